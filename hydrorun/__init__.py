@@ -1,0 +1,38 @@
+"""Data-driven river forecasting experiments, scored without look-ahead.
+
+The names in `__all__` are the Python interface. They are imported on first use, so that commands which
+need neither torch nor matplotlib do not wait for them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hydrorun.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from hydrorun.spec.errors import HydrorunError, InputError, RunError
+    from hydrorun.store.run import Run, load_run
+    from hydrorun.verbs.fit import fit
+    from hydrorun.verbs.report import report
+
+__all__ = ["HydrorunError", "InputError", "Run", "RunError", "__version__", "fit", "load_run", "report"]
+
+_HOMES = {
+    "HydrorunError": "spec.errors",
+    "InputError": "spec.errors",
+    "RunError": "spec.errors",
+    "Run": "store.run",
+    "load_run": "store.run",
+    "fit": "verbs.fit",
+    "report": "verbs.report",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hydrorun' has no attribute {name!r}")
+    return getattr(import_module(f"hydrorun.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

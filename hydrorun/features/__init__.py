@@ -1,0 +1,1 @@
+"""Lags, wavelets, transforms and scaling: fitted on training data, and causal."""

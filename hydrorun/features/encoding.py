@@ -1,0 +1,125 @@
+"""How a record becomes a model's inputs and targets, and how its outputs become forecasts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrorun.features.arrays import Array, Index, Mask, State, at, below, nested
+from hydrorun.features.blocks import Block, build_blocks
+from hydrorun.features.seasons import season_of
+from hydrorun.features.transforms import Transform
+from hydrorun.spec.experiment import Spec
+from hydrorun.stations.record import Record
+
+
+def columns_of(spec: Spec) -> list[str]:
+    """The columns that a settled spec reads, the target first."""
+    assert spec.data.target
+    return list(dict.fromkeys([spec.data.target, *(block.column for block in build_blocks(spec))]))
+
+
+class Encoding:
+    """What is learnt from the training period about each series, before any model is trained."""
+
+    def __init__(self, spec: Spec, state: State) -> None:
+        self.spec = spec
+        self.state = state
+        self.blocks = build_blocks(spec)
+        self.transforms = {
+            column: Transform(spec.transform.get(column, []), below(f"transform{i}", state))
+            for i, column in enumerate(columns_of(spec))
+        }
+        self.means = dict(zip(self.transforms, state["means"], strict=True))
+        self.lowest = dict(zip(self.transforms, state["lowest"], strict=True))
+
+    @classmethod
+    def fit(cls, spec: Spec, record: Record, training: Mask) -> "Encoding":
+        seasons = season_of(record.times[training], record.step)
+        series = {column: record.observed[column][training] for column in columns_of(spec)}
+        state = {
+            name: np.array([summary(values) for values in series.values()])
+            for name, summary in (("means", np.nanmean), ("lowest", np.nanmin), ("highest", np.nanmax))
+        }
+        for i, (column, values) in enumerate(series.items()):
+            transform = Transform.fit(spec.transform.get(column, []), values, seasons, record.step)
+            state |= nested(f"transform{i}", transform.state)
+        return cls(spec, state)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for block in self.blocks for name in block.names]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A record seen through an encoding at a set of issue times. Every array has one row for each of them.
+
+    `ahead` maps columns to stand-ins for the steps after each issue time, in the record's units.
+    """
+
+    encoding: Encoding
+    record: Record
+    issues: Index
+    live: bool = False
+
+    @cached_property
+    def _seasons(self) -> Index:
+        return season_of(self.record.calendar(max(self.encoding.spec.horizons)), self.record.step)
+
+    def _transformed(self, column: str, values: Array) -> Array:
+        return self.encoding.transforms[column].apply(values, self._seasons[: len(values)])
+
+    @cached_property
+    def series(self) -> dict[str, Array]:
+        return {column: self._transformed(column, self.record.inputs(column)) for column in self.encoding.transforms}
+
+    def _continuation(self, column: str, values: Array) -> Array:
+        steps = self.issues[:, None] + np.arange(1, values.shape[1] + 1)
+        return self.encoding.transforms[column].apply(values, self._seasons[steps])
+
+    def _read(self, block: Block, ahead: Array | None = None) -> Array:
+        read = block.read_live if self.live else block.read
+        return read(self.series[block.column], self.issues, ahead)
+
+    @cached_property
+    def _at_issue(self) -> list[Array]:
+        return [self._read(block) for block in self.encoding.blocks]
+
+    def inputs(self, ahead: Mapping[str, Array]) -> Array:
+        return np.hstack(
+            [
+                self._read(block, self._continuation(block.column, ahead[block.column]))
+                if block.column in ahead
+                else self._at_issue[i]
+                for i, block in enumerate(self.encoding.blocks)
+            ]
+        )
+
+    def _anchor(self, ahead: Mapping[str, Array]) -> Array:
+        """What the model's output is added to: the latest value of the target under `change`, else 0."""
+        target = self.record.target
+        if "change" not in self.encoding.transforms[target].names:
+            return np.zeros((len(self.issues), 1))
+        if target in ahead:
+            return self._continuation(target, ahead[target])[:, -1:]
+        return self.series[target][self.issues, None]
+
+    def targets(self, horizons: list[int], ahead: Mapping[str, Array]) -> Array:
+        """What a model should output. Filled values are never targets."""
+        observed = self._transformed(self.record.target, self.record.observed[self.record.target])
+        return at(observed, self.issues[:, None] + horizons) - self._anchor(ahead)
+
+    def forecasts(self, outputs: Array, horizons: list[int], ahead: Mapping[str, Array]) -> Array:
+        """A model's outputs in the record's units, cut at 0 if the target is never negative in training."""
+        target = self.record.target
+        seasons = self._seasons[self.issues[:, None] + horizons]
+        values = self.encoding.transforms[target].undo(outputs + self._anchor(ahead), seasons)
+        return np.maximum(values, 0) if self.encoding.lowest[target] >= 0 else values
+
+    def assumed(self, column: str, steps: int) -> Array:
+        """The unknown future of another input: its training mean for a total such as rain, else its last value."""
+        last = self.record.inputs(column)[self.issues, None]
+        value = np.full_like(last, self.encoding.means[column]) if self.record.columns[column].total else last
+        return np.repeat(value, steps, axis=1)

@@ -1,0 +1,33 @@
+"""The yearly cycle of a series, from training data."""
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.features.arrays import Array, Index
+from hydrorun.stations.step import Step
+
+_HALF_WINDOW_DAYS = 15
+
+
+def season_of(times: pd.DatetimeIndex, step: Step) -> Index:
+    """The month (0 to 11) for monthly and longer steps, else the day of a leap year (0 to 365)."""
+    if step.months:
+        return times.month.to_numpy().astype(np.int64) - 1
+    skipped = ~times.is_leap_year & (times.month > 2)
+    return np.asarray(times.dayofyear - 1 + skipped, dtype=np.int64)
+
+
+def seasonal_mean(values: Array, seasons: Index, step: Step) -> Array:
+    """The mean of each month, or of the 31 days around each day of the year.
+
+    A season without values takes the overall mean.
+    """
+    present = np.isfinite(values)
+    count, half = (12, 0) if step.months else (366, _HALF_WINDOW_DAYS)
+
+    def pooled(weights: Array | None) -> Array:
+        totals = np.bincount(seasons[present], weights, minlength=count).astype(np.float64)
+        return np.convolve(np.pad(totals, half, mode="wrap"), np.ones(2 * half + 1), mode="valid")
+
+    counts = pooled(None)
+    return np.where(counts > 0, pooled(values[present]) / np.maximum(counts, 1), values[present].mean())

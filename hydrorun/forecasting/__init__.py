@@ -1,0 +1,1 @@
+"""Splits, strategies and baselines: a record and a spec make a forecaster."""

@@ -1,0 +1,43 @@
+"""The forecasters that every model is set beside. Each gives a row for every step and a column a horizon."""
+
+import numpy as np
+import torch
+
+from hydrorun.features.arrays import Array
+from hydrorun.features.blocks import build_blocks
+from hydrorun.features.seasons import season_of, seasonal_mean
+from hydrorun.forecasting.forecaster import Forecaster, training_view
+from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.splits import Split
+from hydrorun.spec.experiment import Spec
+from hydrorun.spec.models import LinearSpec
+from hydrorun.stations.record import Record
+
+
+def persistence(spec: Spec, record: Record) -> Array:
+    """The value at the issue time."""
+    return np.repeat(record.inputs(record.target)[:, None], len(spec.horizons), axis=1)
+
+
+def climatology(spec: Spec, record: Record, split: Split) -> Array:
+    """The training period's mean for the time of year."""
+    seasons = season_of(record.calendar(max(spec.horizons)), record.step)
+    means = seasonal_mean(record.observed[record.target][split.train], seasons[: len(record)][split.train], record.step)
+    return np.take(means, seasons[np.arange(len(record))[:, None] + spec.horizons])
+
+
+def linear(spec: Spec, record: Record, split: Split, device: torch.device) -> Array:
+    """Least squares for each horizon on the model's columns and lags, without wavelets or transforms."""
+    plain = spec.model_copy(
+        update={
+            "lags": {block.column: sorted({lag for _, lag in block.terms}) for block in build_blocks(spec)},
+            "wavelet": None,
+            "transform": {},
+            "scaling": "standard",
+            "model": LinearSpec(),
+            "optimizer": None,
+            "strategy": "miso",
+        }
+    )
+    view = training_view(plain, record, split)
+    return Forecaster.fit(view, split, device, Progress()).forecast(view)

@@ -1,0 +1,22 @@
+"""What an experiment produces, as plain values that can be stored without torch."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hydrorun.features.arrays import State
+from hydrorun.spec.experiment import Spec
+from hydrorun.stations.record import Source
+
+BASELINES = ("persistence", "climatology", "linear")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    spec: Spec
+    sources: tuple[Source, ...]
+    facts: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    model: dict[str, Any]
+    arrays: State

@@ -1,0 +1,111 @@
+"""Which samples a run can use, how many it drops and why, and what would recover them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorun.features.arrays import Mask, at
+from hydrorun.features.blocks import CausalWaveletBlock
+from hydrorun.features.encoding import View
+from hydrorun.features.wavelets import window_length
+from hydrorun.forecasting.checks import MIN_SCORED, MIN_TRAIN, period
+from hydrorun.forecasting.splits import Split, issues_for
+from hydrorun.spec.errors import InputError, counted
+from hydrorun.stations.gaps import fill
+
+_FILLS = (1, 3, 7, 24)
+_WORTH_A_NOTE = 0.05
+"""The share of samples that wavelet filters may lose to gaps before the user is told."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The samples of a view over every step of its record."""
+
+    view: View
+    split: Split
+    ready: Mask
+    """The issue times that have all their inputs, and a value of the target for persistence."""
+
+    @classmethod
+    def of(cls, view: View, split: Split) -> "Tally":
+        present = np.isfinite(view.record.inputs(view.record.target))
+        return cls(view, split, np.isfinite(view.inputs({})).all(axis=1) & present)
+
+    @property
+    def warm_up(self) -> int:
+        return max(block.reach for block in self.view.encoding.blocks)
+
+    def _has_target(self, horizon: int) -> Mask:
+        record = self.view.record
+        return np.isfinite(at(record.observed[record.target], self.view.issues + horizon))
+
+    def usable(self, horizon: int) -> Mask:
+        return self.ready & self._has_target(horizon)
+
+    def require_enough(self) -> None:
+        spec, record = self.view.encoding.spec, self.view.record
+        inputs = len(self.view.encoding.names)
+        for phase, steps in self.split.phases.items():
+            least = max(MIN_TRAIN, inputs + 2) if phase == "train" else MIN_SCORED
+            for horizon in spec.horizons:
+                count = int((issues_for(steps, horizon) & self.usable(horizon)).sum())
+                if count < least:
+                    purpose = f" for {counted(inputs, 'input')}" if phase == "train" else ""
+                    raise InputError(
+                        f"{record.file}: too few samples: the {phase} period ({period(record, steps)}, "
+                        f"{record.step.span(int(steps.sum()))}) gives {count} at t+{horizon}, and at least "
+                        f"{least} are needed{purpose}. {self._remedy(steps, horizon)}"
+                    )
+
+    def _remedy(self, steps: Mask, horizon: int) -> str:
+        candidates = issues_for(steps, horizon)
+        warm = candidates & (self.view.issues >= self.warm_up)
+        if warm.sum() > 2 * (warm & self.usable(horizon)).sum():
+            return self.recovery() or "Gaps take most of them. Avoid the gaps with data.start, data.end or split."
+        shorter = "fewer lags, a lower wavelet level" if self.view.encoding.spec.wavelet else "fewer lags"
+        return f"Use a longer record, {shorter}, a nearer horizon, or another split."
+
+    def dropped(self, horizon: int, used: Mask) -> dict[str, int]:
+        """The issue times that are not `used` though their target lies inside the record, by cause."""
+        issues = self.view.issues
+        lost = ~used & (issues + horizon < len(issues))
+        early = lost & (issues < self.warm_up)
+        in_a_phase = np.any([issues_for(steps, horizon) for steps in self.split.phases.values()], axis=0)
+        return {
+            "warm_up": int(early.sum()),
+            "gaps": int((lost & ~early & in_a_phase).sum()),
+            "between_phases": int((lost & ~early & ~in_a_phase).sum()),
+        }
+
+    def _count_with(self, fill_steps: int = 0, wavelet: str | None = "same") -> int:
+        """How many samples the nearest horizon would have, past the warm-up, with other settings."""
+        record, encoding = self.view.record, self.view.encoding
+        issues = self.view.issues
+        usable = self._has_target(min(encoding.spec.horizons)) & (issues >= self.warm_up)
+        for block in encoding.blocks:
+            missing = np.isnan(fill(record.observed[block.column], fill_steps)) & np.isnan(record.inputs(block.column))
+            length = max(lag for _, lag in block.terms) + 1
+            if wavelet and isinstance(block, CausalWaveletBlock):
+                other = block.wavelet if wavelet == "same" else block.wavelet.model_copy(update={"name": wavelet})
+                length = window_length(other, block.terms)
+            so_far = np.concatenate([[0], np.cumsum(missing)])
+            usable &= so_far[issues + 1] == so_far[np.maximum(issues + 1 - length, 0)]
+        return int(usable.sum())
+
+    def recovery(self) -> str | None:
+        """What the wavelet filters lose to gaps, when that is much, and what would recover it."""
+        now, plain = self._count_with(), self._count_with(wavelet=None)
+        if plain - now <= _WORTH_A_NOTE * plain:
+            return None
+        gains = {steps: self._count_with(steps) - now for steps in _FILLS}
+        steps = next(steps for steps, gain in gains.items() if gain >= 0.8 * max(gains.values()))
+        options = {
+            f"data.fill: {steps}": gains[steps],
+            "wavelet.name: haar": self._count_with(wavelet="haar") - now,
+        }
+        remedies = [f"{option} would recover {gain:,}" for option, gain in options.items() if gain > 0]
+        return (
+            f"The wavelet filters need {self.view.record.step.span(self.warm_up + 1)} without a gap, which loses "
+            f"{plain - now:,} of {plain:,} samples. " + "; ".join([*remedies, "a lower wavelet.level needs fewer."])
+        )

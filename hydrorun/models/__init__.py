@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. Models know nothing of time, files or scaling."""

@@ -1,0 +1,61 @@
+"""The feed-forward neural network."""
+
+import math
+
+import torch
+from torch import Tensor
+
+from hydrorun.models.base import History, Job, Model
+from hydrorun.models.descent import adam, adaptive_descent, momentum_descent
+from hydrorun.models.levenberg import MAX_WEIGHTS, levenberg_marquardt
+from hydrorun.models.network import Network
+from hydrorun.models.training import Steps, train
+from hydrorun.spec.errors import SpecError
+from hydrorun.spec.models import FFNNSpec
+from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec
+
+MAX_DESCENT_WEIGHTS = 10_000_000
+
+
+class FFNN(Model[FFNNSpec]):
+    def __init__(self, spec: FFNNSpec, inputs: int, outputs: int) -> None:
+        super().__init__(spec, inputs, outputs)
+        self.network = Network(spec, inputs, outputs)
+
+    def fit(self, job: Job) -> History:
+        assert job.optimizer
+        damped = isinstance(job.optimizer, DampedSpec)
+        limit = MAX_WEIGHTS if damped else MAX_DESCENT_WEIGHTS
+        if self.network.size > limit:
+            raise SpecError(
+                "model.hidden",
+                f"with {self.inputs} inputs this network has {self.network.size:,} weights, and "
+                f"{job.optimizer.type} trains at most {limit:,}. Use fewer units or lags"
+                + (", or set optimizer.type to adam." if damped else "."),
+            )
+        start = self._initial_weights(job.generator).to(job.train.inputs.device)
+        self.weights["flat"], history = train(self._steps(start, job), self.network.forward, start, job)
+        return history
+
+    def predict(self, inputs: Tensor) -> Tensor:
+        return self.network.forward(self.weights["flat"], inputs)
+
+    def _initial_weights(self, generator: torch.Generator) -> Tensor:
+        """Uniform within ±1/√(fan-in), so that every unit starts in the responsive part of its range."""
+        weights = 2 * torch.rand(self.network.size, generator=generator, dtype=torch.float64, device="cpu") - 1
+        for matrix in self.network.matrices(weights):
+            matrix /= math.sqrt(matrix.shape[1])
+        return weights
+
+    def _steps(self, start: Tensor, job: Job) -> Steps:
+        forward = self.network.forward
+        match job.optimizer:
+            case DampedSpec():
+                return levenberg_marquardt(self.network, start, job.train, job.optimizer)
+            case AdamSpec():
+                return adam(forward, start, job.train, job.optimizer, job.generator)
+            case GDMSpec():
+                return momentum_descent(forward, start, job.train, job.optimizer)
+            case GDASpec():
+                return adaptive_descent(forward, start, job.train, job.optimizer)
+        raise AssertionError(f"the spec allowed {job.optimizer} for an ffnn")

@@ -1,0 +1,37 @@
+"""report.html: one page that holds its own figures."""
+
+from base64 import b64encode
+
+import jinja2
+
+from hydrorun.reporting import wording
+from hydrorun.reporting.figures import Picture
+from hydrorun.reporting.peaks import peak_table, peak_text
+from hydrorun.reporting.style import shown_horizons
+from hydrorun.reporting.tables import HEADLINE, forecaster_table, phase_table
+from hydrorun.store import layout
+from hydrorun.store.run import Run
+
+
+def render_page(run: Run, pictures: list[Picture]) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("hydrorun.reporting"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda content: b64encode(content).decode("ascii")
+    peaks = peak_table(run)
+    return environment.get_template("run.html").render(
+        run=run,
+        look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
+        verdict=wording.verdict(run),
+        design=wording.design(run),
+        notes=run.info["notes"] + wording.undefined_metrics(run),
+        forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
+        phases=phase_table(run),
+        peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
+        pictures=pictures,
+        config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
+    )

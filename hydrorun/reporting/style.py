@@ -1,0 +1,85 @@
+"""The look that all figures share. Colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hydrorun.store.run import Run
+
+WIDTH = 7.2
+"""Inches: the text width of a two-column journal page."""
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "agg.path.chunksize": 20_000,
+}
+
+OBSERVED = "#222222"
+RAIN = "#56B4E9"
+COLOURS = {
+    "model": "#D55E00",
+    "look-ahead": "#CC79A7",
+    "persistence": "#0072B2",
+    "climatology": "#888888",
+    "linear": "#009E73",
+}
+HORIZON_COLOURS = ("#D55E00", "#0072B2", "#009E73")
+
+
+def shown_horizons(run: Run) -> list[int]:
+    """At most three: the first, the middle and the last."""
+    horizons: list[int] = run.config["horizons"]
+    return sorted({horizons[0], horizons[(len(horizons) - 1) // 2], horizons[-1]})
+
+
+def forecast_lines(run: Run) -> list[tuple[str, str, str]]:
+    """The phase, label and colour of each set of forecasts that a figure shows for the test period."""
+    if run.look_ahead:
+        return [
+            ("live", "Live forecast", COLOURS["model"]),
+            ("test", "With look-ahead", COLOURS["look-ahead"]),
+        ]
+    return [("test", "Forecast", COLOURS["model"])]
+
+
+def lead(run: Run, horizon: int) -> str:
+    return f"{run.step.span(horizon)} ahead"
+
+
+def new_figure(
+    rows: int, columns: int, height: float, width: float = WIDTH, **options: Any
+) -> tuple[Figure, np.ndarray]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def date_axis(axes: Axes, most_ticks: int = 9) -> None:
+    locator = dates.AutoDateLocator(minticks=2, maxticks=most_ticks)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=most_ticks > 5))
+    axes.margins(x=0)
+
+
+def legend(figure: Figure) -> None:
+    """One legend under the figure, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    columns = len(entries) if figure.get_figwidth() > 6 and len(entries) <= 5 else 3
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)

@@ -1,0 +1,62 @@
+"""Tables of a run as text cells, ready for any format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from hydrorun.reporting.wording import number, period, phase_name, unit_of
+from hydrorun.scoring.metrics import METRICS
+from hydrorun.store.run import Run
+
+HEADLINE = ("RMSE", "NSE", "R", "PFC", "PPTS5", "Gbench")
+
+
+@dataclass(frozen=True)
+class TextTable:
+    title: str
+    headings: list[str]
+    groups: list[list[list[str]]]
+    """Rows of cells, in groups that belong together."""
+    labels: int
+    """How many of the first columns hold words; the rest hold numbers."""
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [row for group in self.groups for row in group]
+
+
+def scores(row: pd.Series, metrics: Sequence[str]) -> list[str]:
+    return [number(row[name], METRICS[name].has_unit) for name in metrics]
+
+
+def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
+    """The model beside the baselines on the test period."""
+    table = run.metrics
+    shown = table[(table["phase"] == "test") | ((table["phase"] == "live") & (table["forecaster"] == "model"))]
+    names = {"test": "model, look-ahead", "live": "model, live"} if run.look_ahead else {"test": "model"}
+    groups = [
+        [
+            [
+                f"t+{horizon}",
+                names[row["phase"]] if row["forecaster"] == "model" else row["forecaster"],
+                *scores(row, metrics),
+            ]
+            for _, row in rows.iterrows()
+        ]
+        for horizon, rows in shown.groupby("horizon")
+    ]
+    title = f"Test period, {period(run, 'test')}; errors in {unit_of(run.info['target'])}"
+    return TextTable(title, ["Horizon", "Forecaster", *metrics], groups, labels=2)
+
+
+def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
+    """The model alone, in every phase."""
+    groups = [
+        [
+            [f"t+{horizon}", phase_name(run, row["phase"]), f"{row['n']:,}", *scores(row, metrics)]
+            for _, row in rows.iterrows()
+        ]
+        for horizon, rows in run.metrics[run.metrics["forecaster"] == "model"].groupby("horizon")
+    ]
+    return TextTable("The model in every phase", ["Horizon", "Phase", "n", *metrics], groups, labels=2)

@@ -1,0 +1,98 @@
+"""Figures with time along the bottom: the hydrograph, the largest floods and the decomposition."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hydrorun.reporting import style
+from hydrorun.reporting.peaks import flood_span, peak_table
+from hydrorun.reporting.wording import quantity, unit_of
+from hydrorun.stations.step import iso
+from hydrorun.store.run import Run
+
+
+def _forecast_at(run: Run, phase: str, horizon: int, times: pd.Series) -> np.ndarray:
+    """NaN where there is no forecast, so that lines break at gaps."""
+    table = run.forecasts
+    rows = table[(table["phase"] == phase) & (table["horizon"] == horizon)]
+    return rows.set_index("valid")["forecast"].reindex(times).to_numpy()
+
+
+def hydrograph(run: Run) -> Figure:
+    series = run.series[run.series["time"] >= pd.Timestamp(run.info["periods"]["test"][0])]
+    times, horizons = series["time"], style.shown_horizons(run)
+    heights = [0.8] * ("rain" in series) + [1.8 if len(horizons) > 1 else 2.6] * len(horizons)
+    figure, grid = style.new_figure(len(heights), 1, sum(heights) + 0.8, sharex=True, height_ratios=heights)
+    if "rain" in series:
+        top = grid[0, 0]
+        top.fill_between(times, series["rain"], step="mid", color=style.RAIN, linewidth=0.4, rasterized=True)
+        top.set_ylim(top.get_ylim()[1], 0)
+        top.set_ylabel(quantity(run.info["rain"]).replace(" (", "\n("))
+        top.spines[["top", "bottom"]].set_visible(False)
+        top.tick_params(bottom=False)
+    panels = grid[-len(horizons) :, 0]
+    for axes, horizon in zip(panels, horizons, strict=True):
+        axes.plot(times, series["observed"], color=style.OBSERVED, linewidth=0.9, label="Observed")
+        for phase, label, colour in style.forecast_lines(run):
+            axes.plot(times, _forecast_at(run, phase, horizon, times), color=colour, linewidth=0.7, label=label)
+        axes.set(title=style.lead(run, horizon), ylabel=quantity(run.info["target"]))
+        if axes is not panels[0]:
+            axes.sharey(panels[0])
+    panels[0].autoscale(axis="y")
+    style.date_axis(panels[-1])
+    style.legend(figure)
+    return figure
+
+
+def floods(run: Run) -> Figure:
+    peaks = peak_table(run).query("kind == 'flood'")["valid"].unique()
+    columns = min(3, len(peaks))
+    rows = -(-len(peaks) // columns)
+    figure, grid = style.new_figure(rows, columns, 2.0 * rows + 0.7)
+    span = flood_span(run.step)
+    for axes, peak in zip(grid.flat, peaks, strict=False):
+        middle = int(run.series["time"].searchsorted(peak))
+        window = run.series.iloc[max(0, middle - span) : middle + span + 1]
+        times = window["time"]
+        axes.plot(times, window["observed"], color=style.OBSERVED, linewidth=1.4, label="Observed")
+        for horizon, colour in zip(style.shown_horizons(run), style.HORIZON_COLOURS, strict=False):
+            for phase, _, _ in style.forecast_lines(run):
+                leaky = run.look_ahead and phase == "test"
+                label = style.lead(run, horizon) + (", look-ahead" if leaky else ", live" * run.look_ahead)
+                values = _forecast_at(run, phase, horizon, times)
+                axes.plot(times, values, color=colour, linestyle=":" if leaky else "-", label=label)
+        axes.set_title(iso(peak)[: 7 if run.step.months else 16].replace("T", " "))
+        style.date_axis(axes, most_ticks=5)
+    for axes in grid.flat[len(peaks) :]:
+        axes.set_visible(False)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(quantity(run.info["target"]))
+    style.legend(figure)
+    return figure
+
+
+def decomposition(run: Run) -> Figure | None:
+    table = run.components
+    if table is None:
+        return None
+    parts = [name for name in table.columns[1:] if not name.endswith(" live")]
+    figure, grid = style.new_figure(len(parts), 1, 0.85 * len(parts) + 1.0, sharex=True)
+    column = run.info["decomposed"]
+    for axes, part in zip(grid[:, 0], parts, strict=True):
+        if part == "series":
+            axes.plot(table["time"], table[part], color=style.OBSERVED, linewidth=0.8)
+        else:
+            for phase, _, colour in style.forecast_lines(run):
+                label = "As known at the time" if phase == "live" else "Whole record (look-ahead)"
+                values = table[f"{part} live" if phase == "live" else part]
+                axes.plot(table["time"], values, color=colour, linewidth=0.8, label=label)
+        axes.set_ylabel(column["name"] if part == "series" else part)
+    wavelet = run.config["wavelet"]
+    transforms = [name for name in run.config["transform"].get(column["name"], []) if name != "change"]
+    scale = f"after {' and '.join(transforms)}" if transforms else f"in {unit_of(column)}"
+    grid[0, 0].set_title(f"{wavelet['name']}, {wavelet['mode']} {wavelet['transform']}: {column['name']} {scale}")
+    style.date_axis(grid[-1, 0])
+    figure.align_ylabels()
+    if run.look_ahead:
+        style.legend(figure)
+    return figure

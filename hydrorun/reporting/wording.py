@@ -1,0 +1,126 @@
+"""A run in words and formatted numbers, for the terminal, the plots and the page alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from hydrorun.forecasting.outcome import BASELINES
+from hydrorun.spec.errors import counted, listed
+from hydrorun.store.run import Run
+
+LOOK_AHEAD = (
+    "LOOK-AHEAD: the whole record was decomposed first, so the inputs hold future values. "
+    "Only the live scores are those of a real forecast."
+)
+_TIE = 1e-6
+_BASELINE_NAMES = {
+    "persistence": "persistence",
+    "climatology": "climatology",
+    "linear": "the linear baseline",
+}
+
+
+def honest_phase(run: Run) -> str:
+    """The phase that shows what the model would do in service."""
+    return "live" if run.look_ahead else "test"
+
+
+def phase_name(run: Run, phase: str) -> str:
+    return f"{phase} (look-ahead)" if run.look_ahead and phase != "live" else phase
+
+
+def number(value: float, has_unit: bool = False) -> str:
+    """Three decimals for a score, four figures for a quantity; never more than eight characters."""
+    size = abs(value)
+    if math.isnan(value):
+        return ""
+    if size >= 1e6 or (has_unit and 0 < size < 1e-3):
+        return f"{value:.1e}"
+    whole_digits = math.floor(math.log10(size)) + 1 if size else 1
+    decimals = max(0, 4 - whole_digits) if has_unit or size >= 10 else 3
+    return f"{value:z.{decimals}f}"
+
+
+def unit_of(column: Mapping[str, Any]) -> str:
+    return str(column["unit"] or "file's units")
+
+
+def quantity(column: Mapping[str, Any], prefix: str = "") -> str:
+    """An axis label: "Flow (m³/s)", or with a prefix "Observed flow (m³/s)"."""
+    text = f"{prefix} {column['name']}".strip()
+    return f"{text[0].upper()}{text[1:]} ({unit_of(column)})"
+
+
+def leads(horizons: list[int]) -> str:
+    """Horizons as "t+1 and t+3"; a run of four or more is "t+1 to t+6"."""
+    if len(horizons) > 3 and horizons == list(range(horizons[0], horizons[-1] + 1)):
+        return f"t+{horizons[0]} to t+{horizons[-1]}"
+    return listed(f"t+{horizon}" for horizon in horizons)
+
+
+def period(run: Run, phase: str) -> str:
+    return " to ".join(time.removesuffix("T00:00:00")[:16] for time in run.info["periods"][phase])
+
+
+def _lags(lags: Any) -> str:
+    if isinstance(lags, Mapping):
+        return f"({', '.join(f'{part} {_lags(each)}' for part, each in lags.items())})"
+    return counted(lags, "lag") if isinstance(lags, int) else f"lags {lags}"
+
+
+def design(run: Run) -> dict[str, str]:
+    """What was run, as labelled lines."""
+    config, info = run.config, run.info
+    optimizer, wavelet = config["optimizer"], config["wavelet"]
+    files = " + ".join(entry["file"] for entry in info["data"])
+    lines = {
+        "Record": f"{files}: {run.step.name} {info['target']['name']} ({unit_of(info['target'])})",
+        "Inputs": ", ".join(f"{column} {_lags(lags)}" for column, lags in config["lags"].items()),
+    }
+    if wavelet:
+        lines["Wavelet"] = (
+            f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']} of "
+            f"{listed(wavelet['series'])}"
+        )
+    if transforms := [f"{column}: {', '.join(names)}" for column, names in config["transform"].items() if names]:
+        lines["Transform"] = "; ".join(transforms)
+    trainer = f", trained by {optimizer['type']}" if optimizer else ""
+    lines["Model"] = f"{info['model']} on {counted(info['inputs'], 'input')}{trainer}; {config['strategy']}"
+    lines |= {phase.capitalize(): period(run, phase) for phase in info["periods"]}
+    horizon, dropped = next(iter(info["samples_dropped"].items()))
+    causes = {"warm_up": "to warm-up", "gaps": "to gaps", "between_phases": "between periods"}
+    if lost := [f"{dropped[cause]:,} {words}" for cause, words in causes.items() if dropped[cause]]:
+        lines["Dropped"] = f"samples at t+{horizon}: {', '.join(lost)}"
+    return lines
+
+
+def verdict(run: Run) -> list[tuple[str, bool]]:
+    """Sentences on how the model's RMSE compares with each baseline's, each marked true if it is bad news."""
+    phase = honest_phase(run)
+    scores = run.metrics[run.metrics["phase"] == phase].pivot(index="horizon", columns="forecaster", values="RMSE")
+    model = scores["model"].fillna(math.inf)
+    subject = "Run live, the model" if run.look_ahead else "The model"
+    sentences, beaten = [], []
+    for baseline in BASELINES:
+        name, theirs = _BASELINE_NAMES[baseline], scores[baseline]
+        worse = scores.index[model > theirs * (1 + _TIE)].tolist()
+        same = scores.index[(model - theirs).abs() <= theirs * _TIE].tolist()
+        if worse:
+            at = max(worse, key=lambda h: model[h] / max(theirs[h], 1e-300))
+            figures = f"RMSE {number(model[at], True)} against {number(theirs[at], True)}"
+            where = f" at t+{at}" if len(worse) > 1 else ""
+            sentences.append((f"{subject} loses to {name} at {leads(worse)} ({figures}{where}).", True))
+        if same:
+            sentences.append((f"{subject} ties with {name} at {leads(same)}.", False))
+        if not worse and not same:
+            beaten.append(name)
+    if beaten:
+        where = "every horizon" if len(scores) > 1 else leads(scores.index.tolist())
+        sentences.insert(0, (f"{subject} beats {listed(beaten)} at {where}.", False))
+    return sentences
+
+
+def undefined_metrics(run: Run) -> list[str]:
+    """Why the model's scores on the test period have empty cells."""
+    rows = run.metrics[(run.metrics["forecaster"] == "model") & run.metrics["phase"].isin(["test", "live"])]
+    return [f"{note}." for note in dict.fromkeys(part for note in rows["notes"].dropna() for part in note.split("; "))]

@@ -1,0 +1,1 @@
+"""Pure functions of observed and forecast values."""

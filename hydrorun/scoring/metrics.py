@@ -1,0 +1,169 @@
+"""The metrics. In the formulas, o is observed, f is forecast and p is the value at the issue time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Undefined(Exception):
+    """A metric has no value on these samples. The message is the reason."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    observed: Array
+    forecast: Array
+    persistence: Array | None = None
+    peak_threshold: float | None = None
+
+
+def _spread(values: Array, what: str = "observations") -> float:
+    """The population standard deviation, of values that must vary."""
+    if np.ptp(values) == 0:
+        raise Undefined(f"the {what} are constant")
+    return float(values.std())
+
+
+def rmse(s: Sample) -> float:
+    """√mean((o − f)²)"""
+    return math.sqrt(np.mean((s.observed - s.forecast) ** 2))
+
+
+def mae(s: Sample) -> float:
+    """mean(|o − f|)"""
+    return float(np.mean(np.abs(s.observed - s.forecast)))
+
+
+def snr(s: Sample) -> float:
+    """RMSE / sd(o) = √(1 − NSE); also called RSR and NSR."""
+    return rmse(s) / _spread(s.observed)
+
+
+def nse(s: Sample) -> float:
+    """1 − Σ(o − f)² / Σ(o − ō)² (Nash and Sutcliffe 1970)."""
+    return 1 - snr(s) * snr(s)
+
+
+def correlation(s: Sample) -> float:
+    """Pearson's r."""
+    spreads = _spread(s.observed) * _spread(s.forecast, "forecasts")
+    covariance = np.mean((s.observed - s.observed.mean()) * (s.forecast - s.forecast.mean()))
+    return float(np.clip(covariance / spreads, -1, 1))
+
+
+def r_squared(s: Sample) -> float:
+    """The square of Pearson's r."""
+    return correlation(s) ** 2
+
+
+def kge(s: Sample) -> float:
+    """1 − √((r − 1)² + (sd(f)/sd(o) − 1)² + (f̄/ō − 1)²) (Gupta and others 2009)."""
+    r = correlation(s)
+    if s.observed.mean() == 0:
+        raise Undefined("the observations average zero")
+    return 1 - math.hypot(r - 1, s.forecast.std() / s.observed.std() - 1, s.forecast.mean() / s.observed.mean() - 1)
+
+
+def agreement(s: Sample) -> float:
+    """1 − Σ(o − f)² / Σ(|f − ō| + |o − ō|)² (Willmott 1981)."""
+    _spread(s.observed)
+    mean = s.observed.mean()
+    potential = np.sum((np.abs(s.forecast - mean) + np.abs(s.observed - mean)) ** 2)
+    return float(1 - np.sum((s.observed - s.forecast) ** 2) / potential)
+
+
+def pfc(s: Sample) -> float:
+    """(Σ (o − f)² o²)^¼ / (Σ o²)^½ over the steps where o exceeds the peak threshold."""
+    if s.peak_threshold is None:
+        raise Undefined("there is no peak threshold")
+    peaks = s.observed > s.peak_threshold
+    o, f = s.observed[peaks], s.forecast[peaks]
+    if not o.any():
+        raise Undefined("no observation exceeds the peak threshold")
+    return float(np.sum((o - f) ** 2 * o**2) ** 0.25 / np.sum(o**2) ** 0.5)
+
+
+def ppts(s: Sample, percent: int) -> float:
+    """mean(|f − o| / o) over the highest `percent` of the observations, the count rounded up, with o > 0."""
+    count = -(-len(s.observed) * percent // 100)
+    highest = np.argsort(-s.observed, kind="stable")[:count]
+    return mare(Sample(s.observed[highest], s.forecast[highest]))
+
+
+def mare(s: Sample) -> float:
+    """mean(|f − o| / o) over o > 0."""
+    positive = s.observed > 0
+    if not positive.any():
+        raise Undefined("no observation is above zero")
+    return float(np.mean(np.abs(s.forecast - s.observed)[positive] / s.observed[positive]))
+
+
+def pbias(s: Sample) -> float:
+    """100 Σ(o − f) / Σo; positive when the forecasts are too low."""
+    if s.observed.sum() == 0:
+        raise Undefined("the observations average zero")
+    return float(100 * np.sum(s.observed - s.forecast) / s.observed.sum())
+
+
+def gbench(s: Sample) -> float:
+    """1 − Σ(o − f)² / Σ(o − p)²: skill over persistence."""
+    if s.persistence is None:
+        raise Undefined("the values at the issue times are not given")
+    benchmark = np.sum((s.observed - s.persistence) ** 2)
+    if benchmark == 0:
+        raise Undefined("persistence makes no error")
+    return float(1 - np.sum((s.observed - s.forecast) ** 2) / benchmark)
+
+
+@dataclass(frozen=True)
+class Metric:
+    compute: Callable[[Sample], float]
+    best: Literal["low", "high", "zero"]
+    has_unit: bool = False
+
+    def loss(self, value: float) -> float:
+        """The value turned so that lower is better."""
+        return {"low": value, "high": -value, "zero": abs(value)}[self.best]
+
+
+METRICS = {
+    "RMSE": Metric(rmse, "low", has_unit=True),
+    "NSE": Metric(nse, "high"),
+    "R": Metric(correlation, "high"),
+    "PFC": Metric(pfc, "low"),
+    "SNR": Metric(snr, "low"),
+    "PPTS5": Metric(partial(ppts, percent=5), "low"),
+    "Gbench": Metric(gbench, "high"),
+    "MAE": Metric(mae, "low", has_unit=True),
+    "R2": Metric(r_squared, "high"),
+    "KGE": Metric(kge, "high"),
+    "d": Metric(agreement, "high"),
+    "PPTS2": Metric(partial(ppts, percent=2), "low"),
+    "PPTS10": Metric(partial(ppts, percent=10), "low"),
+    "PPTS20": Metric(partial(ppts, percent=20), "low"),
+    "MARE": Metric(mare, "low"),
+    "PBIAS": Metric(pbias, "zero"),
+}
+
+
+def score(sample: Sample) -> tuple[dict[str, float], dict[str, str]]:
+    """Every metric, NaN where it is undefined; and the reason for each that is."""
+    values, reasons = {}, {}
+    for name, metric in METRICS.items():
+        try:
+            if not len(sample.observed):
+                raise Undefined("there are no samples")
+            with np.errstate(over="ignore", invalid="ignore"):
+                values[name] = metric.compute(sample)
+            if not math.isfinite(values[name]):
+                raise Undefined("the errors are too large to compute with")
+        except Undefined as reason:
+            values[name], reasons[name] = math.nan, str(reason)
+    return values, reasons

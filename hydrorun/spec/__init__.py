@@ -1,0 +1,1 @@
+"""The experiment spec: its pydantic models, YAML loading, and the errors users see."""

@@ -1,0 +1,129 @@
+"""What every section of the spec shares: refusal of unknown keys, and a few value types."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from hydrorun.spec.errors import did_you_mean, listed
+
+T = TypeVar("T")
+
+
+def fault(problem: str, key: str = "") -> PydanticCustomError:
+    """A validation error in our own words. `key` points below the value being validated."""
+    return PydanticCustomError("hydrorun", "{problem}", {"key": key, "problem": problem})
+
+
+class Section(BaseModel):
+    """A block of keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True)
+
+    shorthand: ClassVar[str | None] = None
+    """The key that a bare value stands for: `wavelet: db4` is `wavelet: {name: db4}`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        if cls.shorthand and isinstance(value, str):
+            value = {cls.shorthand: value}
+        if not isinstance(value, Mapping):
+            return value
+        for key in value:
+            if key not in cls.model_fields:
+                hint = did_you_mean(key, cls.model_fields)
+                raise fault(f"unknown key.{hint} The keys here are {listed(cls.model_fields)}.", str(key))
+        return cls.prepare(dict(value))
+
+    @classmethod
+    def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
+        """Fill in the defaults that depend on other keys."""
+        return value
+
+
+def choose(value: Any, choices: Mapping[str, T], what: str, key: str = "") -> T:
+    """Look a name up in any letter case."""
+    if isinstance(value, str) and value.strip().lower() in choices:
+        return choices[value.strip().lower()]
+    hint = did_you_mean(value, choices)
+    raise fault(f"{value!r} is not a known {what}.{hint} Choose {listed(choices, 'or', most=24)}.", key)
+
+
+def one_of(what: str, *names: str, aliases: Mapping[str, str] | None = None) -> BeforeValidator:
+    """A validator for a choice among names, which also takes their aliases."""
+    choices = {name: name for name in names} | dict(aliases or {})
+    return BeforeValidator(lambda value: choose("none" if value is None else value, choices, what))
+
+
+def as_list(value: Any) -> Any:
+    """Take a single value, a range, or text such as "1,2,3" for a list."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    if isinstance(value, list | tuple | range):
+        return list(value)
+    return [value]
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise fault(f"needs a number, not {str(value).lower()}.")
+    return value
+
+
+def _text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+_MOMENT = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?)?")
+
+
+def moment(value: Any) -> str:
+    """An ISO year, month, day or time, as text."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    try:
+        if _MOMENT.fullmatch(text):
+            datetime.fromisoformat(text + "0000-01-01"[len(text) :])
+            return text
+    except ValueError:
+        pass
+    raise fault(f"{text!r} is not a date. Write it as 1986-10-01, or 1986-10-01T06:00 with a time.")
+
+
+def by_column(check: Callable[[Any], T]) -> BeforeValidator:
+    """A validator for a mapping from columns to settings, where a bare setting is the target's."""
+
+    def validate(value: Any) -> dict[str, T]:
+        if value is None:
+            return {}
+        if not isinstance(value, Mapping):
+            return {TARGET: check(value)}
+        return {str(name): within(str(name), check, item) for name, item in value.items()}
+
+    return BeforeValidator(validate)
+
+
+def within(key: str, check: Callable[[Any], T], value: Any) -> T:
+    """Run a check on the value of `key`, so that its faults point at that key."""
+    try:
+        return check(value)
+    except PydanticCustomError as error:
+        context = error.context or {}
+        raise fault(context["problem"], f"{key}.{context['key']}".rstrip(".")) from None
+
+
+TARGET = "target"
+"""Stands for the target's column wherever a column is named."""
+
+Listed = BeforeValidator(as_list)
+Text = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
+Moment = Annotated[str, BeforeValidator(moment)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Count = Annotated[Whole, Field(ge=1)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Fraction = Annotated[Number, Field(ge=0, lt=1)]

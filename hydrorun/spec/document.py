@@ -1,0 +1,99 @@
+"""YAML text to plain values, remembering the line of each key."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from hydrorun.spec.errors import InputError
+
+MAX_DEPTH = 30
+MAX_VALUES = 100_000
+_CONVERTED = {f"tag:yaml.org,2002:{name}" for name in ("null", "bool", "int", "float")}
+_KEPT_AS_TEXT = {f"tag:yaml.org,2002:{name}" for name in ("str", "timestamp", "value")}
+_MERGE = "tag:yaml.org,2002:merge"
+
+
+@dataclass
+class Document:
+    """Keys are always text, and dates stay text. A key given twice is refused."""
+
+    source: str
+    value: Any = None
+    lines: dict[str, int] = field(default_factory=dict)
+    _count: int = 0
+
+    @classmethod
+    def parse(cls, text: str, source: str) -> "Document":
+        document = cls(source)
+        try:
+            root = yaml.compose(text, yaml.SafeLoader)
+        except RecursionError:
+            raise InputError(f"{source}: nested too deeply to be a spec. Check the brackets.") from None
+        except yaml.YAMLError as error:
+            raise InputError(_syntax_message(error, source)) from None
+        if root is not None:
+            document.value = document._build(root, ())
+        return document
+
+    def _refuse(self, node: yaml.Node, problem: str) -> InputError:
+        return InputError(f"{self.source}, line {node.start_mark.line + 1}: {problem}")
+
+    def _build(self, node: yaml.Node, path: tuple[str, ...]) -> Any:
+        self._count += 1
+        if len(path) > MAX_DEPTH or self._count > MAX_VALUES:
+            raise self._refuse(
+                node,
+                f"a spec holds at most {MAX_VALUES:,} values, {MAX_DEPTH} levels deep, once its aliases are "
+                "expanded. Write the values out plainly.",
+            )
+        self.lines.setdefault(".".join(path), node.start_mark.line + 1)
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, path)
+        if isinstance(node, yaml.SequenceNode):
+            return [self._build(item, (*path, str(i))) for i, item in enumerate(node.value)]
+        return self._scalar(node)
+
+    def _mapping(self, node: yaml.MappingNode, path: tuple[str, ...]) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key, item in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._refuse(key, "a key must be a plain word. Check the brackets.")
+            if key.value in own:
+                raise self._refuse(key, f"the key '{key.value}' appears twice. Remove one of them.")
+            if key.tag == _MERGE and isinstance(item, yaml.MappingNode):
+                merged |= self._build(item, (*path, key.value))
+                continue
+            self.lines[".".join((*path, key.value))] = key.start_mark.line + 1
+            own[key.value] = self._build(item, (*path, key.value))
+        return merged | own
+
+    def _scalar(self, node: yaml.Node) -> Any:
+        text = node.value
+        # YAML 1.1 would read the gauge number 01022500 as octal and the time 9:30 as 570.
+        misread = node.tag.endswith(":int") and (":" in text or (len(text) > 1 and text.startswith("0")))
+        if node.tag in _KEPT_AS_TEXT or misread:
+            return text
+        if node.tag in _CONVERTED:
+            try:
+                return yaml.constructor.SafeConstructor().construct_object(node)
+            except (ValueError, KeyError, IndexError):
+                pass
+        raise self._refuse(node, f"{text[:40]!r} is not a plain value. Remove any tag (!) before it.")
+
+
+def _syntax_message(error: yaml.YAMLError, source: str) -> str:
+    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
+        return f"{source}: holds characters that are not text. Save the spec as plain UTF-8 text."
+    line = error.problem_mark.line + 1
+    began = error.context_mark.line + 1 if error.context_mark else line
+    problem = error.problem or "cannot be read"
+    if "'\\t'" in problem:
+        remedy = "Indent with spaces, not tabs."
+    elif "double-quoted" in (error.context or ""):
+        remedy = "Put Windows paths in single quotes, or write them with forward slashes."
+    else:
+        where = f" from line {began} on" if began < line else ""
+        remedy = f"Check the indentation, colons, quotes and brackets{where}."
+    return f"{source}, line {line}: this is not valid YAML ({problem}). {remedy}"

@@ -1,0 +1,58 @@
+"""Errors meant for the user. Each message names the place, the fault and the remedy."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class HydrorunError(Exception):
+    """A failure that is shown as one message, without a traceback."""
+
+    exit_code = 1
+
+
+class RunError(HydrorunError):
+    """The input was sound, but the run failed."""
+
+
+class InputError(HydrorunError):
+    """The spec, a data file or an argument is at fault."""
+
+    exit_code = 2
+
+
+class SpecError(InputError):
+    """A spec key that does not suit the data. `Origin.locating` adds the file and the line."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(key, problem)
+        self.key = key
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}"
+
+
+def listed(names: Iterable[object], last: str = "and", most: int = 16) -> str:
+    """Names as they are written in a sentence: "a, b and c"."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun: "1 gap", "1,200 gaps"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def did_you_mean(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, with a space before it; empty when none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(str(word).casefold(), by_folded, n=1)
+    return f" Did you mean '{by_folded[near[0]]}'?" if near else ""
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

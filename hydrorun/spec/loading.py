@@ -1,0 +1,70 @@
+"""A spec file, or a mapping, to a validated `Spec`."""
+
+import codecs
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hydrorun.spec.data import FileSpec
+from hydrorun.spec.document import Document
+from hydrorun.spec.errors import InputError
+from hydrorun.spec.experiment import Spec
+from hydrorun.spec.origin import Origin
+from hydrorun.spec.overrides import apply_overrides
+
+MAX_BYTES = 1_000_000
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any]
+F = TypeVar("F", bound=FileSpec)
+
+
+def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[Spec, Origin]:
+    """Read and validate a spec. Its name is filled in, and its data paths are made absolute."""
+    overrides = overrides or {}
+    if isinstance(source, Mapping):
+        raw, origin, folder, name = source, Origin("spec"), Path.cwd(), None
+    else:
+        path = Path(source)
+        document = _read(path)
+        raw, origin, folder, name = document.value, Origin(str(path), document.lines), path.parent, path.stem
+    origin.overridden = list(overrides)
+    with origin.locating():
+        values, origin.notes = apply_overrides(raw, overrides)
+        spec = Spec.model_validate(values)
+
+    def anchored(file: F, key: str) -> F:
+        path = Path(os.path.expanduser(file.path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+        typed_in_shell = any(f"{key}.path.".startswith(f"{name}.") for name in overrides)
+        if not (typed_in_shell and os.path.exists(path)):  # noqa: PTH110 (Path.exists raises on a long name)
+            path = folder / path
+        return file.model_copy(update={"path": path.absolute()})
+
+    joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
+    data = anchored(spec.data, "data").model_copy(update={"join": joins})
+    return spec.model_copy(update={"data": data, "name": spec.name or name or data.path.stem}), origin
+
+
+def _read(path: Path) -> Document:
+    example = "A spec is a YAML file with at least 'data: {path: river.csv}' and 'model: {type: ffnn}'."
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+        raise InputError(f"{path}: this is a data file, not a spec. {example}")
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a spec file, such as a run's config.yaml.")
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the spec's path.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path}: larger than {MAX_BYTES:,} bytes, so not a spec. {example}")
+    try:
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text. Save the spec as UTF-8.") from None
+    document = Document.parse(text, str(path))
+    if not isinstance(document.value, dict):
+        raise InputError(f"{path}: holds no keys. {example}")
+    return document

@@ -1,0 +1,71 @@
+"""The `optimizer` section."""
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from hydrorun.spec.base import Count, Fraction, Listed, NonNegative, Number, Positive
+from hydrorun.spec.typed import Typed
+
+
+class OptimizerSpec(Typed):
+    family: ClassVar[dict[str, Any]] = {}
+    noun = "optimizer"
+
+    epochs: Count
+    patience: Count | None
+
+
+class DampedSpec(OptimizerSpec):
+    """The damping schedule of Levenberg–Marquardt, with MATLAB's defaults."""
+
+    mu: Positive
+    mu_decrease: Annotated[Number, Field(gt=0, lt=1)] = 0.1
+    mu_increase: Annotated[Number, Field(ge=1.1)] = 10.0
+    mu_max: Positive = 1e10
+    min_gradient: NonNegative = 1e-7
+
+
+class LMSpec(DampedSpec):
+    type: str = "lm"
+    epochs: Count = 200
+    patience: Count | None = 6
+    mu: Positive = 0.001
+    weight_decay: NonNegative = 0.0
+
+
+class BayesianSpec(DampedSpec):
+    type: str = "bayesian"
+    epochs: Count = 200
+    patience: Count | None = None
+    mu: Positive = 0.005
+
+
+class AdamSpec(OptimizerSpec):
+    type: str = "adam"
+    epochs: Count = 200
+    patience: Count | None = 20
+    lr: Positive = 0.003
+    betas: Annotated[list[Fraction], Field(min_length=2, max_length=2), Listed] = Field(
+        default_factory=lambda: [0.9, 0.999]
+    )
+    batch_size: Count = 128
+    weight_decay: NonNegative = 0.0
+
+
+class GDMSpec(OptimizerSpec):
+    type: str = "gdm"
+    epochs: Count = 2000
+    patience: Count | None = 100
+    lr: Positive = 0.1
+    momentum: Fraction = 0.9
+
+
+class GDASpec(OptimizerSpec):
+    type: str = "gda"
+    epochs: Count = 2000
+    patience: Count | None = 100
+    lr: Positive = 0.01
+    lr_increase: Annotated[Number, Field(ge=1)] = 1.05
+    lr_decrease: Annotated[Number, Field(gt=0, lt=1)] = 0.7
+    max_rise: Annotated[Number, Field(ge=1)] = 1.04

@@ -1,0 +1,85 @@
+"""Where each key of a spec was written, and validation errors in plain words."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from hydrorun.spec.errors import InputError, SpecError
+
+_NEEDS = {
+    "int": "a whole number",
+    "float": "a number",
+    "finite": "a finite number",
+    "bool": "true or false",
+    "string": "text",
+    "path": "a file name",
+    "list": "a list, such as [1, 2]",
+    "dict": "keys with values, such as {key: value}",
+    "model": "keys with values, such as {key: value}",
+}
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_EXAMPLES = {
+    "data": "data: {path: river.csv}",
+    "model": "model: {type: ffnn}",
+    "path": "path: river.csv",
+    "name": "name: db4",
+}
+
+
+@dataclass
+class Origin:
+    source: str
+    lines: dict[str, int] = field(default_factory=dict)
+    overridden: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, key: str) -> str:
+        """The file and line of a key, or of the nearest section around it."""
+        if any(f"{key}.".startswith(f"{name}.") or self._made_by(name, key) for name in self.overridden):
+            return f"{self.source}, as overridden"
+        while key and key not in self.lines:
+            key = key.rpartition(".")[0]
+        return f"{self.source}, line {self.lines[key]}" if key else self.source
+
+    def _made_by(self, override: str, key: str) -> bool:
+        return override.startswith(f"{key}.") and key not in self.lines
+
+    def _message(self, key: str, problem: str) -> str:
+        return ": ".join(filter(None, (self.place(key), key, problem)))
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Turn faults of the spec into errors that name the file and the line."""
+        try:
+            yield
+        except SpecError as error:
+            raise InputError(self._message(error.key, error.problem)) from None
+        except ValidationError as error:
+            messages = [self._message(*_explain(details)) for details in error.errors()]
+            raise InputError("\n".join(list(dict.fromkeys(messages))[:5])) from None
+
+
+def _explain(error: ErrorDetails) -> tuple[str, str]:
+    context = error.get("ctx", {})
+    key = ".".join(str(part) for part in (*error["loc"], context.get("key", "")) if part != "")
+    kind = error["type"]
+    given = "nothing" if error["input"] is None else repr(error["input"])[:60]
+    if kind == "hydrorun":
+        return key, context["problem"]
+    if kind == "missing":
+        example = _EXAMPLES.get(str(error["loc"][-1]))
+        return key, "this key is required." + (f" Add, for example, {example}" if example else "")
+    for name, words in _BOUNDS.items():
+        if name in context:
+            return key, f"must be {words} {context[name]:g}, not {given}."
+    if "min_length" in context:
+        least = context["min_length"]
+        return key, "must not be empty." if least == 1 else f"needs {least} values, not {given}."
+    if "max_length" in context:
+        return key, f"takes at most {context['max_length']} values, not {given}."
+    if need := _NEEDS.get(kind.partition("_")[0]):
+        return key, f"needs {need}, not {given}."
+    return key, f"{error['msg']} (given {given})."

@@ -1,0 +1,104 @@
+"""Changing a spec's keys from outside, as `--set` does."""
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from typing import Any
+
+from hydrorun.spec.base import TARGET
+from hydrorun.spec.document import Document
+from hydrorun.spec.errors import InputError, SpecError, listed
+from hydrorun.spec.models import ModelSpec
+from hydrorun.spec.optimizers import OptimizerSpec
+
+_BARE_VALUE_KEYS = {
+    "data": "path",
+    "data.units": TARGET,
+    "lags": TARGET,
+    "transform": TARGET,
+    "wavelet": "name",
+    "model": "type",
+    "optimizer": "type",
+}
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read KEY=VALUE pairs, each value as YAML."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not all(key.strip().split(".")):
+            raise InputError(f"--set {assignment}: write it as KEY=VALUE, such as --set lags.flow=4.")
+        overrides[key.strip()] = Document.parse(text, f"--set {assignment}").value
+    return overrides
+
+
+def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The spec's values with dotted keys replaced, and notes on what else had to go.
+
+    When an override changes the type of the model or optimizer, the spec's keys that only the former type
+    takes are left out, so that a type can be tried without rewriting the file.
+    """
+    changed = deepcopy(dict(raw))
+    for key, value in overrides.items():
+        _assign(changed, key, deepcopy(value))
+    dropped = []
+    for section, family in (("model", ModelSpec.family), ("optimizer", OptimizerSpec.family)):
+        former, present = (family.get(_type_of(values, section)) for values in (raw, changed))
+        if f"{section}.type" in overrides and present:
+            known = [former] if former else family.values()
+            stale = {key for kind in known for key in kind.model_fields} - set(present.model_fields)
+            for key in [key for key in changed[section] if key in stale]:
+                if f"{section}.{key}" not in overrides:
+                    del changed[section][key]
+                    dropped.append(f"{section}.{key}")
+    if _drops_optimizer(raw, changed, overrides):
+        del changed["optimizer"]
+        dropped.append("optimizer")
+    return changed, [f"Left out {listed(dropped)}, which the new type does not take."] if dropped else []
+
+
+def _type_of(raw: Mapping[str, Any], section: str) -> str:
+    value = raw.get(section)
+    return str((value.get("type") if isinstance(value, Mapping) else value) or "").lower()
+
+
+def _drops_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Iterable[str]) -> bool:
+    former, present = (ModelSpec.family.get(_type_of(values, "model")) for values in (raw, changed))
+    if former in (None, present) or not present or not raw.get("optimizer"):
+        return False
+    if any(key.partition(".")[0] == "optimizer" for key in overrides):
+        return False
+    return (_type_of(raw, "optimizer") or next(iter(former.optimizers), "")) not in present.optimizers
+
+
+def _assign(raw: dict[str, Any], key: str, value: Any) -> None:
+    names = key.split(".")
+    holder: Any = raw
+    for depth, name in enumerate(names):
+        slot: Any = name
+        if isinstance(holder, list):
+            if not name.isdecimal() or int(name) > len(holder):
+                where = ".".join(names[:depth])
+                raise SpecError(key, f"{where} is a list of {len(holder)}. Use a position from 0 to {len(holder)}.")
+            slot = int(name)
+            if slot == len(holder):
+                holder.append(None)
+        if depth == len(names) - 1:
+            holder[slot] = value
+            return
+        inner = holder[slot] if isinstance(holder, list) else holder.get(slot)
+        holder[slot] = _container(inner, ".".join(names[: depth + 1]), names[depth + 1])
+        holder = holder[slot]
+
+
+def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
+    """What stands at `key`, in a form that can hold the key or position `below`."""
+    if isinstance(value, dict):
+        return value
+    if key in _BARE_VALUE_KEYS:
+        return {} if value is None else {_BARE_VALUE_KEYS[key]: value}
+    if isinstance(value, list | tuple):
+        return list(value)
+    if below.isdecimal():
+        return [] if value is None else [value]
+    return {}

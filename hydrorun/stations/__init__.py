@@ -1,0 +1,1 @@
+"""Station files to a regular, time-indexed record."""

@@ -1,0 +1,42 @@
+"""Runs of missing values: reporting them, and filling them from the past."""
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.spec.errors import counted
+from hydrorun.stations.record import Array, Record
+from hydrorun.stations.step import iso
+
+
+def runs(mask: np.ndarray) -> list[tuple[int, int]]:
+    """The start and the stop of each run of true values."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def fill(values: Array, steps: int, total: bool = False) -> Array:
+    """Fill the first `steps` of every gap with the last value before it, or with 0 for a total.
+
+    Long gaps have their start filled too, because how long a gap will last is not known while it does.
+    """
+    if steps == 0:
+        return values
+    carried = np.array(pd.Series(values).ffill(limit=min(steps, len(values))), dtype=np.float64)
+    if total:
+        carried[np.isnan(values) & np.isfinite(carried)] = 0.0
+    return carried
+
+
+def describe_gaps(record: Record, name: str) -> str | None:
+    missing = np.isnan(record.observed[name])
+    if not missing.any():
+        return None
+    gaps = runs(missing)
+    start, stop = max(gaps, key=lambda gap: gap[1] - gap[0])
+    filled = int((missing & np.isfinite(record.inputs(name))).sum())
+    longest = f"; the longest is {record.step.span(stop - start)}" if len(gaps) > 1 else ""
+    return (
+        f"{name} is missing for {record.step.span(int(missing.sum()))} ({missing.mean():.1%}) in "
+        f"{counted(len(gaps), 'gap')}{longest} from {iso(record.times[start])}."
+        + (f" As an input, it is filled from the past for {record.step.span(filled)}." if filled else "")
+    )

@@ -1,0 +1,64 @@
+"""Further stations, aligned on the main record's times."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.spec.data import JoinSpec
+from hydrorun.spec.errors import SpecError
+from hydrorun.stations.columns import describe
+from hydrorun.stations.record import Record
+from hydrorun.stations.step import iso
+
+
+def select(station: Record, spec: JoinSpec, key: str) -> Record:
+    """The columns that a join asks for, under their new names."""
+    if spec.columns is None:
+        return station
+    columns, observed = {}, {}
+    for name, heading in spec.columns.items():
+        source = station.columns[station.find(heading, f"{key}.columns.{name}")]
+        renamed = describe(name, source.unit)
+        columns[name] = renamed if renamed.kind else replace(renamed, total=source.total)
+        observed[name] = station.observed[source.name]
+    return replace(station, columns=columns, observed=observed, faults={})
+
+
+def on_clock_of(record: Record, station: Record) -> Record:
+    """The station with its times in the record's time zone, where both files state theirs."""
+    if record.utc_offset is None or station.utc_offset is None or station.step.whole_days:
+        return station
+    shift = pd.Timedelta(seconds=record.utc_offset - station.utc_offset)
+    return replace(station, times=station.times + shift, issued=station.issued + shift)
+
+
+def join(record: Record, station: Record, key: str) -> Record:
+    if station.step != record.step:
+        raise SpecError(
+            key,
+            f"{station.file} is {station.step.name} but {record.file} is {record.step.name}. "
+            "Set data.resample to a step that suits both.",
+        )
+    if clash := [name for name in station.columns if name.casefold() in map(str.casefold, record.columns)]:
+        raise SpecError(
+            key,
+            f"{station.file} and {record.file} both have a column '{clash[0]}'. Give the joined one another "
+            f"name, as in columns: {{upstream: {clash[0]}}}.",
+        )
+    ours, theirs = (part.times.normalize() if part.step.whole_days else part.times for part in (record, station))
+    rows = theirs.get_indexer(ours)
+    if (rows < 0).all():
+        spans = [f"{part.file} ({iso(part.times[0])} to {iso(part.times[-1])})" for part in (station, record)]
+        raise SpecError(key, f"{' and '.join(spans)} have no time in common. Check their dates and clocks.")
+    joined = {name: np.where(rows >= 0, values[rows], np.nan) for name, values in station.observed.items()}
+    later = (rows >= 0) & (station.issued[rows] > record.issued)
+    return replace(
+        record,
+        issued=record.issued.where(~later, station.issued[rows]),
+        columns={**record.columns, **station.columns},
+        observed={**record.observed, **joined},
+        faults={**record.faults, **station.faults},
+        sources=record.sources + station.sources,
+        notes=record.notes + station.notes,
+    )

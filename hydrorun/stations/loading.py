@@ -1,0 +1,68 @@
+"""The `data` section to a record: read, resample, join, fill."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrorun.spec.data import DataSpec
+from hydrorun.spec.errors import InputError, SpecError, listed
+from hydrorun.stations.columns import known_unit, match
+from hydrorun.stations.gaps import fill
+from hydrorun.stations.join import join, on_clock_of, select
+from hydrorun.stations.reader import read_station
+from hydrorun.stations.record import Record
+from hydrorun.stations.resample import resample
+from hydrorun.stations.step import Step
+
+
+def load_record(spec: DataSpec) -> Record:
+    main = read_station(spec, "data", spec.start, spec.end)
+    record = _at_step(main, spec)
+    for i, joined in enumerate(spec.join):
+        key = f"data.join.{i}"
+        station = on_clock_of(main, select(read_station(joined, key, spec.start, spec.end), joined, key))
+        record = join(record, _at_step(station, spec), key)
+    record = _with_target(record, main, spec)
+    for name in spec.totals or []:
+        record.find(name, "data.totals")
+
+    columns = dict(record.columns)
+    for name, unit in spec.units.items():
+        name = record.find(name, f"data.units.{name}")
+        columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
+    if isinstance(spec.fill, int):
+        limits = dict.fromkeys(record.observed, spec.fill)
+    else:
+        limits = {record.find(name, f"data.fill.{name}"): steps for name, steps in spec.fill.items()}
+    filled = {name: fill(record.observed[name], steps, columns[name].total) for name, steps in limits.items()}
+    return replace(record, columns=columns, filled=filled)
+
+
+def _at_step(station: Record, spec: DataSpec) -> Record:
+    if spec.totals is not None:
+        totals = {found for name in spec.totals for found in match(name, station.columns.values())}
+        columns = {name: replace(column, total=name in totals) for name, column in station.columns.items()}
+        station = replace(station, columns=columns)
+    return resample(station, Step.parse(spec.resample), spec.coverage) if spec.resample else station
+
+
+def _with_target(record: Record, main: Record, spec: DataSpec) -> Record:
+    name, notes = spec.target, record.notes
+    if name is None:
+        flows = match("flow", main.columns.values())
+        unknown = [name for name, column in main.columns.items() if column.kind is None]
+        candidates = flows or [name for name in unknown if name in main.observed] or unknown
+        if not main.columns:
+            raise InputError(f"{main.file}: there are dates but no values. Add a column of flows.")
+        if len(candidates) != 1:
+            reason = "several columns that could be the flow" if candidates else "no column recognised as flow"
+            choices = listed(candidates or main.columns, "or")
+            raise SpecError("data.target", f"{main.file} has {reason}. Set this key to {choices}.")
+        name = candidates[0]
+        if not flows:
+            notes += (f"{main.file}: no column is named as flow, so the target is '{name}'.",)
+    target = record.find(name, "data.target")
+    if np.isnan(record.observed[target]).all():
+        remedy = "Lower data.coverage" if spec.resample else "Check data.missing, data.start and data.end"
+        raise InputError(f"{record.file}: {target} has no values. {remedy}, or set data.target to another column.")
+    return replace(record, target=target, notes=notes)

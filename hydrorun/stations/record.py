@@ -1,0 +1,72 @@
+"""A regular, time-indexed record of one or more gauges."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hydrorun.spec.base import TARGET
+from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.stations.columns import Column, match, no_match
+from hydrorun.stations.step import Step
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file as it was when it was read."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    step: Step
+    times: pd.DatetimeIndex
+    """The label of each step. A month, a week or a resampled day is labelled by its start."""
+    issued: pd.DatetimeIndex
+    """The time of the last reading in each step: the earliest at which a forecast can use the step."""
+    columns: Mapping[str, Column]
+    observed: Mapping[str, Array]
+    """NaN where a value is missing. Columns that could not be read are in `faults` instead."""
+    faults: Mapping[str, str] = field(default_factory=dict)
+    filled: Mapping[str, Array] = field(default_factory=dict)
+    target: str = ""
+    utc_offset: int | None = None
+    sources: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def file(self) -> str:
+        """The files' names, for messages."""
+        return " + ".join(source.name for source in self.sources) or "the record"
+
+    def inputs(self, name: str) -> Array:
+        """A column as models may read it: with gaps filled where the spec asks. Never a forecast's target."""
+        return self.filled.get(name, self.observed[name])
+
+    def find(self, name: str, key: str) -> str:
+        """The readable column that `name`, written at the spec's `key`, stands for."""
+        found = match(name, self.columns.values())
+        if self.target and (
+            (name == TARGET and not found) or (name == "flow" and self.target in found and len(found) > 1)
+        ):
+            found = [self.target]
+        if name == "flow" and not found and self.target and self.columns[self.target].kind is None:
+            found = [self.target]
+        if len(found) != 1:
+            raise SpecError(key, no_match(name, self.columns.values(), self.file))
+        if found[0] in self.faults:
+            raise InputError(self.faults[found[0]])
+        return found[0]
+
+    def calendar(self, beyond: int) -> pd.DatetimeIndex:
+        """The labels of the steps, continued past the end."""
+        return self.step.grid(self.times[0], len(self) + beyond)

@@ -1,0 +1,74 @@
+"""The time between two rows of a record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hydrorun.spec.errors import counted
+
+HOUR = 3600
+DAY = 24 * HOUR
+_NAMES = {"1h": "hourly", "1D": "daily", "7D": "weekly", "1MS": "monthly", "12MS": "yearly"}
+_UNITS = ((DAY, "D", "day"), (HOUR, "h", "hour"), (60, "min", "minute"), (1, "s", "second"))
+
+
+@dataclass(frozen=True)
+class Step:
+    """A whole number of seconds, or of calendar months."""
+
+    size: int
+    months: bool = False
+
+    @classmethod
+    def parse(cls, code: str) -> "Step":
+        """The inverse of `str`; also takes hourly, daily, weekly and monthly."""
+        code = next((short for short, name in _NAMES.items() if name == code), code)
+        if code.endswith("MS"):
+            return cls(int(code.removesuffix("MS")), months=True)
+        return cls(int(pd.Timedelta(code).total_seconds()))
+
+    def _in_units(self) -> tuple[int, str, str]:
+        if self.months:
+            return self.size, "MS", "month"
+        seconds, code, noun = next(unit for unit in _UNITS if self.size % unit[0] == 0)
+        return self.size // seconds, code, noun
+
+    def __str__(self) -> str:
+        count, code, _ = self._in_units()
+        return f"{count}{code}"
+
+    @property
+    def name(self) -> str:
+        """The adjective: "daily", or "15-minute"."""
+        count, _, noun = self._in_units()
+        return _NAMES.get(str(self), f"{count}-{noun}")
+
+    @property
+    def noun(self) -> str:
+        """What a count of steps is a count of: "day", or "15-minute step"."""
+        count, _, noun = self._in_units()
+        return noun if count == 1 else "week" if str(self) == "7D" else f"{self.name} step"
+
+    def span(self, steps: int) -> str:
+        return counted(steps, self.noun)
+
+    @property
+    def whole_days(self) -> bool:
+        return self.months or self.size % DAY == 0
+
+    def ticks(self, times: pd.DatetimeIndex) -> NDArray[np.int64]:
+        """Times as whole seconds, or months, since 1970."""
+        return times.to_numpy().astype("datetime64[M]" if self.months else "datetime64[s]").astype(np.int64)
+
+    def grid(self, first: pd.Timestamp, count: int) -> pd.DatetimeIndex:
+        """`count` times from `first` on. A month is labelled by its first day."""
+        ticks = self.ticks(pd.DatetimeIndex([first])) + self.size * np.arange(count)
+        times = ticks.astype("datetime64[M]" if self.months else "datetime64[s]")
+        return pd.DatetimeIndex(times.astype("datetime64[s]"))
+
+
+def iso(time: pd.Timestamp) -> str:
+    """A time for messages, without the clock when it is midnight."""
+    return time.isoformat().removesuffix("T00:00:00")

@@ -1,0 +1,25 @@
+"""The names in a run folder, and the version of its format."""
+
+FORMAT = 1
+
+INFO = "run.json"
+CONFIG = "config.yaml"
+MODEL = "model.json"
+ARRAYS = "model.safetensors"
+REPORT = "report.html"
+PLOTS = "plots"
+DATA = "data"
+
+UNFINISHED = ".partial"
+"""The suffix of a folder that is still being written, or whose writer died."""
+
+COMPLETE = "complete"
+
+TIME_COLUMNS = ("issued", "valid", "time")
+REQUIRED_COLUMNS = {
+    "metrics": ("forecaster", "phase", "horizon", "n", "RMSE", "NSE"),
+    "forecasts": ("issued", "valid", "horizon", "phase", "observed", "forecast"),
+    "history": ("model", "epoch", "train_loss", "validation_loss", "kept"),
+    "series": ("time", "observed"),
+    "components": ("time", "series"),
+}

@@ -1,0 +1,128 @@
+"""Reading a stored run."""
+
+import json
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from hydrorun.spec.errors import InputError
+from hydrorun.stations.step import Step
+from hydrorun.store import layout
+
+_REQUIRED_INFO = ("name", "look_ahead", "model", "step", "target", "periods", "data", "rows")
+
+
+def damaged(path: Path, fault: object) -> InputError:
+    return InputError(f"{path}: this run is damaged ({fault}). Restore the file, or fit its config.yaml again.")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run folder. Its tables are read when they are first used."""
+
+    folder: Path
+    info: dict[str, Any]
+    """The contents of run.json."""
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.folder)!r})"
+
+    @property
+    def name(self) -> str:
+        return str(self.info["name"])
+
+    @property
+    def look_ahead(self) -> bool:
+        """Whether the scores of every phase but `live` rest on values from after the issue time."""
+        return bool(self.info["look_ahead"])
+
+    @property
+    def step(self) -> Step:
+        return Step.parse(self.info["step"])
+
+    @property
+    def report(self) -> Path:
+        return self.folder / layout.REPORT
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        """The spec, with every default written out."""
+        path = self.folder / layout.CONFIG
+        try:
+            config = yaml.safe_load(path.read_text(encoding="utf-8"))
+        except (OSError, ValueError, yaml.YAMLError):
+            raise damaged(path, "it cannot be read as YAML") from None
+        if not isinstance(config, dict) or not {"data", "model", "lags", "horizons"} <= set(config):
+            raise damaged(path, "keys are missing")
+        return config
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        return self._table("metrics")
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return self._table("forecasts")
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        return self._table("history")
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """The target at every step of the record, and the rain if there is any."""
+        return self._table("series")
+
+    @cached_property
+    def components(self) -> pd.DataFrame | None:
+        """A stretch of one decomposed input with its parts; None without a decomposition."""
+        return self._table("components") if "components" in self.info["rows"] else None
+
+    def _table(self, name: str) -> pd.DataFrame:
+        path = self.folder / f"{name}.csv"
+        try:
+            table = pd.read_csv(path, dtype={"notes": "str"})
+            for column in table.columns.intersection(list(layout.TIME_COLUMNS)):
+                table[column] = pd.to_datetime(table[column], format="ISO8601")
+        except OSError as error:
+            raise damaged(path, error.strerror) from None
+        except ValueError:
+            raise damaged(path, "it cannot be read as a table") from None
+        if absent := [column for column in layout.REQUIRED_COLUMNS[name] if column not in table]:
+            raise damaged(path, f"the column {absent[0]} is missing")
+        if len(table) != self.info["rows"].get(name):
+            raise damaged(path, f"it has {len(table):,} rows, not {self.info['rows'].get(name)}")
+        words = ("forecaster", "phase", "model", "notes", *layout.TIME_COLUMNS)
+        if text := [c for c in table if c not in words and not pd.api.types.is_numeric_dtype(table[c])]:
+            raise damaged(path, f"the column {text[0]} holds text")
+        return table
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """Open a finished run folder."""
+    folder = Path(folder)
+    path = folder / layout.INFO
+    try:
+        info = json.loads(path.read_text(encoding="utf-8"))
+    except (FileNotFoundError, NotADirectoryError):
+        fault = f"it has no {layout.INFO}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder}: not a run: {fault}. Name a folder that hydrorun fit wrote.") from None
+    except (OSError, ValueError):
+        raise damaged(path, "it cannot be read as JSON") from None
+    if not isinstance(info, dict) or not isinstance(info.get("format"), int):
+        raise damaged(path, "it states no format")
+    if info["format"] > layout.FORMAT:
+        raise InputError(
+            f"{folder}: written in format {info['format']} by a newer hydrorun; this one reads up to "
+            f"{layout.FORMAT}. Upgrade hydrorun."
+        )
+    if info.get("status") != layout.COMPLETE:
+        raise InputError(f"{folder}: this run did not finish (status: {info.get('status')}). Fit its spec again.")
+    if absent := [key for key in _REQUIRED_INFO if key not in info]:
+        raise damaged(path, f"the key {absent[0]} is missing")
+    return Run(folder, info)

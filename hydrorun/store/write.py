@@ -1,0 +1,69 @@
+"""An experiment's outcome to the files of a run folder."""
+
+import hashlib
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import safetensors.numpy
+import yaml
+
+from hydrorun.forecasting.outcome import Outcome
+from hydrorun.store import layout
+from hydrorun.store.folder import Draft, slug, write_json
+from hydrorun.store.run import Run
+from hydrorun.version import VERSION
+
+_LIBRARIES = ("torch", "numpy", "pandas", "PyWavelets")
+
+
+def write_outcome(draft: Draft, outcome: Outcome) -> Run:
+    """Write everything but the plots and the report, which are made from the run that this returns."""
+    folder, config = draft.path, outcome.spec.plain()
+    data = _copy_data(folder, outcome, config)
+    text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
+    (folder / layout.CONFIG).write_text(text, encoding="utf-8")
+    for name, table in outcome.tables.items():
+        write_table(table, folder / f"{name}.csv")
+    write_json(folder / layout.MODEL, {"format": layout.FORMAT, "spec": config, **outcome.model})
+    arrays = {name: np.ascontiguousarray(array) for name, array in outcome.arrays.items()}
+    (folder / layout.ARRAYS).write_bytes(safetensors.numpy.save(arrays))
+    draft.info |= outcome.facts | {
+        "data": data,
+        "versions": {"hydrorun": VERSION, "python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "rows": {name: len(table) for name, table in outcome.tables.items()},
+    }
+    return Run(folder, draft.info)
+
+
+def _copy_data(folder: Path, outcome: Outcome, config: dict[str, Any]) -> list[dict[str, str]]:
+    """Keep the station files as they were read, and point `config` at the copies."""
+    (folder / layout.DATA).mkdir()
+    entries = []
+    for source, section in zip(outcome.sources, [config["data"], *config["data"]["join"]], strict=True):
+        name = Path(source.name)
+        stem, suffix = slug(name.stem), f".{slug(name.suffix)}" if name.suffix else ""
+        section["path"] = f"{layout.DATA}/{stem}{suffix}"
+        while (folder / section["path"]).exists():
+            stem += "-joined"
+            section["path"] = f"{layout.DATA}/{stem}{suffix}"
+        (folder / section["path"]).write_bytes(source.content)
+        entries.append(
+            {
+                "file": source.name,
+                "copy": section["path"],
+                "sha256": hashlib.sha256(source.content).hexdigest(),
+            }
+        )
+    return entries
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """CSV with ISO times, without the clock when every time is midnight."""
+    times = {name: table[name].to_numpy() for name in layout.TIME_COLUMNS if name in table}
+    midnight = all((values == values.astype("datetime64[D]")).all() for values in times.values())
+    texts = {name: np.datetime_as_string(values, "D" if midnight else "s") for name, values in times.items()}
+    table.assign(**texts).to_csv(path, index=False, float_format="%.12g", lineterminator="\n")

@@ -14,7 +14,7 @@ def season_of(times: pd.DatetimeIndex, step: Step) -> Index:
     if step.months:
         return times.month.to_numpy().astype(np.int64) - 1
     skipped = ~times.is_leap_year & (times.month > 2)
-    return np.asarray(times.dayofyear - 1 + skipped, dtype=np.int64)
+    return np.asarray(times.day_of_year - 1 + skipped, dtype=np.int64)
 
 
 def seasonal_mean(values: Array, seasons: Index, step: Step) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from hydrorun.features.arrays import Array
+from hydrorun.features.arrays import Array, at
 from hydrorun.features.blocks import build_blocks
 from hydrorun.features.seasons import season_of, seasonal_mean
 from hydrorun.forecasting.forecaster import Forecaster, training_view
@@ -23,7 +23,7 @@ def climatology(spec: Spec, record: Record, split: Split) -> Array:
     """The training period's mean for the time of year."""
     seasons = season_of(record.calendar(max(spec.horizons)), record.step)
     means = seasonal_mean(record.observed[record.target][split.train], seasons[: len(record)][split.train], record.step)
-    return np.take(means, seasons[np.arange(len(record))[:, None] + spec.horizons])
+    return at(means, seasons[np.arange(len(record))[:, None] + spec.horizons])
 
 
 def linear(spec: Spec, record: Record, split: Split, device: torch.device) -> Array:

@@ -50,7 +50,7 @@ def save_figures(run: Run) -> Iterator[Picture]:
                 continue
             if run.look_ahead:
                 mark = _MARK if figure.get_figwidth() > 6 else _MARK.replace(". ", ".\n")
-                figure.suptitle(mark, color="#A0306E", fontsize=8.5, fontweight="bold")
+                figure.suptitle(mark, color=style.COLOURS["look-ahead"], fontsize=8.5, fontweight="bold")
             images = {form: _render(figure, form, dpi) for form in {"png", *formats}}
         for form in formats:
             (folder / f"{name}.{form}").write_bytes(images[form])

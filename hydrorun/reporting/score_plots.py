@@ -22,7 +22,7 @@ def _panels(run: Run) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]
     horizons, lines = style.shown_horizons(run), style.forecast_lines(run)
     side = 2.3 if len(horizons) == 3 else 3.0
     width = min(style.WIDTH, side * len(horizons) + 0.6)
-    figure, grid = style.new_figure(len(lines), len(horizons), side * len(lines) + 0.5, width, sharex=True, sharey=True)
+    figure, grid = style.new_figure(len(lines), len(horizons), side * len(lines) + 0.7, width, sharex=True, sharey=True)
 
     def panels() -> Iterator[tuple[Axes, pd.DataFrame, str]]:
         for row, (phase, _, colour) in zip(grid, lines, strict=True):
@@ -50,7 +50,7 @@ def scatter(run: Run) -> Figure:
         axes.axline((start, start), slope=1, color=style.OBSERVED, linewidth=0.7, label="1:1 line")
         if nse := number(scores[rows["phase"].iloc[0], rows["horizon"].iloc[0]]):
             axes.text(0.04, 0.97, f"NSE {nse}", transform=axes.transAxes, va="top")
-        axes.set(xlabel=quantity(target, "observed"), ylabel=quantity(target, "forecast"), box_aspect=1)
+        axes.set(xlabel=quantity(target, "observed"), ylabel=quantity(target, "forecast"))
     ends = [*figure.axes[0].get_xlim(), *figure.axes[0].get_ylim()]
     figure.axes[0].set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)))
     style.legend(figure)

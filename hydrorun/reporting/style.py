@@ -1,8 +1,10 @@
-"""The look that all figures share. Colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""The look that all figures share. The colours stay distinct for colour-blind readers."""
 
+import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,6 +22,8 @@ SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.07,
     "legend.frameon": False,
     "lines.linewidth": 1.0,
     "lines.markersize": 4,
@@ -33,7 +37,7 @@ OBSERVED = "#222222"
 RAIN = "#56B4E9"
 COLOURS = {
     "model": "#D55E00",
-    "look-ahead": "#CC79A7",
+    "look-ahead": "#6A3D9A",
     "persistence": "#0072B2",
     "climatology": "#888888",
     "linear": "#009E73",
@@ -68,11 +72,11 @@ def new_figure(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def date_axis(axes: Axes, most_ticks: int = 9) -> None:
-    locator = dates.AutoDateLocator(minticks=2, maxticks=most_ticks)
+def date_axis(axes: Axes, times: pd.Series) -> None:
+    locator = dates.AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=most_ticks > 5))
-    axes.margins(x=0)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axes.set_xlim(times.iloc[0], times.iloc[-1])
 
 
 def legend(figure: Figure) -> None:
@@ -81,5 +85,6 @@ def legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    columns = len(entries) if figure.get_figwidth() > 6 and len(entries) <= 5 else 3
+    inches = sum(0.55 + 0.065 * len(label) for label in entries)
+    columns = math.ceil(len(entries) / math.ceil(inches / figure.get_figwidth()))
     figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)

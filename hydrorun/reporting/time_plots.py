@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from hydrorun.reporting import style
 from hydrorun.reporting.peaks import flood_span, peak_table
@@ -39,7 +40,7 @@ def hydrograph(run: Run) -> Figure:
         if axes is not panels[0]:
             axes.sharey(panels[0])
     panels[0].autoscale(axis="y")
-    style.date_axis(panels[-1])
+    style.date_axis(panels[-1], times)
     style.legend(figure)
     return figure
 
@@ -48,21 +49,22 @@ def floods(run: Run) -> Figure:
     peaks = peak_table(run).query("kind == 'flood'")["valid"].unique()
     columns = min(3, len(peaks))
     rows = -(-len(peaks) // columns)
-    figure, grid = style.new_figure(rows, columns, 2.0 * rows + 0.7)
+    figure, grid = style.new_figure(rows, columns, 2.1 * rows + 0.7)
     span = flood_span(run.step)
     for axes, peak in zip(grid.flat, peaks, strict=False):
         middle = int(run.series["time"].searchsorted(peak))
         window = run.series.iloc[max(0, middle - span) : middle + span + 1]
-        times = window["time"]
-        axes.plot(times, window["observed"], color=style.OBSERVED, linewidth=1.4, label="Observed")
+        times, steps = window["time"], window.index - middle
+        axes.plot(steps, window["observed"], color=style.OBSERVED, linewidth=1.4, label="Observed")
         for horizon, colour in zip(style.shown_horizons(run), style.HORIZON_COLOURS, strict=False):
             for phase, _, _ in style.forecast_lines(run):
                 leaky = run.look_ahead and phase == "test"
                 label = style.lead(run, horizon) + (", look-ahead" if leaky else ", live" * run.look_ahead)
                 values = _forecast_at(run, phase, horizon, times)
-                axes.plot(times, values, color=colour, linestyle=":" if leaky else "-", label=label)
+                axes.plot(steps, values, color=colour, linestyle=":" if leaky else "-", label=label)
         axes.set_title(iso(peak)[: 7 if run.step.months else 16].replace("T", " "))
-        style.date_axis(axes, most_ticks=5)
+        axes.set(xlim=(-span, span), xlabel=f"{run.step.noun.capitalize()}s from the peak")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, symmetric=True))
     for axes in grid.flat[len(peaks) :]:
         axes.set_visible(False)
     for axes in grid[:, 0]:
@@ -91,7 +93,7 @@ def decomposition(run: Run) -> Figure | None:
     transforms = [name for name in run.config["transform"].get(column["name"], []) if name != "change"]
     scale = f"after {' and '.join(transforms)}" if transforms else f"in {unit_of(column)}"
     grid[0, 0].set_title(f"{wavelet['name']}, {wavelet['mode']} {wavelet['transform']}: {column['name']} {scale}")
-    style.date_axis(grid[-1, 0])
+    style.date_axis(grid[-1, 0], table["time"])
     figure.align_ylabels()
     if run.look_ahead:
         style.legend(figure)

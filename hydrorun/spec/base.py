@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
+from os import PathLike
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -29,7 +30,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
-        if cls.shorthand and isinstance(value, str):
+        if cls.shorthand and isinstance(value, str | PathLike):
             value = {cls.shorthand: value}
         if not isinstance(value, Mapping):
             return value

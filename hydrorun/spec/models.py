@@ -106,8 +106,12 @@ class FFNNSpec(LayeredSpec):
 
     type: str = "ffnn"
     hidden: Annotated[list[Count], Listed] = Field(default_factory=lambda: [8])
-    skip: bool = False
+    skip: bool = True
+    """On by default: without it the forecasts level off in floods larger than any in training."""
     bias: bool = True
+
+    def describe(self) -> str:
+        return super().describe() + " with skip links" * (self.skip and bool(self.hidden))
 
 
 class LinearSpec(ModelSpec):

@@ -1,0 +1,120 @@
+"""A forecast issued at time t depends on nothing observed after t."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hydrorun.forecasting.outcome import BASELINES
+from tests.helpers import river, scores, series, tables
+
+STRATEGIES = ["miso", "mimo", "mismo", "recursive", "recurrent"]
+RECORDS = {  # resample: the file's step, its length, and whether training spans a year
+    None: ("D", 800, True),
+    "daily": ("6h", 1200, False),
+    "weekly": ("D", 1500, True),
+    "monthly": ("D", 5000, True),
+}
+MODELS = [{"model": "linear"}, {"model": {"type": "ffnn", "hidden": [2]}, "optimizer": {"epochs": 4, "patience": 2}}]
+
+
+@st.composite
+def cases(draw, wavelets, strategy):
+    resample = draw(st.sampled_from(list(RECORDS)))
+    freq, steps, has_year = RECORDS[resample]
+    transform = [draw(st.sampled_from(["none", "log", "sqrt"]))]
+    transform += draw(st.sets(st.sampled_from(["change"] + ["deseasonalise"] * has_year)))
+    keys = {
+        "data": {
+            "resample": resample,
+            "fill": draw(st.sampled_from([0, 1, 3])),
+            "coverage": draw(st.sampled_from([0.7, 1])),
+        },
+        "lags": {"flow": draw(st.sampled_from([2, [0, 3]])), "rain": draw(st.sampled_from([0, 1, [1]]))},
+        "wavelet": draw(wavelets),
+        "transform": {"flow": transform, "rain": draw(st.sampled_from(["none", "sqrt"]))},
+        "scaling": draw(st.sampled_from(["standard", "minmax", "unit", "none"])),
+        "horizons": [1, 2, 4],
+        "strategy": strategy,
+        **draw(st.sampled_from(MODELS)),
+    }
+    return keys, river(steps, freq), draw(st.integers(0, 10**6))
+
+
+def assert_past_is_unchanged(station, case):
+    keys, frame, seed = case
+    rng = np.random.default_rng(seed)
+    steps = len(frame)
+    # Some cuts fall on the very first test forecast, and some inside a gap that the other record closes.
+    first = tables(station(frame), **keys)["forecasts"].query("phase == 'test'")["issued"].min()
+    earliest = int(frame["date"].searchsorted(first))
+    cut = earliest if seed % 4 == 0 else int(rng.integers(earliest, steps * 0.9))
+    frame.loc[[steps // 5, steps // 5 + 1], "flow"] = np.nan
+    if seed % 4 == 1:
+        frame.loc[cut - 1 : cut + 1, ["flow", "rain"]] = np.nan
+    changed = frame.copy()
+    changed.loc[cut + 1 :, ["flow", "rain"]] = rng.normal(100, 200, (steps - cut - 1, 2)).round(2)
+    changed.loc[[steps - 3], "flow"] = np.nan
+
+    results = [tables(station(each), **keys)["forecasts"].query("phase == 'test'") for each in (frame, changed)]
+    both = results[0].merge(results[1], on=["issued", "horizon"])
+    past = both["issued"] <= frame["date"][cut]
+    assert past.any() or seed % 4 == 1
+    for name in ("forecast", *BASELINES):
+        np.testing.assert_array_equal(both.loc[past, f"{name}_x"], both.loc[past, f"{name}_y"])
+    assert (both.loc[~past, "forecast_x"] != both.loc[~past, "forecast_y"]).any()
+
+
+CAUSAL = st.none() | st.fixed_dictionaries(
+    {
+        "name": st.sampled_from(["haar", "db2"]),
+        "level": st.integers(1, 2),
+        "transform": st.sampled_from(["atrous", "modwt", "dwt"]),
+        "components": st.sampled_from([None, ["A1+D1", "raw"]]),
+    }
+)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@settings(max_examples=25)
+@given(data=st.data())
+def test_changing_the_future_changes_no_earlier_forecast(station, strategy, data):
+    assert_past_is_unchanged(station, data.draw(cases(CAUSAL, strategy)))
+
+
+def test_the_check_catches_whole_record_decomposition(station):
+    keys = {"wavelet": {"name": "db4", "level": 2, "mode": "whole-record"}}
+    with pytest.raises(AssertionError, match="not equal"):
+        assert_past_is_unchanged(station, (keys, river(800), 2))
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6))
+def test_live_forecasts_ignore_the_future(station, seed):
+    """Training itself sees the first values of the test period, so the cut lies beyond the filters' reach."""
+    frame, keys = river(800), {"wavelet": {"name": "db4", "level": 2, "mode": "whole-record"}, "horizons": [1, 3]}
+    cut = int(np.random.default_rng(seed).integers(600, 790))
+    changed = frame.assign(flow=frame["flow"].where(frame.index <= cut, 99.0))
+    live = [tables(station(each), **keys)["forecasts"].query("phase == 'live'") for each in (frame, changed)]
+    past = live[0]["issued"] <= frame["date"][cut]
+    pd.testing.assert_series_equal(live[0]["forecast"][past], live[1]["forecast"][past], check_exact=True)
+    assert not live[0]["forecast"].equals(live[1]["forecast"])
+
+
+@pytest.mark.parametrize("model", ["linear", "ffnn"])
+def test_only_look_ahead_can_forecast_white_noise(station, model):
+    path = station(series(np.random.default_rng(1).normal(size=3000)))
+
+    def nse(phase, **wavelet):
+        metrics = tables(
+            path, model=model, optimizer=optimizer, lags=12, wavelet={"name": "db9", "level": 4, **wavelet}
+        )
+        return [scores(metrics["metrics"], "NSE", each)[1] for each in phase]
+
+    optimizer = {"epochs": 15} if model == "ffnn" else None
+    leaky, live = nse(["test", "live"], mode="whole-record")
+    assert leaky > 0.9
+    assert live < 0.05
+    for transform in ("atrous", "modwt", "dwt"):
+        assert nse(["test"], transform=transform)[0] < 0.05

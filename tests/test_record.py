@@ -1,0 +1,91 @@
+"""Resampling, joining and filling."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hydrorun.spec.errors import InputError
+from tests.helpers import record_of, river, series
+
+
+@pytest.mark.parametrize(
+    ("freq", "resample", "rule"),
+    [("15min", "hourly", "h"), ("h", "daily", "D"), ("D", "weekly", "W-MON"), ("D", "monthly", "MS")],
+)
+def test_resampling_matches_pandas_and_drops_partial_periods(station, freq, resample, rule):
+    frame = river(702, freq)[3:]
+    record = record_of(station(frame), resample=resample)
+    periods = frame.assign(last=frame["date"]).resample(rule, on="date", closed="left", label="left")
+    expected = periods.agg({"flow": "mean", "rain": "sum", "last": "max"})[1:-1]
+    assert record.times.tolist() == expected.index.tolist()
+    assert record.issued.tolist() == expected["last"].tolist()
+    np.testing.assert_allclose(record.observed["flow"], expected["flow"])
+    np.testing.assert_allclose(record.observed["rain"], expected["rain"])
+
+
+def test_a_period_with_missing_readings_needs_coverage(station):
+    path = station(series(np.arange(21.0), rain=np.ones(21), snow=np.ones(21)).drop(index=7))
+    strict = record_of(path, resample="weekly")
+    np.testing.assert_array_equal(strict.observed["flow"], [3, np.nan, 17])
+    assert "data.coverage" in strict.notes[0]
+    lenient = record_of(path, resample="weekly", coverage=0.8, totals=["snow"])
+    assert [lenient.observed[name][1] for name in ("flow", "rain", "snow")] == [10.5, 1, 7]
+
+
+def test_start_and_end_take_in_whole_days(station):
+    record = record_of(station(river(100, "h")), start="2001-01-02", end="2001-01-03")
+    assert (record.times[0], len(record)) == (pd.Timestamp("2001-01-02"), 48)
+
+
+def test_gaps_are_filled_from_the_past_and_only_where_asked(station):
+    gappy = [np.nan, 1, np.nan, np.nan, np.nan, 5]
+    path = station(series(gappy, rain=gappy))
+    np.testing.assert_array_equal(record_of(path).inputs("flow"), gappy)
+    record = record_of(path, fill=2)
+    np.testing.assert_array_equal(record.inputs("flow"), [np.nan, 1, 1, 1, np.nan, 5])
+    np.testing.assert_array_equal(record.inputs("rain"), [np.nan, 1, 0, 0, np.nan, 5])
+    np.testing.assert_array_equal(record.observed["flow"], gappy)
+    np.testing.assert_array_equal(record_of(path, fill={"rain": 1}).inputs("flow"), gappy)
+
+
+def test_stations_are_joined_on_time_not_on_row(station):
+    other = series(np.arange(10.0)).rename(columns={"flow": "Q"})[2:].drop(index=4)
+    join = [{"path": station(other[::-1], "up.csv"), "columns": {"upstream": "Q"}}]
+    record = record_of(station(river(7)), join=join)
+    assert record.target == "flow"
+    np.testing.assert_array_equal(record.observed["upstream"], [np.nan, np.nan, 2, 3, np.nan, 5, 6])
+
+
+def test_a_join_of_an_hourly_station_moves_the_issue_time_to_its_last_reading(station):
+    gauge = station(series(np.ones(120), "h").rename(columns={"flow": "P"}), "gauge.csv")
+    record = record_of(
+        station(series(np.arange(5.0))), resample="daily", join=[{"path": gauge, "columns": {"wet": "P"}}]
+    )
+    assert record.observed["wet"].tolist() == [24] * 5
+    assert record.issued[0] == pd.Timestamp("2001-01-01 23:00")
+
+
+def test_a_join_across_time_zones(station):
+    frame = series(np.arange(10.0), "h")
+    east = station(frame.to_csv(index=False, date_format="%Y-%m-%d %H:%M+02:00"), "east.csv")
+    utc = station(frame.to_csv(index=False, date_format="%Y-%m-%d %H:%MZ"))
+    assert record_of(utc, join=[{"path": east, "columns": {"east": "flow"}}]).observed["east"][0] == 2
+
+
+@pytest.mark.parametrize(
+    ("other", "keys", "expected"),
+    [
+        (river(50), {}, "both have a column 'flow'"),
+        (river(50), {"columns": {"up": "level"}}, "up.csv has no column 'level'"),
+        (river(50, "h"), {"columns": {"up": "flow"}}, "up.csv is hourly but river.csv is daily"),
+        (river(90)[60:], {"columns": {"up": "flow"}}, "no time in common"),
+    ],
+)
+def test_faults_of_a_join(station, other, keys, expected):
+    with pytest.raises(InputError, match=expected):
+        record_of(station(river(50)), join=[{"path": station(other, "up.csv"), **keys}])
+
+
+def test_a_record_cannot_be_made_finer(station):
+    with pytest.raises(InputError, match="is monthly, which does not divide into daily"):
+        record_of(station(river(50, "MS")), resample="daily")

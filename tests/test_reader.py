@@ -43,6 +43,7 @@ FORMS = {
     "row numbers": CLEAN.to_csv(),
     "title, comments and footer": f"Mire Beck,,\n# exported 2020-01-01\n\n{text()},,\nSource: the agency\n",
     "unit row": text().replace("rain\n", "rain\n#,m3/s,mm\n"),
+    "unknown unit row": text().replace("rain\n", "rain\n-,-,-\n"),
     "trailing separators": text().replace("\n", ",\n"),
     "other names and a flag": text(CLEAN.set_axis(["Datum", "Q (m3/s)", "Precip"], axis=1).assign(Q_flag="A")),
 }

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.errors import InputError, SpecError, listed
-from hydrorun.stations.columns import known_unit, match
+from hydrorun.stations.columns import known_unit, match, suggests
 from hydrorun.stations.gaps import fill
 from hydrorun.stations.join import join, on_clock_of, select
 from hydrorun.stations.reader import read_station
@@ -50,7 +50,7 @@ def _with_target(record: Record, main: Record, spec: DataSpec) -> Record:
     name, notes = spec.target, record.notes
     if name is None:
         flows = match("flow", main.columns.values())
-        unknown = [name for name, column in main.columns.items() if column.kind is None]
+        unknown = [name for name, column in main.columns.items() if column.kind is None and not suggests(name, "flag")]
         candidates = flows or [name for name in unknown if name in main.observed] or unknown
         if not main.columns:
             raise InputError(f"{main.file}: there are dates but no values. Add a column of flows.")

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.errors import SpecError
+from hydrorun.spec.errors import SpecError, listed
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, HOUR, Step
 
 _A_MONDAY = 4 * DAY
+_PER_STEP = {HOUR: "/h", DAY: "/day"}
 
 
 def resample(record: Record, step: Step, coverage: float) -> Record:
@@ -49,10 +50,13 @@ def resample(record: Record, step: Step, coverage: float) -> Record:
                 f"{record.file}: {name} is taken as missing in {step.span(lost)} with under {coverage:.0%} of "
                 "the readings. A lower data.coverage, such as 0.8, keeps more."
             )
-    columns = {
-        name: replace(column, unit=column.unit.partition("/")[0]) if column.total and column.unit else column
-        for name, column in record.columns.items()
-    }
+    totals = [name for name in observed if record.columns[name].total]
+    summed = f"summing {listed(totals)} and averaging the rest" if totals else "averaging"
+    notes.append(f"{record.file}: resampled from {fine.name} to {step.name} by {summed}.")
+    columns = dict(record.columns)
+    for name in totals:  # the sum of hourly mm/h is in mm; that of any other rate has no unit that we can name
+        unit = (columns[name].unit or "/").removesuffix(_PER_STEP.get(fine.size, ""))
+        columns[name] = replace(columns[name], unit=None if "/" in unit else unit)
     return replace(
         record,
         step=step,

@@ -132,13 +132,24 @@ def _headings(rows: list[Row], first: int, position: int) -> tuple[list[str], li
         first -= 1
     width = _width(rows[first][1])
     above = [cells for _, cells in rows[:first] if len(cells) >= max(width, 2)]
-    units = above.pop() if len(above) > 1 and any(map(known_unit, above[-1])) else []
+    units = above.pop() if len(above) > 1 and _is_unit_row(above[-1], above[-2]) else []
     named = [cells for cells in above if not cells[0].startswith("#")] or above
     if not named:
         # Headings narrower than the rows are still the headings: the extra cells are reported.
         named = [rows[row][1] for row in range(first) if len(rows[row][1]) > 1 and suggests(cell(row), "date")]
     headings = named[-1] if named else []
     return [headings[0].lstrip("# "), *headings[1:]] if headings else [], units, first
+
+
+def _is_unit_row(cells: list[str], before: list[str]) -> bool:
+    """Whether a row is a second line of headings, under the row that names the columns."""
+
+    def names_columns(row: list[str]) -> bool:
+        return any(suggests(cell, "date") or suggests(cell, "flow") for cell in row)
+
+    if any(map(known_unit, cells)):
+        return True
+    return names_columns(before) and not names_columns(cells) and _width(before) >= _width(cells)
 
 
 def _width(cells: list[str]) -> int:

@@ -134,8 +134,8 @@ def test_the_advice_on_long_filters_and_gaps_is_exact(station):
     keys = {"wavelet": {"name": "db4", "level": 3}, "lags": 1}
     gappy, filled = experiment(path, **keys), experiment(path, {"fill": 1}, **keys)
     gain = len(filled.run().tables["forecasts"]) - len(gappy.run().tables["forecasts"])
-    assert any(f"data.fill: 1 would recover {gain:,};" in note for note in gappy.notes)
-    assert not any("recover" in note for note in filled.notes)
+    assert any(f"data.fill: 1 would add {gain:,};" in note for note in gappy.notes)
+    assert not any("would add" in note for note in filled.notes)
 
 
 def test_forecasts_are_cut_at_zero_only_for_a_series_that_is_never_negative(station):
@@ -161,3 +161,22 @@ def test_the_peak_threshold_can_be_set(station):
     metrics = tables(station(), metrics={"peak_threshold": 1000})["metrics"]
     assert metrics["PFC"].isna().all()
     assert set(metrics["notes"]) == {"PFC undefined: no observation exceeds the peak threshold"}
+
+
+def test_undoing_a_log_cannot_give_an_absurd_flow(station):
+    frame = river(400)
+    frame.loc[350, "rain"] = 900
+    outcome = experiment(station(frame), lags={"flow": 1, "rain": 1}, transform="log", split=SPLIT).run()
+    assert outcome.tables["forecasts"]["forecast"].max() == 2 * frame["flow"][:300].max()
+    assert "1 forecast above twice" in outcome.facts["notes"][0]
+
+
+@pytest.mark.parametrize("activation", ["relu", "radbas", "logsig", "satlins"])
+def test_a_bounded_output_trains_from_every_seed(activation):
+    for seed in range(4):
+        result = tables(FULDA, model={"type": "ffnn", "output_activation": activation}, seed=seed)
+        assert scores(result["metrics"], "NSE", "train")[1] > 0.8
+
+
+def test_a_count_of_steps_that_looks_like_a_year_is_pointed_out():
+    assert "write 1986-01-01" in experiment(FULDA, lags=np.int64(2), split={"test": 1986}).notes[0]

@@ -40,6 +40,8 @@ FORMS = {
     "repeated rows": text(pd.concat([CLEAN, CLEAN[:5]])),
     "repeated headings": text(CLEAN[:30]) + text(CLEAN[30:]),
     "date last": text(CLEAN[["flow", "rain", "date"]]),
+    "french clock": text(date_format="%d/%m/%Y 00h00"),
+    "counted footer": text() + "60 rows\n",
     "row numbers": CLEAN.to_csv(),
     "title, comments and footer": f"Mire Beck,,\n# exported 2020-01-01\n\n{text()},,\nSource: the agency\n",
     "unit row": text().replace("rain\n", "rain\n#,m3/s,mm\n"),
@@ -145,6 +147,14 @@ def test_thousands_are_read_only_where_the_file_settles_them(station):
             text(series(np.arange(50.0), "h")).replace("T", " ").replace("01 05:00", "01 05:20"),
             "line 7: .* hourly step",
         ),
+        (with_line(6, "1901-01-05,3,0"), "line 6: 1901-01-05 lies"),
+        (
+            text(
+                CLEAN.assign(date=[f"{day:%d/%m/%Y}" if day.day > 12 else f"{day:%m/%d/%Y}" for day in CLEAN["date"]])
+            ),
+            "line 3: .*day and month change places",
+        ),
+        (text(pd.concat([CLEAN, river(60, seed=1)])), "Keep one station to a file"),
         (with_line(1, "date,flow,flow"), "two columns are headed 'flow'"),
         (with_line(1, "date,Q1,Q2"), "Set this key to Q1 or Q2"),
         (with_line(1, "date,temp,rain"), "no column recognised as flow"),
@@ -154,7 +164,10 @@ def test_thousands_are_read_only_where_the_file_settles_them(station):
         ("date,flow\n", "no row has a date"),
         ("", "the file is empty"),
         ("PK\x03\x04", "Save the table as CSV"),
-        ("date,flow\n2001-01-01 00:00:00,1\n2001-01-01 00:00:01,1\n2091-01-01 00:00:00,1", "line 4: the dates jump"),
+        (
+            "date,flow\n2001-01-01 00:00:00,1\n2001-01-01 00:00:01,1\n2091-01-01 00:00:00,1",
+            "line 4: 2091-01-01 lies .* from the nearest",
+        ),
     ],
     ids=lambda value: value[-30:],
 )
@@ -185,3 +198,40 @@ def test_a_mangled_file_is_read_on_a_regular_step_or_refused_by_name(station, ed
         record, message = None, str(error)
     assert "river.csv" in message
     assert record is None or set(np.diff(record.step.ticks(record.times))) == {record.step.size}
+
+
+@given(
+    st.lists(st.sampled_from([2.0, 150, 400, 999, 5000, 9999, -99, -80, -999]), min_size=4, max_size=12),
+    st.integers(2, 4),
+)
+def test_later_rows_have_no_say_in_what_is_a_code(station, values, cut):
+    whole, start = (record_of(station(series([1.0, *part]))).observed["flow"] for part in (values, values[:cut]))
+    np.testing.assert_array_equal(whole[: cut + 1], start)
+
+
+def test_a_code_near_the_real_values_is_caught_by_its_jump_or_pointed_out(station):
+    flows = record_of(station(series([360.0, 30, 999, 350, 999, -8888, -9999]))).observed["flow"]
+    np.testing.assert_array_equal(flows, [360, 30, np.nan, 350, np.nan, np.nan, np.nan])
+    assert "data.missing: [99.99]" in record_of(station(series([1.0, 2, 3], rain=[99.99, 0, 99.99]))).notes[0]
+
+
+def test_a_change_of_step_is_named_and_never_resampled(station):
+    times = pd.date_range("2001-01-01", periods=96, freq="h").append(
+        pd.date_range("2001-01-05", periods=400, freq="15min")
+    )
+    path = station(pd.DataFrame({"date": times, "flow": 1.0}))
+    assert "15-minute, but hourly from 2001-01-01 to 2001-01-05" in record_of(path).notes[0]
+    with pytest.raises(InputError, match="Keep to one step"):
+        record_of(path, resample="daily")
+
+
+def test_flow_never_means_another_gauge(station):
+    record = record_of(station(CLEAN.rename(columns={"flow": "Bewdley"}).assign(upstream_flow=1.0)))
+    assert (record.target, len(record.notes)) == ("Bewdley", 1)
+    with pytest.raises(InputError, match="could mean Bewdley or upstream_flow"):
+        record.find("flow", "lags.flow")
+
+
+def test_headings_that_are_units_stay_the_headings_under_a_title(station):
+    record = record_of(station("Station: Mire Beck,,\n" + with_line(1, "date,cumecs,mm")), target="cumecs")
+    np.testing.assert_array_equal(record.observed["cumecs"], CLEAN["flow"])

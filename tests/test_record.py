@@ -89,3 +89,8 @@ def test_faults_of_a_join(station, other, keys, expected):
 def test_a_record_cannot_be_made_finer(station):
     with pytest.raises(InputError, match="is monthly, which does not divide into daily"):
         record_of(station(river(50, "MS")), resample="daily")
+
+
+def test_a_summed_rate_is_relabelled(station):
+    record = record_of(station(), resample="monthly", units={"rain": "mm/day", "flow": "mm/day"})
+    assert [column.unit for column in record.columns.values()] == ["mm/day", "mm"]

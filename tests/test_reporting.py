@@ -125,3 +125,10 @@ def test_report_tells_namesakes_apart_and_skips_what_is_damaged(tmp_path):
     assert max(map(len, result.stdout.splitlines())) <= 80
     assert "…" not in result.stdout
     assert [cli("report", path).exit_code for path in (tmp_path / "broken", tmp_path / "nowhere")] == [2, 2]
+
+
+def test_report_flags_different_samples_and_refuses_a_file_it_cannot_write(station, tmp_path):
+    spec = {"data": station(river().drop(index=550)), "model": "linear", **NO_PLOTS}
+    folders = [hydrorun.fit(spec | {"lags": lags}, tmp_path).folder for lags in (1, 9)]
+    assert "different samples" in cli("report", *folders).stderr
+    assert cli("report", *folders, "--output", tmp_path / "all.xlsx").exit_code == 2

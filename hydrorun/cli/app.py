@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from hydrorun.cli.console import reporting_errors
+from hydrorun.spec.errors import InputError
 from hydrorun.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +17,13 @@ class Format(StrEnum):
     table = "table"
     md = "md"
     csv = "csv"
+
+
+def _format_of(output: Path | None) -> Format:
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    if ending not in ("", "txt", *Format):
+        raise InputError(f"{output}: hydrorun cannot write .{ending} files. End the name in .txt, .md or .csv.")
+    return Format.__members__.get(ending, Format.table)
 
 
 def _print_version(asked: bool) -> None:
@@ -71,8 +79,7 @@ def report(
         from hydrorun.cli.results import print_comparison
         from hydrorun.reporting.compare import compare
 
-        ending = output.suffix.lower().lstrip(".") if output else ""
-        print_comparison(compare(folders), form or Format.__members__.get(ending, Format.table), output)
+        print_comparison(compare(folders), form or _format_of(output), output)
 
 
 def main() -> None:

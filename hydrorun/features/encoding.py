@@ -32,6 +32,7 @@ class Encoding:
             for i, column in enumerate(columns_of(spec))
         }
         self.means = dict(zip(self.transforms, state["means"], strict=True))
+        self.highest = dict(zip(self.transforms, state["highest"], strict=True))
         self.lowest = dict(zip(self.transforms, state["lowest"], strict=True))
 
     @classmethod
@@ -112,11 +113,22 @@ class View:
         return at(observed, self.issues[:, None] + horizons) - self._anchor(ahead)
 
     def forecasts(self, outputs: Array, horizons: list[int], ahead: Mapping[str, Array]) -> Array:
-        """A model's outputs in the record's units, cut at 0 if the target is never negative in training."""
+        """A model's outputs in the record's units, cut at 0 if the target is never negative in training.
+
+        Undoing a log turns a moderate error into an absurd flow, so those forecasts have a ceiling too.
+        """
         target = self.record.target
         seasons = self._seasons[self.issues[:, None] + horizons]
         values = self.encoding.transforms[target].undo(outputs + self._anchor(ahead), seasons)
+        if "log" in self.encoding.transforms[target].names:
+            values = np.minimum(values, self.log_ceiling[:, None])
         return np.maximum(values, 0) if self.encoding.lowest[target] >= 0 else values
+
+    @cached_property
+    def log_ceiling(self) -> Array:
+        """Twice the training maximum, or twice the value at the issue time if that is higher."""
+        target = self.record.target
+        return np.asarray(2 * np.fmax(self.record.inputs(target)[self.issues], self.encoding.highest[target]))
 
     def assumed(self, column: str, steps: int) -> Array:
         """The unknown future of another input: its training mean for a total such as rain, else its last value."""

@@ -1,16 +1,21 @@
-"""Whether the training period can teach a model anything."""
+"""Whether the training period can teach a model anything, and whether the forecasts look sane."""
+
+from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from hydrorun.features.encoding import columns_of
+from hydrorun.features.encoding import View, columns_of
 from hydrorun.forecasting.splits import Split
-from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
 MIN_TRAIN = 10
 MIN_SCORED = 2
+_IMPLAUSIBLE = 10
+"""A forecast this many times the record's largest value earns a warning."""
 
 
 def period(record: Record, steps: np.ndarray) -> str:
@@ -26,9 +31,10 @@ def check_training_data(spec: Spec, record: Record, split: Split) -> None:
         is_target = column == record.target
         otherwise = "set data.target to another column" if is_target else "remove it from lags"
         if len(present) < MIN_TRAIN:
+            lower = "lower data.coverage, " * bool(spec.data.resample and len(present) < len(values))
             raise InputError(
                 f"{record.file}: too few samples: {column} has {len(present)} values in {span}. Use a longer "
-                f"record, change data.start or split, or {otherwise}."
+                f"record, {lower}change data.start or split, or {otherwise}."
             )
         if np.ptp(present) == 0:
             raise InputError(
@@ -48,3 +54,22 @@ def check_training_data(spec: Spec, record: Record, split: Split) -> None:
                 f"transform.{column}",
                 f"deseasonalise needs every month of the year, which {span} lacks. Remove the transform.",
             )
+
+
+def doubts(view: View, forecasts: pd.DataFrame) -> Iterator[str]:
+    """Notes on forecasts that show a model gone wrong."""
+    record, values = view.record, forecasts["forecast"]
+    largest, wildest = np.nanmax(np.abs(record.observed[record.target])), values.abs().max()
+    ceiling = view.log_ceiling[record.issued.get_indexer(pd.DatetimeIndex(forecasts["issued"]))]
+    if "log" in view.encoding.transforms[record.target].names and (cut := int((values >= ceiling).sum())):
+        yield (
+            f"Undoing the log gave {counted(cut, 'forecast')} above twice the highest flow known to the model, and "
+            "they were cut there. On a flashy river, transform: sqrt is safer; so is transforming the rain too."
+        )
+    elif wildest > _IMPLAUSIBLE * largest:
+        yield (
+            f"Some forecasts reach {wildest:.3g}, where the record's largest value is {largest:.4g}: the model is "
+            "unsafe outside its training range. Try fewer inputs or a smaller model."
+        )
+    if (values.groupby(forecasts["horizon"]).nunique() == 1).any():
+        yield "The model gives one constant forecast: it has learnt nothing. Try another seed or activation."

@@ -10,7 +10,7 @@ import pandas as pd
 from hydrorun.features.arrays import Mask
 from hydrorun.features.encoding import columns_of
 from hydrorun.forecasting import baselines, tables
-from hydrorun.forecasting.checks import check_training_data
+from hydrorun.forecasting.checks import check_training_data, doubts
 from hydrorun.forecasting.forecaster import Forecaster, training_view
 from hydrorun.forecasting.outcome import Outcome
 from hydrorun.forecasting.progress import Progress
@@ -22,9 +22,6 @@ from hydrorun.models.device import computing, find_device
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.gaps import describe_gaps
 from hydrorun.stations.record import Record
-
-_IMPLAUSIBLE = 10
-"""A forecast this many times the record's largest value earns a warning."""
 
 
 class Experiment:
@@ -58,7 +55,7 @@ class Experiment:
             trained = time.perf_counter()
             forecasts, used = self._forecasts(forecaster)
             decomposed = tables.component_table(self.view, self.split.test & self.tally.ready)
-        self._warn(forecasts)
+        self._note(*doubts(self.view, forecasts))
         frames = {
             "metrics": tables.metric_table(forecasts, self.spec.metrics.peak_threshold),
             "forecasts": forecasts,
@@ -97,17 +94,6 @@ class Experiment:
             live[issues] = forecaster.issue(record, issues)
             parts.append(tables.forecast_table(spec, record, "live", used["test"], live, others))
         return pd.concat(parts, ignore_index=True), np.asarray(np.any(list(used.values()), axis=0))
-
-    def _warn(self, forecasts: pd.DataFrame) -> None:
-        largest, wildest = (
-            np.nanmax(np.abs(self.record.observed[self.record.target])),
-            forecasts["forecast"].abs().max(),
-        )
-        if wildest > _IMPLAUSIBLE * largest:
-            self._note(
-                f"Some forecasts reach {wildest:.3g}, where the record's largest value is {largest:.4g}: the model "
-                "is unsafe outside its training range. Try fewer inputs, or sqrt in place of a log transform."
-            )
 
     def _facts(self, forecaster: Forecaster, used: Mask) -> dict[str, Any]:
         spec, record = self.spec, self.record

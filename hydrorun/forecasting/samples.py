@@ -62,7 +62,11 @@ class Tally:
         candidates = issues_for(steps, horizon)
         warm = candidates & (self.view.issues >= self.warm_up)
         if warm.sum() > 2 * (warm & self.usable(horizon)).sum():
-            return self.recovery() or "Gaps take most of them. Avoid the gaps with data.start, data.end or split."
+            lower = ", lower data.coverage" * bool(self.view.encoding.spec.data.resample)
+            return self.recovery() or (
+                f"Gaps take most of them. Avoid the gaps with data.start, data.end or split{lower}, or bridge short "
+                "ones with data.fill."
+            )
         shorter = "fewer lags, a lower wavelet level" if self.view.encoding.spec.wavelet else "fewer lags"
         return f"Use a longer record, {shorter}, a nearer horizon, or another split."
 
@@ -104,8 +108,9 @@ class Tally:
             f"data.fill: {steps}": gains[steps],
             "wavelet.name: haar": self._count_with(wavelet="haar") - now,
         }
-        remedies = [f"{option} would recover {gain:,}" for option, gain in options.items() if gain > 0]
+        remedies = [f"{option} would add {gain:,}" for option, gain in options.items() if gain > 0]
         return (
-            f"The wavelet filters need {self.view.record.step.span(self.warm_up + 1)} without a gap, which loses "
-            f"{plain - now:,} of {plain:,} samples. " + "; ".join([*remedies, "a lower wavelet.level needs fewer."])
+            f"The wavelet filters need {self.view.record.step.span(self.warm_up + 1)} without a gap, which leaves "
+            f"{now:,} samples of the {plain:,} that plain lags have. "
+            + "; ".join([*remedies, "a lower wavelet.level needs fewer."])
         )

@@ -29,6 +29,11 @@ def settle(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[str]]:
     for column, names in transform.items():
         if "change" in names and column != record.target:
             raise SpecError(f"transform.{column}", f"change applies to the target ({record.target}) only. Remove it.")
+        if column not in (*lags, record.target):
+            notes.append(f"{column} has a transform but no lags, so it is not used.")
+    for key, extent in (("test", spec.split.test), ("validation", spec.split.validation)):
+        if isinstance(extent, int) and record.times[0].year <= extent <= record.times[-1].year:
+            notes.append(f"split.{key}: {extent} counts {record.step.noun}s. For the year, write {extent}-01-01.")
     scalings = spec.model.scalings()
     if spec.scaling not in ("auto", "none", *scalings):
         notes.append(

@@ -65,7 +65,7 @@ def _distinct_names(runs: list[Run]) -> list[str]:
 
 
 def _differences(runs: list[Run], names: list[str]) -> list[str]:
-    """A warning if the runs did not all forecast the same values over the same period."""
+    """A warning if the runs did not all forecast the same values at the same times."""
     groups: dict[tuple[str, ...], list[str]] = {}
     labels: dict[tuple[str, ...], str] = {}
     for run, name in zip(runs, names, strict=True):
@@ -74,7 +74,13 @@ def _differences(runs: list[Run], names: list[str]) -> list[str]:
         groups.setdefault(key, []).append(name)
         labels[key] = f"{run.step.name} {target} of {main['file']}, {period(run, 'test')}"
     if len(groups) == 1:
-        return []
+        counts = pd.concat([run.metrics.query("phase == 'test'") for run in runs]).groupby("horizon")["n"]
+        if (counts.min() == counts.max()).all():
+            return []
+        return [
+            "These runs were scored on different samples (see n), because their inputs lose different ones to gaps. "
+            "Compare Gbench rather than RMSE or NSE, or bridge the gaps with data.fill."
+        ]
     parts = "; ".join(f"{listed(group)} ({labels[key]})" for key, group in groups.items())
     return [f"These runs differ in their data or test period, so their scores cannot be ranked: {parts}."]
 

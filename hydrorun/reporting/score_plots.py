@@ -32,6 +32,8 @@ def _panels(run: Run) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]
                 table = run.forecasts
                 yield axes, table[(table["phase"] == phase) & (table["horizon"] == horizon)], colour
                 axes.label_outer()
+                axes.locator_params(nbins=5)
+                axes.ticklabel_format(scilimits=(-3, 5))
 
     return figure, panels()
 
@@ -106,7 +108,8 @@ def training(run: Run) -> Figure | None:
     if run.history["epoch"].max() == 1 and not run.config["optimizer"]:
         return None
     curves = list(run.history.groupby("model", sort=False))
-    if len(curves) > _MOST_CURVES:
+    total = len(curves)
+    if total > _MOST_CURVES:
         curves = [curves[i * (len(curves) - 1) // (_MOST_CURVES - 1)] for i in range(_MOST_CURVES)]
     columns = min(3, len(curves))
     rows = -(-len(curves) // columns)
@@ -137,5 +140,5 @@ def training(run: Run) -> Figure | None:
         axes.set_visible(False)
     for axes in grid[:, 0]:
         axes.set_ylabel("Mean squared error (scaled)")
-    style.legend(figure)
+    style.legend(figure, f"{len(curves)} of {total} models; history.csv has them all" if total > len(curves) else None)
     return figure

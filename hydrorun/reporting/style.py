@@ -79,7 +79,7 @@ def date_axis(axes: Axes, times: pd.Series) -> None:
     axes.set_xlim(times.iloc[0], times.iloc[-1])
 
 
-def legend(figure: Figure) -> None:
+def legend(figure: Figure, title: str | None = None) -> None:
     """One legend under the figure, with each label once."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
@@ -87,4 +87,4 @@ def legend(figure: Figure) -> None:
         entries.update(zip(labels, handles, strict=True))
     inches = sum(0.55 + 0.065 * len(label) for label in entries)
     columns = math.ceil(len(entries) / math.ceil(inches / figure.get_figwidth()))
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, title=title)

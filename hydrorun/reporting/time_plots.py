@@ -33,7 +33,7 @@ def hydrograph(run: Run) -> Figure:
         top.tick_params(bottom=False)
     panels = grid[-len(horizons) :, 0]
     for axes, horizon in zip(panels, horizons, strict=True):
-        axes.plot(times, series["observed"], color=style.OBSERVED, linewidth=0.9, label="Observed")
+        axes.plot(times, series["observed"], color=style.OBSERVED, linewidth=1.5, alpha=0.55, label="Observed")
         for phase, label, colour in style.forecast_lines(run):
             axes.plot(times, _forecast_at(run, phase, horizon, times), color=colour, linewidth=0.7, label=label)
         axes.set(title=style.lead(run, horizon), ylabel=quantity(run.info["target"]))

@@ -36,14 +36,24 @@ class Section(BaseModel):
             return value
         for key in value:
             if key not in cls.model_fields:
-                hint = did_you_mean(key, cls.model_fields)
+                hint = missing_space(key) or did_you_mean(key, cls.model_fields) or cls.where_instead(str(key))
                 raise fault(f"unknown key.{hint} The keys here are {listed(cls.model_fields)}.", str(key))
         return cls.prepare(dict(value))
+
+    @classmethod
+    def where_instead(cls, key: str) -> str:
+        """A sentence, with a space before it, on where a key that is unknown here belongs."""
+        return ""
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
         """Fill in the defaults that depend on other keys."""
         return value
+
+
+def missing_space(key: object) -> str:
+    """In YAML, {flow:4} is one key without a value."""
+    return f" Put a space after the colon: {str(key).replace(':', ': ', 1)}." if ":" in str(key) else ""
 
 
 def choose(value: Any, choices: Mapping[str, T], what: str, key: str = "") -> T:
@@ -61,8 +71,10 @@ def one_of(what: str, *names: str, aliases: Mapping[str, str] | None = None) -> 
 
 
 def as_list(value: Any) -> Any:
-    """Take a single value, a range, or text such as "1,2,3" for a list."""
+    """Take a single value, a range, or text such as "1,2,3" or "1-3" for a list."""
     if isinstance(value, str):
+        if span := re.fullmatch(r"(\d{1,5}) ?(?:-|\.\.) ?(\d{1,5})", value):
+            return list(range(int(span[1]), int(span[2]) + 1))
         return [item.strip() for item in value.split(",")]
     if isinstance(value, list | tuple | range):
         return list(value)
@@ -102,6 +114,9 @@ def by_column(check: Callable[[Any], T]) -> BeforeValidator:
             return {}
         if not isinstance(value, Mapping):
             return {TARGET: check(value)}
+        for name, item in value.items():
+            if item is None and missing_space(name):
+                raise fault(f"has no value.{missing_space(name)}", str(name))
         return {str(name): within(str(name), check, item) for name, item in value.items()}
 
     return BeforeValidator(validate)

@@ -21,9 +21,9 @@ F = TypeVar("F", bound=FileSpec)
 
 def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[Spec, Origin]:
     """Read and validate a spec. Its name is filled in, and its data paths are made absolute."""
-    overrides = overrides or {}
+    overrides = _plain(overrides or {})
     if isinstance(source, Mapping):
-        raw, origin, folder, name = source, Origin("spec"), Path.cwd(), None
+        raw, origin, folder, name = _plain(source), Origin("spec"), Path.cwd(), None
     else:
         path = Path(source)
         document = _read(path)
@@ -43,6 +43,15 @@ def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) ->
     joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
     data = anchored(spec.data, "data").model_copy(update={"join": joins})
     return spec.model_copy(update={"data": data, "name": spec.name or name or data.path.stem}), origin
+
+
+def _plain(value: Any) -> Any:
+    """With NumPy's numbers and arrays as Python's."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _read(path: Path) -> Document:

@@ -23,6 +23,13 @@ class Typed(Section):
             cls.family[cls.model_fields["type"].default] = cls
 
     @classmethod
+    def where_instead(cls, key: str) -> str:
+        for family in Typed.__subclasses__():
+            if owners := [name for name, member in family.family.items() if key in member.model_fields]:
+                return f" It belongs to the {family.noun} {listed(owners, 'or')}."
+        return ""
+
+    @classmethod
     def parse(cls, value: Any) -> Self:
         """Validate `value` as the member of the family that it names."""
         if isinstance(value, cls):

@@ -13,6 +13,7 @@ _WORDS = {
     "precipitacion precipitacao",
     "temp": "temp temperature tmean tavg temperatur temperatura",
     "date": "date time datetime timestamp day month year datum zeit fecha data dia jour temps",
+    "elsewhere": "upstream downstream tributary amont aval",
     "flag": "flag flags quality qual qc code cd status symbol",
 }
 _UNITS = {
@@ -79,10 +80,8 @@ def match(name: str, columns: Iterable[Column]) -> list[str]:
     )
 
 
-def no_match(name: str, columns: Iterable[Column], file: str) -> str:
-    """Why `match` did not give exactly one column."""
-    columns = list(columns)
-    if found := match(name, columns):
+def no_match(name: str, found: list[str], names: list[str], file: str) -> str:
+    """Why a name was not `found` exactly once among a file's `names`."""
+    if found:
         return f"'{name}' could mean {listed(found, 'or')} in {file}. Write the column's own name."
-    names = [column.name for column in columns]
     return f"{file} has no column '{name}'.{did_you_mean(name, names)} Use one of: {listed(names, 'or')}."

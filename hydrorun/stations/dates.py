@@ -13,7 +13,7 @@ from hydrorun.spec.errors import SpecError
 from hydrorun.stations.grid import infer_step
 from hydrorun.stations.numbers import BadCell
 
-CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
+CLOCK = r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
 _DAY_AND_CLOCK = re.compile(rf"(.*?)(?:,?[T ]{CLOCK})?", re.DOTALL)
 _FORMS = {
     r"\d{4} \d\d? \d\d?": ["%Y %m %d"],

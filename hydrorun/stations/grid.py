@@ -8,6 +8,7 @@ from hydrorun.stations.numbers import BadCell
 from hydrorun.stations.step import DAY, HOUR, Step, iso
 
 MAX_STEPS = 20_000_000
+_FAR_STEPS = 100
 
 
 def infer_step(times: pd.DatetimeIndex) -> tuple[Step, pd.DatetimeIndex]:
@@ -58,8 +59,14 @@ def positions(step: Step, labels: pd.DatetimeIndex, times: pd.DatetimeIndex) -> 
             "data.end.",
         )
     places: NDArray[np.int64] = (ticks - ticks[0]) // step.size
+    row = int(np.diff(places).argmax()) + 1
+    jump = places[row] - places[row - 1]
+    if min(row, len(places) - row) == 1 and jump > max(_FAR_STEPS, places[-1] - jump):
+        stray = row - 1 if row == 1 else row
+        raise BadCell(
+            stray, f"{iso(times[stray])} lies {step.span(jump)} from the nearest other date. Correct the date."
+        )
     if places[-1] >= MAX_STEPS:
-        row = int(np.diff(places).argmax()) + 1
         raise BadCell(
             row,
             f"the dates jump from {iso(times[row - 1])} to {iso(times[row])}, and span more than "

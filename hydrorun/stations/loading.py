@@ -11,16 +11,16 @@ from hydrorun.stations.gaps import fill
 from hydrorun.stations.join import join, on_clock_of, select
 from hydrorun.stations.reader import read_station
 from hydrorun.stations.record import Record
-from hydrorun.stations.resample import resample
+from hydrorun.stations.resample import resample, summed
 from hydrorun.stations.step import Step
 
 
 def load_record(spec: DataSpec) -> Record:
-    main = read_station(spec, "data", spec.start, spec.end)
+    main = read_station(spec, "data", spec)
     record = _at_step(main, spec)
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
-        station = on_clock_of(main, select(read_station(joined, key, spec.start, spec.end), joined, key))
+        station = on_clock_of(main, select(read_station(joined, key, spec), joined, key))
         record = join(record, _at_step(station, spec), key)
     record = _with_target(record, main, spec)
     for name in spec.totals or []:
@@ -30,6 +30,8 @@ def load_record(spec: DataSpec) -> Record:
     for name, unit in spec.units.items():
         name = record.find(name, f"data.units.{name}")
         columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
+        if record.step != main.step and name in main.columns:
+            columns[name] = summed(columns[name], main.step)
     if isinstance(spec.fill, int):
         limits = dict.fromkeys(record.observed, spec.fill)
     else:
@@ -50,6 +52,7 @@ def _with_target(record: Record, main: Record, spec: DataSpec) -> Record:
     name, notes = spec.target, record.notes
     if name is None:
         flows = match("flow", main.columns.values())
+        flows = [name for name in flows if not suggests(name, "elsewhere")]
         unknown = [name for name, column in main.columns.items() if column.kind is None and not suggests(name, "flag")]
         candidates = flows or [name for name in unknown if name in main.observed] or unknown
         if not main.columns:
@@ -59,8 +62,8 @@ def _with_target(record: Record, main: Record, spec: DataSpec) -> Record:
             choices = listed(candidates or main.columns, "or")
             raise SpecError("data.target", f"{main.file} has {reason}. Set this key to {choices}.")
         name = candidates[0]
-        if not flows:
-            notes += (f"{main.file}: no column is named as flow, so the target is '{name}'.",)
+        if not flows or (name.casefold() not in ("flow", "q") and any(other in main.observed for other in unknown)):
+            notes += (f"{main.file}: taking '{name}' as the target. For another column, set data.target.",)
     target = record.find(name, "data.target")
     if np.isnan(record.observed[target]).all():
         remedy = "Lower data.coverage" if spec.resample else "Check data.missing, data.start and data.end"

@@ -7,12 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrorun.spec.errors import counted
-
 MISSING_WORDS = frozenset(
     ("", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "--", "---", "–", "—", ".", "?")
 )
-_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
 _LARGEST = 1e15
 
 
@@ -84,9 +81,9 @@ class NumberReader:
     def _guess(self, name: str, cells: Sequence[str], distinct: list[str]) -> str:
         """The mark of a column in which every marked number could also be one with thousands."""
         numbers = [cell for cell in distinct if is_number(cell)]
-        for mark in (",", ".") if self.separator == ";" else (",",):
+        for mark in (",", ".") if self.separator != "," else (",",):
             marked = [cell for cell in numbers if mark in cell]
-            if marked and len(marked) == len(numbers) and self.separator == ";":
+            if marked and len(marked) == len(numbers) and (self.separator == ";" or mark == "."):
                 return mark
             if marked:
                 raise BadCell(
@@ -95,17 +92,3 @@ class NumberReader:
                     f"Set {self.key}.decimal to '.' or ','.",
                 )
         return "."
-
-
-def blank_codes(name: str, values: NDArray[np.float64]) -> list[str]:
-    """Blank codes such as -999 where they stand far from every real value, and say which."""
-    real = values[np.isfinite(values) & ~np.isin(np.abs(values), _CODES)]
-    low, high = real.min(initial=0), real.max(initial=0)
-    far = [-code for code in _CODES if -code < 1.5 * low]
-    far += [code for code in _CODES if code >= 999 and code > 5 * high]
-    notes = []
-    for code in far:
-        if count := int((values == code).sum()):
-            values[values == code] = np.nan
-            notes.append(f"{name} is {code:g} in {counted(count, 'row')}: taken as missing.")
-    return notes

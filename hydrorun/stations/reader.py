@@ -7,20 +7,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import InputError, SpecError, counted, listed
-from hydrorun.stations.columns import Column, describe, known_unit, split_heading, suggests
-from hydrorun.stations.dates import CLOCK, looks_like_date, read_dates
-from hydrorun.stations.grid import infer_step, positions
-from hydrorun.stations.numbers import BadCell, NumberReader, blank_codes, evident_mark, is_number
+from hydrorun.spec.data import DataSpec, FileSpec
+from hydrorun.spec.errors import InputError, counted
+from hydrorun.stations.codes import blank_codes
+from hydrorun.stations.columns import Column, describe, known_unit, split_heading
+from hydrorun.stations.dates import looks_like_date
+from hydrorun.stations.numbers import BadCell, NumberReader, evident_mark
 from hydrorun.stations.record import Array, Record, Source
 from hydrorun.stations.step import iso
 from hydrorun.stations.table import Table, read_table
 from hydrorun.stations.text import decode, read_bytes
+from hydrorun.stations.timeline import read_timeline
 
 
-def read_station(spec: FileSpec, key: str = "data", start: str | None = None, end: str | None = None) -> Record:
-    """Read the rows from `start` to `end`. `key` is the spec section that names the file.
+def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None) -> Record:
+    """Read the rows from `data.start` to `data.end`. `key` is the spec section that names the file.
 
     A fault in a column of values is kept in `Record.faults`, and is raised only if that column is used.
     """
@@ -28,99 +29,35 @@ def read_station(spec: FileSpec, key: str = "data", start: str | None = None, en
     content = read_bytes(spec.path, key)
     text = decode(content, spec.encoding, file, key, notes)
     table = read_table(text, file, key, partial(looks_like_date, date_format=spec.date_format), notes)
-    dated = _date_columns(table, spec, key)
-    try:
-        stamps = [" ".join(filter(None, cells)) for cells in zip(*(table.columns[i] for i in dated), strict=True)]
-        dates = read_dates(stamps, spec.date_format, key)
-        if dates.note:
-            notes.append(f"{file}: {dates.note}")
-        table, times = _in_order(table, dates.times, start, end, notes)
-        firsts = np.flatnonzero(~times.duplicated())
-        step, labels = infer_step(times[firsts])
-        try:
-            places = positions(step, labels, times[firsts])
-        except BadCell as bad:
-            raise BadCell(int(firsts[bad.row]), bad.problem) from None
-    except BadCell as bad:
-        raise table.error(bad.row, bad.problem) from None
-
-    grid = step.grid(labels[0], int(places[-1]) + 1)
+    table, timeline = read_timeline(table, spec, key, data or DataSpec(path=spec.path), notes)
+    times, places, grid = timeline.times, timeline.places, timeline.grid
     issued = grid.to_numpy().copy()
-    issued[places] = times[firsts].to_numpy()
-    columns = _value_columns(table, dated)
+    issued[places] = times.unique().to_numpy()
+    columns = _value_columns(table, timeline.columns)
     observed, faults = {}, {}
     reader = _number_reader(table, list(columns), spec, key)
     for i, column in columns.items():
         try:
             values = reader.read(column.name, table.columns[i])
-            notes += [f"{file}: {note}" for note in blank_codes(column.name, values)]
-            notes += _negative_note(table, column, values, key)
+            notes += blank_codes(table, column, values, key)
             observed[column.name] = np.full(len(grid), np.nan)
             observed[column.name][places] = _merge_repeats(column.name, times, values)
         except BadCell as bad:
             observed.pop(column.name, None)
             faults[column.name] = str(table.error(bad.row, bad.problem))
-    if repeats := len(times) - len(firsts):
+    if repeats := len(times) - len(places):
         notes.append(f"{file}: {counted(repeats, 'row')} with the time of another row, counted once.")
     return Record(
-        step,
+        timeline.step,
         grid,
         pd.DatetimeIndex(issued),
         {column.name: column for column in columns.values()},
         observed,
         faults,
-        utc_offset=dates.utc_offset,
+        utc_offset=timeline.utc_offset,
         sources=(Source(file, content),),
         notes=tuple(notes),
     )
-
-
-def _date_columns(table: Table, spec: FileSpec, key: str) -> list[int]:
-    """The column of dates, and after it the column of clock times if there is one."""
-    sample = [[cell for cell in column[:20] if cell] for column in table.columns]
-    if spec.date:
-        found = [i for i, name in enumerate(table.headings) if name.casefold() == spec.date.casefold()]
-        if not found:
-            choices = listed(table.headings, "or")
-            raise SpecError(f"{key}.date", f"{table.file} has no column '{spec.date}'. Use one of: {choices}.")
-    else:
-        counts = [sum(looks_like_date(cell, spec.date_format) for cell in cells) for cells in sample]
-        found = [i for i, count in enumerate(counts) if 2 * count >= max(counts)]
-        found = [i for i in found if len(set(table.columns[i][:2000])) > 1] or found
-        found = [i for i in found if not is_number(sample[i][0])] or found if max(counts) else found
-        found = [i for i in found if suggests(table.headings[i], "date")] or found
-        if len({table.columns[i] for i in found}) > 1:
-            names = listed([table.headings[i] for i in found])
-            raise SpecError(f"{key}.date", f"{table.file} has dates in {names}. Set this key to one of them.")
-    clocks = [i for i, cells in enumerate(sample) if cells and all(re.fullmatch(CLOCK, cell) for cell in cells)]
-    has_clock = any(":" in cell for cell in sample[found[0]])
-    return found[:1] + ([] if has_clock else clocks[:1])
-
-
-def _in_order(
-    table: Table, times: pd.DatetimeIndex, start: str | None, end: str | None, notes: list[str]
-) -> tuple[Table, pd.DatetimeIndex]:
-    wanted = np.ones(len(times), dtype=bool)
-    if start:
-        wanted &= times >= pd.Period(start).start_time
-    if end:
-        wanted &= times <= pd.Period(end).end_time
-    if times[wanted].nunique() < 2:
-        if wanted.all():
-            raise InputError(f"{table.file}: only one date. A record needs a row for each of many steps.")
-        raise SpecError(
-            "data.start" if start else "data.end",
-            f"{table.file} runs from {iso(times.min())} to {iso(times.max())}, so data.start and data.end leave "
-            f"{counted(int(wanted.sum()), 'row')}. Choose dates inside that span.",
-        )
-    rows = np.flatnonzero(wanted)
-    if not (times[rows].is_monotonic_increasing or times[rows].is_monotonic_decreasing):
-        line = table.lines[rows[int((np.diff(times[rows].to_numpy()) < np.timedelta64(0, "s")).argmax()) + 1]]
-        notes.append(f"{table.file}, line {line}: the rows are out of order here, and were sorted by time.")
-    rows = rows[np.argsort(times[rows].to_numpy(), kind="stable")]
-    if np.array_equal(rows, np.arange(len(times))):
-        return table, times
-    return table.select(rows.tolist()), times[rows]
 
 
 def _value_columns(table: Table, dated: list[int]) -> dict[int, Column]:
@@ -145,18 +82,6 @@ def _number_reader(table: Table, columns: list[int], spec: FileSpec, key: str) -
     return NumberReader(key, table.separator, spec.missing, spec.decimal, usual_mark)
 
 
-def _negative_note(table: Table, column: Column, values: Array, key: str) -> list[str]:
-    """Flow or rain with only a few distinct values below zero: those are probably codes."""
-    rows = np.flatnonzero(values < 0)
-    if column.kind not in ("flow", "rain") or not 0 < len(np.unique(values[rows])) <= 3:
-        return []
-    return [
-        f"{table.file}, line {table.lines[rows[0]]}: {column.name} is {values[rows[0]]:g}, and is negative in "
-        f"{counted(len(rows), 'row')}, which are used as they stand. If that is a code for a missing value, "
-        f"add {key}.missing: [{values[rows[0]]:g}]."
-    ]
-
-
 def _merge_repeats(name: str, times: pd.DatetimeIndex, values: Array) -> Array:
     """One value for each distinct time. Rows that repeat a time must agree, or be empty."""
     if times.is_unique:
@@ -166,9 +91,15 @@ def _merge_repeats(name: str, times: pd.DatetimeIndex, values: Array) -> Array:
     differs = np.isfinite(values) & (values != first)
     if differs.any():
         row = int(differs.argmax())
+        remedy, others = "Remove one of the rows.", times[differs].nunique() - 1
+        if others > times.nunique() / 2:
+            remedy = (
+                f"So do {others:,} other times. Keep one station to a file, and write any time of day as 13:00, "
+                "in the date column or in its own."
+            )
+        elif times[row].month in (3, 4, 9, 10, 11) and 1 <= times[row].hour <= 3:
+            remedy += " If the clocks went back then, export the record in UTC or in standard time."
         raise BadCell(
-            row,
-            f"{iso(times[row])} appears twice, with {name} {first[row]:.10g} and {values[row]:.10g}. "
-            "Remove one of the rows.",
+            row, f"{iso(times[row])} appears twice, with {name} {first[row]:.10g} and {values[row]:.10g}. {remedy}"
         )
     return np.array(groups.first(), dtype=np.float64)

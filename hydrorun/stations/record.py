@@ -55,14 +55,14 @@ class Record:
     def find(self, name: str, key: str) -> str:
         """The readable column that `name`, written at the spec's `key`, stands for."""
         found = match(name, self.columns.values())
-        if self.target and (
-            (name == TARGET and not found) or (name == "flow" and self.target in found and len(found) > 1)
-        ):
+        if self.target and name == TARGET and not found:
             found = [self.target]
-        if name == "flow" and not found and self.target and self.columns[self.target].kind is None:
-            found = [self.target]
+        elif self.target and name.casefold() == "flow" and "flow" not in map(str.casefold, found):
+            # The flow is the target; but if the target's heading does not say so, another column may be meant.
+            kind = self.columns[self.target].kind
+            found = [self.target] if kind == "flow" else [self.target, *found] if kind is None else found
         if len(found) != 1:
-            raise SpecError(key, no_match(name, self.columns.values(), self.file))
+            raise SpecError(key, no_match(name, found, list(self.columns), self.file))
         if found[0] in self.faults:
             raise InputError(self.faults[found[0]])
         return found[0]

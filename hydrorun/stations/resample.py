@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.spec.errors import SpecError, listed
+from hydrorun.stations.columns import Column
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, HOUR, Step
 
@@ -48,21 +49,25 @@ def resample(record: Record, step: Step, coverage: float) -> Record:
         if lost := int((~enough & (counts > 0)).sum()):
             notes.append(
                 f"{record.file}: {name} is taken as missing in {step.span(lost)} with under {coverage:.0%} of "
-                "the readings. A lower data.coverage, such as 0.8, keeps more."
+                "the readings. A lower data.coverage keeps more."
             )
     totals = [name for name in observed if record.columns[name].total]
-    summed = f"summing {listed(totals)} and averaging the rest" if totals else "averaging"
-    notes.append(f"{record.file}: resampled from {fine.name} to {step.name} by {summed}.")
-    columns = dict(record.columns)
-    for name in totals:  # the sum of hourly mm/h is in mm; that of any other rate has no unit that we can name
-        unit = (columns[name].unit or "/").removesuffix(_PER_STEP.get(fine.size, ""))
-        columns[name] = replace(columns[name], unit=None if "/" in unit else unit)
+    how = f"summing {listed(totals)} and averaging the rest" if totals else "averaging"
+    notes.append(f"{record.file}: resampled from {fine.name} to {step.name} by {how}.")
     return replace(
         record,
         step=step,
         times=step.grid(pd.Timestamp(first), len(sizes)),
         issued=record.issued[inside][np.cumsum(sizes) - 1],
-        columns=columns,
+        columns={name: summed(column, fine) for name, column in record.columns.items()},
         observed=observed,
         notes=tuple(notes),
     )
+
+
+def summed(column: Column, fine: Step) -> Column:
+    """A column after resampling. The sum of hourly mm/h is in mm; that of another rate has no unit to name."""
+    if not (column.total and column.unit):
+        return column
+    unit = column.unit.removesuffix(_PER_STEP.get(fine.size, ""))
+    return replace(column, unit=None if "/" in unit else unit)

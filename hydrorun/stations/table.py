@@ -47,8 +47,9 @@ def read_table(text: str, file: str, key: str, is_date: IsDate, notes: list[str]
     position, first = _first_dated(rows, is_date)
     if first is None:
         raise InputError(
-            f"{file}: no row has a date beside a value. It needs one column of dates such as 1987-03-04; "
-            f"for dates of another form, set {key}.date_format, such as '%d-%b-%Y'."
+            f"{file}: no row has a date beside a value. It needs one column of whole dates such as 1987-03-04, not "
+            f"spreadsheet day numbers or separate year, month and day. For another spelling set {key}.date_format: "
+            "'%b-%y' reads Mar-87, '%Y%m' reads 198703 and '%Y' reads 1987."
         )
     headings, units, first = _headings(rows, first, position)
     body = [row for row in rows[first:] if not row[1][0].startswith("#") and row[1] != headings]
@@ -147,9 +148,9 @@ def _is_unit_row(cells: list[str], before: list[str]) -> bool:
     def names_columns(row: list[str]) -> bool:
         return any(suggests(cell, "date") or suggests(cell, "flow") for cell in row)
 
-    if any(map(known_unit, cells)):
-        return True
-    return names_columns(before) and not names_columns(cells) and _width(before) >= _width(cells)
+    if _width(before) < _width(cells):
+        return False
+    return any(map(known_unit, cells)) or (names_columns(before) and not names_columns(cells))
 
 
 def _width(cells: list[str]) -> int:
@@ -158,6 +159,8 @@ def _width(cells: list[str]) -> int:
 
 def _could_be_data(cells: list[str], position: int) -> bool:
     date = cells[position] if position < len(cells) else ""
+    if _width(cells) == 1 and re.search("[A-Za-z]{4}", cells[0]):
+        return False
     if not date:
         return any(map(is_number, cells)) and all(is_number(cell) for cell in cells if cell)
     return date[0].isdigit() or (len(cells) > 1 and re.search(r"\d", date) is not None and is_number(cells[-1]))

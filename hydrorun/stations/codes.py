@@ -1,0 +1,48 @@
+"""Numbers such as −999 that stand for a missing value."""
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.spec.errors import counted, listed
+from hydrorun.stations.columns import Column
+from hydrorun.stations.record import Array
+from hydrorun.stations.table import Table
+
+_CODES = (99.0, 99.9, 99.99, 888.0, 999.0, 999.9, 999.99, 8888.0, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0)
+_JUMP = 3
+
+
+def blank_codes(table: Table, column: Column, values: Array, key: str) -> list[str]:
+    """Blank the codes in `values`, and return notes on them and on values that may be codes too.
+
+    A code counts from the first row at which it stands far from the real values before it. Later rows have no
+    say, or they could change an earlier forecast.
+    """
+    real = pd.Series(np.where(np.isin(np.abs(values), _CODES), np.nan, values)).ffill().fillna(0).to_numpy()
+    lowest = np.minimum.accumulate(real)
+    notes = []
+    for code in np.unique(values[np.isin(np.abs(values), _CODES)]):
+        far = code < 1.5 * lowest if code < 0 else (code >= 999) & (code > _JUMP * real)
+        blank = (values == code) & np.logical_or.accumulate((values == code) & far)
+        if blank.any():
+            values[blank] = np.nan
+            rows = counted(int(blank.sum()), "row")
+            notes.append(f"{table.file}: {column.name} is {code:g} in {rows}: taken as missing.")
+    return notes + _suspects(table, column, values, key)
+
+
+def _suspects(table: Table, column: Column, values: Array, key: str) -> list[str]:
+    """A few distinct negative values of flow or rain, and a largest value that looks like a code."""
+    negative = np.unique(values[values < 0])
+    suspects = negative.tolist() if column.kind in ("flow", "rain") and len(negative) <= 3 else []
+    largest = np.fmax.reduce(values)
+    if largest in _CODES and (largest >= 999 or (values == largest).sum() > 1):
+        suspects.append(float(largest))
+    if not suspects:
+        return []
+    rows, shown = np.flatnonzero(np.isin(values, suspects)), [f"{value:g}" for value in suspects]
+    return [
+        f"{table.file}, line {table.lines[rows[0]]}: {column.name} is {listed(shown, 'or')} in "
+        f"{counted(len(rows), 'row')}, used as written. If that is a code for a missing value, add "
+        f"{key}.missing: [{', '.join(shown)}]."
+    ]

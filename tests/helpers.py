@@ -2,17 +2,24 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import torch
+from torch.utils._python_dispatch import TorchDispatchMode
 from typer.testing import CliRunner
 
 from hydrorun.cli.app import app
 from hydrorun.forecasting.experiment import Experiment
+from hydrorun.models.base import Job
+from hydrorun.models.device import computing
+from hydrorun.models.registry import create_model
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.loading import load_spec
+from hydrorun.spec.models import Member
 from hydrorun.stations.loading import load_record
 
 ROOT = Path(__file__).parent.parent
 FULDA = ROOT / "data" / "fulda.csv"
 FIXTURES = Path(__file__).parent / "fixtures"
+STRATEGIES = ["miso", "mimo", "mismo", "recursive", "recurrent"]
 NO_PLOTS = {"plots": {"formats": []}}
 
 
@@ -54,3 +61,26 @@ def scores(metrics, metric, phase="test", forecaster="model"):
 
 def cli(*arguments):
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def normal(*shape, seed=0):
+    return torch.randn(shape, generator=torch.Generator().manual_seed(seed), dtype=torch.float64)
+
+
+def fitted(kind, train, optimizer=None, validation=None, **keys):
+    """A model and its history, from samples alone."""
+    member = Member.parse({"type": kind, "optimizer": optimizer, **keys})
+    model = create_model(member.model, train.inputs.shape[1], train.targets.shape[1])
+    with computing():
+        return model, model.fit(Job(train, validation, member.optimizer, torch.Generator().manual_seed(0)))
+
+
+class LargestTensor(TorchDispatchMode):
+    """Notes the size of the largest tensor that is made."""
+
+    size = 0
+
+    def __torch_dispatch__(self, func, types, args=(), kwargs=None):
+        result = func(*args, **(kwargs or {}))
+        self.size = max(self.size, result.numel() if isinstance(result, torch.Tensor) else 0)
+        return result

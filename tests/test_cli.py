@@ -9,6 +9,8 @@ import torch
 
 import hydrorun
 from hydrorun.forecasting.experiment import Experiment
+from hydrorun.models.registry import MODELS
+from hydrorun.spec.loading import load_spec
 from tests.helpers import ROOT, cli, river, scores, series
 
 CONFIGS = ROOT / "configs"
@@ -38,10 +40,16 @@ def test_the_demo_beats_persistence_and_prints_where_the_report_is(tmp_path):
     assert "Training" not in result.stdout
 
 
-@pytest.mark.parametrize("config", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "config", sorted(set(CONFIGS.glob("*.yaml")) - set(CONFIGS.glob("mackey*"))), ids=lambda path: path.stem
+)
 def test_every_example_beats_persistence(config, tmp_path):
     run = hydrorun.fit(config, tmp_path, overrides={"plots.formats": []})
     assert scores(run.metrics, "Gbench").min() > 0
+
+
+def test_every_model_type_has_an_example():
+    assert {load_spec(config)[0].model.type for config in CONFIGS.glob("*.yaml")} == set(MODELS)
 
 
 def test_the_whole_record_example_gives_the_known_scores(tmp_path):
@@ -77,6 +85,23 @@ def test_the_whole_record_example_gives_the_known_scores(tmp_path):
         (["transform=log"], series(np.sin(np.arange(300))), 2, "log needs values of 0 or more"),
         (["transform=deseasonalise"], river(300), 2, "every month"),
         (["model.hidden=[200, 200]"], None, 2, "set optimizer.type to adam"),
+        (["lags=20", "model={type: anfis, mfs: 2}"], None, 2, "1,048,576 rules"),
+        (["model={type: anfis, mfs: [2, 2]}"], None, 2, "one for each of the 4 inputs"),
+        (["lags=30", "model={type: anfis, radius: 0.01}"], None, 2, "Use a larger radius"),
+        (["model={type: anfis}", "optimizer=lm"], None, 2, "Choose hybrid or ga"),
+        (["model={type: stack}"], None, 2, "members: [ffnn, elm]"),
+        (
+            ["model={type: stack, members: [elm, {type: gru, optimizer: {lr: 0}}]}"],
+            None,
+            2,
+            "model.members.1.optimizer.lr",
+        ),
+        (["model={type: stack, members: [elm]}", "optimizer=lm"], None, 2, "each member of a stack has its own"),
+        (["model={type: elm, hidden: [5, 5]}"], None, 2, "one hidden layer"),
+        (["ssa.window=300"], None, 2, "Use a shorter window"),
+        (["ssa={window: 4, components: 5}"], None, 2, "has no S5"),
+        (["lags={flow: {S1: 2}}"], None, 2, "needs the ssa section"),
+        (["data.generate=mackey-glass"], None, 2, "a generated record has no path"),
         (["optimizer={type: gdm, lr: 1000}"], None, 1, "Lower optimizer.lr"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -153,7 +153,7 @@ def test_parts_can_be_chosen_summed_and_lagged_on_their_own(station):
 def test_defaults_follow_the_record(station):
     spec = experiment(FULDA, wavelet="DB4", model={"type": "ffnn", "output_activation": "sigmoid"}).spec
     assert (spec.lags, spec.scaling, spec.optimizer.type) == ({"flow": 4}, "unit", "lm")
-    assert (spec.wavelet.level, spec.wavelet.components) == (3, ["D1", "D2", "D3", "A3"])
+    assert (spec.wavelet.level, spec.wavelet.parts) == (3, ["D1", "D2", "D3", "A3"])
     assert experiment(station(river(200, "MS"))).spec.lags == {"flow": 12}
 
 

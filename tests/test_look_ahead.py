@@ -7,9 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrorun.forecasting.outcome import BASELINES
-from tests.helpers import river, scores, series, tables
+from tests.helpers import STRATEGIES, river, scores, series, tables
 
-STRATEGIES = ["miso", "mimo", "mismo", "recursive", "recurrent"]
 RECORDS = {  # resample: the file's step, its length, and whether training spans a year
     None: ("D", 800, True),
     "daily": ("6h", 1200, False),
@@ -33,6 +32,8 @@ def cases(draw, wavelets, strategy):
         },
         "lags": {"flow": draw(st.sampled_from([2, [0, 3]])), "rain": draw(st.sampled_from([0, 1, [1]]))},
         "wavelet": draw(wavelets),
+        "ssa": draw(st.sampled_from([None, {"window": 4, "components": 2}])),
+        "ensemble": draw(st.sampled_from([1, 1, 2])),
         "transform": {"flow": transform, "rain": draw(st.sampled_from(["none", "sqrt"]))},
         "scaling": draw(st.sampled_from(["standard", "minmax", "unit", "none"])),
         "horizons": [1, 2, 4],

@@ -8,36 +8,25 @@ import scipy.optimize
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
-from torch.utils._python_dispatch import TorchDispatchMode
 
 from hydrorun.models import network as network_module
 from hydrorun.models.activations import ACTIVATIONS
-from hydrorun.models.base import Job, Samples, mean_squared_error
+from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.descent import adaptive_descent, momentum_descent
 from hydrorun.models.least_squares import least_squares
 from hydrorun.models.levenberg import evidence_penalty, levenberg_marquardt
 from hydrorun.models.network import Network
-from hydrorun.models.registry import create_model
 from hydrorun.spec.errors import RunError
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import GDASpec, GDMSpec, LMSpec
+from tests.helpers import LargestTensor, fitted, normal
 
 ACTIVATION = st.sampled_from(sorted(ACTIVATIONS))
-
-
-def normal(*shape, seed=0):
-    return torch.randn(shape, generator=torch.Generator().manual_seed(seed), dtype=torch.float64)
 
 
 def wave(rows, noise, seed):
     x = normal(rows, 1, seed=seed)
     return Samples(x, torch.sin(2 * x) + noise * normal(rows, 1, seed=seed + 100))
-
-
-def fitted(train, optimizer, validation=None, **keys):
-    spec = FFNNSpec(**keys)
-    model = create_model(spec, train.inputs.shape[1], train.targets.shape[1])
-    return model, model.fit(Job(train, validation, spec.optimizer_from(optimizer), torch.Generator().manual_seed(0)))
 
 
 def last(steps, epochs):
@@ -89,18 +78,10 @@ def test_forward_is_the_textbook_network():
 
 
 def test_the_jacobian_is_never_held_whole():
-    class Largest(TorchDispatchMode):
-        size = 0
-
-        def __torch_dispatch__(self, func, types, args=(), kwargs=None):
-            result = func(*args, **(kwargs or {}))
-            self.size = max(self.size, result.numel() if isinstance(result, torch.Tensor) else 0)
-            return result
-
     network, sizes = Network(FFNNSpec(hidden=[20]), 4, 1), []
     for rows in (5_000, 50_000):
         samples = Samples(normal(rows, 4), normal(rows, 1))
-        with Largest() as largest:
+        with LargestTensor() as largest:
             network.normal_equations(normal(network.size), samples)
         sizes.append(largest.size)
     assert sizes[0] == sizes[1] < 5_000 * network.size
@@ -120,7 +101,7 @@ def test_levenberg_marquardt_finds_the_minimum_that_minpack_finds():
 
 def test_weight_decay_is_ridge_regression_for_a_network_without_hidden_layers():
     x, y = normal(50, 3), normal(50, 1, seed=1)
-    model, _ = fitted(Samples(x, y), {"weight_decay": 0.2}, hidden=[], bias=False)
+    model, _ = fitted("ffnn", Samples(x, y), {"weight_decay": 0.2}, hidden=[], bias=False)
     expected = np.linalg.solve((x.T @ x).numpy() + 0.2 * 50 * np.eye(3), (x.T @ y).numpy())
     np.testing.assert_allclose(model.weights["flat"], expected[:, 0], atol=1e-6)
 
@@ -144,7 +125,8 @@ def test_the_evidence_update_converges_to_the_maximum_of_the_evidence():
 def test_bayesian_regularisation_keeps_a_large_network_from_overfitting():
     train, truth = wave(60, 0.3, 0), wave(500, 0, 1)
     errors = {
-        name: mean_squared_error(fitted(train, name, hidden=[20])[0].predict, truth) for name in ("lm", "bayesian")
+        name: mean_squared_error(fitted("ffnn", train, name, hidden=[20])[0].predict, truth)
+        for name in ("lm", "bayesian")
     }
     assert errors["bayesian"] < errors["lm"] / 2
 
@@ -172,24 +154,24 @@ def test_gda_undoes_a_bad_step_then_speeds_up():
     "optimizer", ["lm", {"type": "bayesian", "epochs": 50}, {"type": "adam", "lr": 0.03}, "gdm", "gda"], ids=str
 )
 def test_each_optimizer_learns_a_wave(optimizer):
-    model, _ = fitted(wave(200, 0, 0), optimizer)
+    model, _ = fitted("ffnn", wave(200, 0, 0), optimizer)
     assert mean_squared_error(model.predict, wave(200, 0, 0)) < 0.05  # the best straight line leaves 0.4
 
 
 def test_early_stopping_keeps_the_best_validation_epoch():
     validation = wave(50, 0.5, 1)
-    model, history = fitted(wave(40, 0.5, 0), {"patience": 4}, validation, hidden=[15])
+    model, history = fitted("ffnn", wave(40, 0.5, 0), {"patience": 4}, validation, hidden=[15])
     errors = [epoch.validation for epoch in history.epochs]
     assert (history.stop, history.kept, len(errors)) == ("early stopping", np.argmin(errors) + 1, history.kept + 4)
     assert mean_squared_error(model.predict, validation) == pytest.approx(min(errors))
-    _, history = fitted(wave(40, 0.5, 0), {"patience": None, "epochs": 30}, validation, hidden=[15])
+    _, history = fitted("ffnn", wave(40, 0.5, 0), {"patience": None, "epochs": 30}, validation, hidden=[15])
     assert history.kept == len(history.epochs) == 30
 
 
 @pytest.mark.parametrize("optimizer", [{"type": "gdm", "lr": 1e3, "patience": 2}, {"type": "adam", "lr": 1e300}])
 def test_divergence_is_an_error_even_when_early_stopping_would_hide_it(optimizer):
     with pytest.raises(RunError, match=r"diverged.*Lower optimizer\.lr"):
-        fitted(wave(100, 0, 0), optimizer, wave(50, 0, 1))
+        fitted("ffnn", wave(100, 0, 0), optimizer, wave(50, 0, 1))
 
 
 @given(st.integers(2, 60), st.sampled_from([0.0, 0.1]))

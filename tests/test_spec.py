@@ -55,7 +55,7 @@ def test_ways_to_say_no_wavelet(load, text):
         ("optimizer: {mu: .nan}", "optimizer.mu: "),
         ("wavelet: {name: morl}", "wavelet.name: 'morl' is not a discrete wavelet."),
         ("wavelet: {level: 2}", "wavelet.name: this key is required."),
-        ("wavelet: {name: db2, components: [B1]}", "wavelet.components.0: 'B1' is not a wavelet part."),
+        ("wavelet: {name: db2, components: [B1]}", "wavelet.components.0: 'B1' is not a wavelet part"),
         ("wavelet: {name: db2, window: 64}", "wavelet.window: only the causal dwt has a window."),
         ("lags:\n  flow: 2\n  rain: [-1]", "line 5: lags.rain: a lag below 0 would read the future."),
         ("lags: {flow: 2.5}", "lags.flow: 2.5 is not a lag."),

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hydrorun.features import dwt
 from hydrorun.features.blocks import CausalWaveletBlock, LagBlock, WholeRecordBlock
-from hydrorun.spec.features import WaveletSpec
+from hydrorun.spec.decomposition import WaveletSpec
 
 WAVELETS = st.sampled_from(["haar", "db2", "db3", "db9", "sym4", "coif1", "bior1.3", "bior2.2"])
 LEVELS = st.integers(1, 4)

@@ -10,7 +10,7 @@ from rich.text import Text
 from hydrorun.cli.console import PIPED_WIDTH, open_console, say
 from hydrorun.reporting import formats, wording
 from hydrorun.reporting.compare import Comparison, comparison_table
-from hydrorun.reporting.tables import TextTable, forecaster_table
+from hydrorun.reporting.tables import TextTable, forecaster_table, spread_table
 from hydrorun.spec.errors import InputError, printable
 from hydrorun.store.run import Run
 
@@ -40,6 +40,9 @@ def print_run(run: Run) -> None:
     console.print()
     _show_table(console, forecaster_table(run))
     console.print()
+    if spread := spread_table(run):
+        _show_table(console, spread)
+        console.print()
     for note in wording.undefined_metrics(run):
         say(console, note)
     if run.look_ahead:

@@ -10,6 +10,8 @@ Array = NDArray[np.float64]
 Index = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 State = dict[str, np.ndarray]
+Terms = tuple[tuple[str, int], ...]
+"""Pairs of a part of a series, or a sum of parts, and a lag."""
 
 _CHUNK_VALUES = 2_000_000
 

@@ -10,7 +10,7 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrorun.features.arrays import Array, Index, chunks
-from hydrorun.spec.features import RAW, depth
+from hydrorun.spec.decomposition import RAW, depth
 from hydrorun.stations.gaps import runs
 
 

@@ -26,7 +26,7 @@ class Encoding:
     def __init__(self, spec: Spec, state: State) -> None:
         self.spec = spec
         self.state = state
-        self.blocks = build_blocks(spec)
+        self.blocks = [block.knowing(below(f"block{i}", state)) for i, block in enumerate(build_blocks(spec))]
         self.transforms = {
             column: Transform(spec.transform.get(column, []), below(f"transform{i}", state))
             for i, column in enumerate(columns_of(spec))
@@ -37,16 +37,30 @@ class Encoding:
 
     @classmethod
     def fit(cls, spec: Spec, record: Record, training: Mask) -> "Encoding":
-        seasons = season_of(record.times[training], record.step)
+        seasons = season_of(record.times, record.step)
         series = {column: record.observed[column][training] for column in columns_of(spec)}
         state = {
             name: np.array([summary(values) for values in series.values()])
             for name, summary in (("means", np.nanmean), ("lowest", np.nanmin), ("highest", np.nanmax))
         }
         for i, (column, values) in enumerate(series.items()):
-            transform = Transform.fit(spec.transform.get(column, []), values, seasons, record.step)
+            transform = Transform.fit(spec.transform.get(column, []), values, seasons[training], record.step)
             state |= nested(f"transform{i}", transform.state)
+        encoding = cls(spec, state)
+        for i, block in enumerate(encoding.blocks):
+            values = encoding.transforms[block.column].apply(record.inputs(block.column), seasons)
+            state |= nested(f"block{i}", block.learn(np.where(training, values, np.nan)))
         return cls(spec, state)
+
+    @property
+    def layout(self) -> list[tuple[int, int]]:
+        """For each input, the number of the series or part that it comes from, and its lag."""
+        numbers: dict[tuple[str, str], int] = {}
+        return [
+            (numbers.setdefault((block.column, part), len(numbers)), lag)
+            for block in self.blocks
+            for part, lag in block.terms
+        ]
 
     @property
     def names(self) -> list[str]:

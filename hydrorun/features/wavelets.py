@@ -5,12 +5,9 @@ from functools import lru_cache
 import numpy as np
 import pywt
 
-from hydrorun.features.arrays import Array, chunks
+from hydrorun.features.arrays import Array, Terms, chunks
 from hydrorun.features.dwt import boundary, last_values
-from hydrorun.spec.features import RAW, WaveletSpec, depth
-
-Terms = tuple[tuple[str, int], ...]
-"""Pairs of a part, or a sum of parts, and a lag."""
+from hydrorun.spec.decomposition import RAW, WaveletSpec, depth
 
 
 def window_length(spec: WaveletSpec, terms: Terms) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 
 from hydrorun.features.arrays import Array, at
-from hydrorun.features.blocks import build_blocks
+from hydrorun.features.blocks import terms_of
 from hydrorun.features.seasons import season_of, seasonal_mean
 from hydrorun.forecasting.forecaster import Forecaster, training_view
 from hydrorun.forecasting.progress import Progress
@@ -27,11 +27,13 @@ def climatology(spec: Spec, record: Record, split: Split) -> Array:
 
 
 def linear(spec: Spec, record: Record, split: Split, device: torch.device) -> Array:
-    """Least squares for each horizon on the model's columns and lags, without wavelets or transforms."""
+    """Least squares for each horizon on the model's columns and lags, without decomposition or transforms."""
     plain = spec.model_copy(
         update={
-            "lags": {block.column: sorted({lag for _, lag in block.terms}) for block in build_blocks(spec)},
+            "lags": {column: sorted({lag for _, lag in terms_of(spec, column)}) for column in spec.lags},
             "wavelet": None,
+            "ssa": None,
+            "ensemble": 1,
             "transform": {},
             "scaling": "standard",
             "model": LinearSpec(),

@@ -1,6 +1,7 @@
 """Whether the training period can teach a model anything, and whether the forecasts look sane."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,7 @@ def check_training_data(spec: Spec, record: Record, split: Split) -> None:
             )
 
 
-def doubts(view: View, forecasts: pd.DataFrame) -> Iterator[str]:
+def doubts(view: View, forecasts: pd.DataFrame, rules: list[dict[str, Any]]) -> Iterator[str]:
     """Notes on forecasts that show a model gone wrong."""
     record, values = view.record, forecasts["forecast"]
     largest, wildest = np.nanmax(np.abs(record.observed[record.target])), values.abs().max()
@@ -73,3 +74,7 @@ def doubts(view: View, forecasts: pd.DataFrame) -> Iterator[str]:
         )
     if (values.groupby(forecasts["horizon"]).nunique() == 1).any():
         yield "The model gives one constant forecast: it has learnt nothing. Try another seed or activation."
+    if any(len(base["rules"]) == 1 for base in rules):
+        yield "The ANFIS has one rule, which makes it a linear model. A smaller radius, or more clusters, gives more."
+    if "spread" in forecasts and forecasts["spread"].max() <= 1e-12 * wildest:
+        yield "Every seed gives the same forecasts, for this model has nothing random in it. Remove ensemble."

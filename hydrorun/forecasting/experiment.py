@@ -1,24 +1,27 @@
 """One experiment: a spec and a record in, scored forecasts out."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Mask
-from hydrorun.features.encoding import columns_of
+from hydrorun.features.arrays import Array, Mask
+from hydrorun.features.blocks import build_blocks
+from hydrorun.features.encoding import View, columns_of
 from hydrorun.forecasting import baselines, tables
 from hydrorun.forecasting.checks import check_training_data, doubts
 from hydrorun.forecasting.forecaster import Forecaster, training_view
 from hydrorun.forecasting.outcome import Outcome
 from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.rules import describe_rules
 from hydrorun.forecasting.samples import Tally
 from hydrorun.forecasting.settle import settle
 from hydrorun.forecasting.splits import issues_for, split_record
-from hydrorun.forecasting.stage import label
 from hydrorun.models.device import computing, find_device
+from hydrorun.models.registry import create_model
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.gaps import describe_gaps
 from hydrorun.stations.record import Record
@@ -34,6 +37,8 @@ class Experiment:
         self.device = find_device(spec.device)
         self.split = split_record(spec.split, record)
         self.spec, notes = settle(spec, record, self.split)
+        # A model checks its size when it is made, and allocates nothing until it is fitted.
+        create_model(self.spec.model, sum(len(block.terms) for block in build_blocks(self.spec)), 1)
         check_training_data(self.spec, record, self.split)
         with computing():
             self.view = training_view(self.spec, record, self.split)
@@ -49,51 +54,66 @@ class Experiment:
             self.progress.note(note)
 
     def run(self) -> Outcome:
+        spec, record, threshold = self.spec, self.record, self.spec.metrics.peak_threshold
         started = time.perf_counter()
         with computing():
             forecaster = Forecaster.fit(self.view, self.split, self.device, self.progress)
             trained = time.perf_counter()
-            forecasts, used = self._forecasts(forecaster)
+            others = {
+                "persistence": baselines.persistence(spec, record),
+                "climatology": baselines.climatology(spec, record, self.split),
+                "linear": baselines.linear(spec, record, self.split, self.device),
+            }
+            phases = self._phases(forecaster, others)
             decomposed = tables.component_table(self.view, self.split.test & self.tally.ready)
-        self._note(*doubts(self.view, forecasts))
+            rules = describe_rules(forecaster.encoding, record, forecaster.stages_of(spec.seed))
+
+        def forecasts_of(seeds: slice) -> pd.DataFrame:
+            parts = [
+                tables.forecast_table(spec, record, name, used, by[seeds], others)
+                for name, (used, by) in phases.items()
+            ]
+            return pd.concat(parts, ignore_index=True)
+
+        forecasts = forecasts_of(slice(None))
+        self._note(*doubts(self.view, forecasts, rules))
         frames = {
-            "metrics": tables.metric_table(forecasts, self.spec.metrics.peak_threshold),
+            "metrics": tables.metric_table(forecasts, threshold),
             "forecasts": forecasts,
             "history": tables.history_table(forecaster.stages),
-            "series": tables.series_table(self.spec, self.record),
+            "series": tables.series_table(spec, record),
         }
-        facts = self._facts(forecaster, used)
+        if spec.ensemble > 1:
+            each = ((seed, forecasts_of(slice(i, i + 1))) for i, seed in enumerate(spec.seeds))
+            frames["members"] = tables.member_table(each, threshold)
+        facts = self._facts(forecaster, np.asarray(np.any([used for used, _ in phases.values()], axis=0)))
         if decomposed:
             column, frames["components"] = decomposed
-            facts["decomposed"] = asdict(self.record.columns[column])
+            facts["decomposed"] = asdict(record.columns[column])
+        facts["rule_bases"] = len(rules)
         facts["timings"] = {"train": trained - started, "score": time.perf_counter() - trained}
         description, arrays = forecaster.export()
-        columns = [asdict(self.record.columns[name]) for name in columns_of(self.spec)]
-        description |= {"step": str(self.record.step), "columns": columns}
-        return Outcome(self.spec, self.record.sources, facts, frames, description, arrays)
+        description |= {
+            "step": str(record.step),
+            "columns": [asdict(record.columns[name]) for name in columns_of(spec)],
+        }
+        return Outcome(spec, record.sources, facts, frames, description, arrays, rules)
 
-    def _forecasts(self, forecaster: Forecaster) -> tuple[pd.DataFrame, Mask]:
-        """The forecast table, and which pairs of issue time and horizon are in it."""
-        spec, record, split = self.spec, self.record, self.split
-        model = forecaster.forecast(self.view)
-        others = {
-            "persistence": baselines.persistence(spec, record),
-            "climatology": baselines.climatology(spec, record, split),
-            "linear": baselines.linear(spec, record, split, self.device),
+    def _phases(self, forecaster: Forecaster, others: Mapping[str, Array]) -> dict[str, tuple[Mask, Array]]:
+        """For each phase, the pairs of issue time and horizon that it scores, and each seed's forecasts."""
+        horizons, by_seed = self.spec.horizons, forecaster.by_seed(self.view)
+        usable = np.column_stack([self.tally.usable(horizon) for horizon in horizons])
+        usable &= np.isfinite([by_seed.mean(axis=0), *others.values()]).all(axis=0)
+        phases = {
+            phase: (usable & np.column_stack([issues_for(steps, horizon) for horizon in horizons]), by_seed)
+            for phase, steps in self.split.phases.items()
         }
-        usable = np.column_stack([self.tally.usable(horizon) for horizon in spec.horizons])
-        usable &= np.isfinite([model, *others.values()]).all(axis=0)
-        used = {
-            phase: usable & np.column_stack([issues_for(steps, horizon) for horizon in spec.horizons])
-            for phase, steps in split.phases.items()
-        }
-        parts = [tables.forecast_table(spec, record, phase, rows, model, others) for phase, rows in used.items()]
-        if spec.look_ahead:
-            issues = np.flatnonzero(used["test"].any(axis=1))
-            live = np.full_like(model, np.nan)
-            live[issues] = forecaster.issue(record, issues)
-            parts.append(tables.forecast_table(spec, record, "live", used["test"], live, others))
-        return pd.concat(parts, ignore_index=True), np.asarray(np.any(list(used.values()), axis=0))
+        if self.spec.look_ahead:
+            used, live = phases["test"][0], np.full_like(by_seed, np.nan)
+            issues = np.flatnonzero(used.any(axis=1))
+            live[:, issues] = forecaster.by_seed(View(forecaster.encoding, self.record, issues, live=True))
+            phases["live"] = used, live
+        return phases
 
     def _facts(self, forecaster: Forecaster, used: Mask) -> dict[str, Any]:
         spec, record = self.spec, self.record
@@ -114,11 +134,11 @@ class Experiment:
                 for phase, steps in self.split.phases.items()
             },
             "samples_dropped": dropped,
+            "weights": sum(stage.model.size for stage in forecaster.stages),
             "training": [
-                {"model": label(stage.horizons), "weights": stage.model.size, "epochs": len(history.epochs)}
-                | {"kept": history.kept, "stop": history.stop}
-                for stage in forecaster.stages
-                if (history := stage.history)
+                {"model": name, "seed": stage.seed, "epochs": len(history.epochs)}
+                | {"kept": history.kept, "stop": history.stop, **history.details}
+                for name, stage, history in tables.trainings(forecaster.stages)
             ],
             "notes": self.notes,
         }

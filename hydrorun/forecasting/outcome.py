@@ -20,3 +20,4 @@ class Outcome:
     tables: dict[str, pd.DataFrame]
     model: dict[str, Any]
     arrays: State
+    rules: list[dict[str, Any]]

@@ -15,7 +15,7 @@ from hydrorun.stations.gaps import fill
 
 _FILLS = (1, 3, 7, 24)
 _WORTH_A_NOTE = 0.05
-"""The share of samples that wavelet filters may lose to gaps before the user is told."""
+"""The share of samples that a decomposition may lose to gaps before the user is told."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class Tally:
             "between_phases": int((lost & ~early & ~in_a_phase).sum()),
         }
 
-    def _count_with(self, fill_steps: int = 0, wavelet: str | None = "same") -> int:
+    def _count_with(self, fill_steps: int = 0, filters: str | None = "same") -> int:
         """How many samples the nearest horizon would have, past the warm-up, with other settings."""
         record, encoding = self.view.record, self.view.encoding
         issues = self.view.issues
@@ -90,27 +90,30 @@ class Tally:
         for block in encoding.blocks:
             missing = np.isnan(fill(record.observed[block.column], fill_steps)) & np.isnan(record.inputs(block.column))
             length = max(lag for _, lag in block.terms) + 1
-            if wavelet and isinstance(block, CausalWaveletBlock):
-                other = block.wavelet if wavelet == "same" else block.wavelet.model_copy(update={"name": wavelet})
-                length = window_length(other, block.terms)
+            if filters == "haar" and isinstance(block, CausalWaveletBlock):
+                length = window_length(block.wavelet.model_copy(update={"name": "haar"}), block.terms)
+            elif filters:
+                length = block.reach + 1
             so_far = np.concatenate([[0], np.cumsum(missing)])
             usable &= so_far[issues + 1] == so_far[np.maximum(issues + 1 - length, 0)]
         return int(usable.sum())
 
     def recovery(self) -> str | None:
-        """What the wavelet filters lose to gaps, when that is much, and what would recover it."""
-        now, plain = self._count_with(), self._count_with(wavelet=None)
+        """What the decompositions lose to gaps, when that is much, and what would recover it."""
+        now, plain = self._count_with(), self._count_with(filters=None)
         if plain - now <= _WORTH_A_NOTE * plain:
             return None
         gains = {steps: self._count_with(steps) - now for steps in _FILLS}
         steps = next(steps for steps, gain in gains.items() if gain >= 0.8 * max(gains.values()))
         options = {
             f"data.fill: {steps}": gains[steps],
-            "wavelet.name: haar": self._count_with(wavelet="haar") - now,
+            "wavelet.name: haar": self._count_with(filters="haar") - now,
         }
         remedies = [f"{option} would add {gain:,}" for option, gain in options.items() if gain > 0]
+        spec = self.view.encoding.spec
+        shorter = ["a lower wavelet.level"] * bool(spec.wavelet) + ["a shorter ssa.window"] * bool(spec.ssa)
         return (
-            f"The wavelet filters need {self.view.record.step.span(self.warm_up + 1)} without a gap, which leaves "
+            f"The decomposition needs {self.view.record.step.span(self.warm_up + 1)} without a gap, which leaves "
             f"{now:,} samples of the {plain:,} that plain lags have. "
-            + "; ".join([*remedies, "a lower wavelet.level needs fewer."])
+            + "; ".join([*remedies, f"{' or '.join(shorter)} needs fewer."])
         )

@@ -28,6 +28,7 @@ def label(horizons: list[int]) -> str:
 @dataclass(frozen=True, eq=False)
 class Stage:
     horizons: list[int]
+    seed: int
     model: Model[Any]
     input_scaler: Scaler
     target_scaler: Scaler
@@ -38,9 +39,10 @@ class Stage:
     def fit(
         cls,
         horizons: list[int],
-        view: View,
         ahead: Mapping[str, Array],
+        view: View,
         split: Split,
+        seed: int,
         device: torch.device,
         progress: Progress,
     ) -> "Stage":
@@ -66,21 +68,24 @@ class Stage:
             progress.advance(f"loss {epoch.train:.4g}")
 
         # Seeded by its horizon, a model stays the same when other horizons are added to the spec.
-        seed = int(np.random.SeedSequence([spec.seed, horizons[0]]).generate_state(1)[0])
-        generator = torch.Generator("cpu").manual_seed(seed)
+        state = np.random.SeedSequence([seed, horizons[0]]).generate_state(1)
+        generator = torch.Generator("cpu").manual_seed(int(state[0]))
         job = Job(
             samples(train),
             samples(validation) if validation.any() else None,
             spec.optimizer,
             generator,
             on_epoch,
+            view.encoding.layout,
+            overlap=max(block.reach for block in view.encoding.blocks) + max(horizons),
         )
         model = create_model(spec.model, inputs.shape[1], len(horizons))
-        progress.begin(f"Training {spec.model.type} for {label(horizons)}", getattr(spec.optimizer, "epochs", None))
+        task = f"Training {spec.model.type} for {label(horizons)}" + f", seed {seed}" * (spec.ensemble > 1)
+        progress.begin(task, spec.optimizer.rounds if spec.optimizer else None)
         history = model.fit(job)
-        epochs = f"{counted(len(history.epochs), 'epoch')}, " if spec.optimizer else ""
+        epochs = f"{counted(len(history.epochs), 'epoch')}, " if len(history.epochs) > 1 else ""
         progress.end(f"{epochs}{history.stop}")
-        return cls(horizons, model, *scalers, device, history)
+        return cls(horizons, seed, model, *scalers, device, history)
 
     def forecast(self, view: View, ahead: Mapping[str, Array], horizons: list[int] | None = None) -> Array:
         """One column for each horizon, NaN where an input is missing. `horizons` relabels the outputs."""
@@ -108,8 +113,8 @@ class Stage:
         return scalers | nested("model", weights)
 
     @classmethod
-    def restore(cls, spec: Spec, horizons: list[int], state: State, device: torch.device) -> "Stage":
+    def restore(cls, spec: Spec, horizons: list[int], seed: int, state: State, device: torch.device) -> "Stage":
         inputs, targets = (Scaler(**below(name, state)) for name in ("inputs", "targets"))
         model = create_model(spec.model, len(inputs.centre), len(horizons))
-        model.weights = {name: torch.tensor(array, device=device) for name, array in below("model", state).items()}
-        return cls(horizons, model, inputs, targets, device)
+        model.load({name: torch.tensor(array, device=device) for name, array in below("model", state).items()})
+        return cls(horizons, seed, model, inputs, targets, device)

@@ -1,30 +1,32 @@
 """An experiment's results as the tables of a run folder."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.blocks import LagBlock
+from hydrorun.features.blocks import LagBlock, LookAheadBlock
 from hydrorun.features.encoding import View
 from hydrorun.forecasting.outcome import BASELINES
 from hydrorun.forecasting.stage import Stage, label
+from hydrorun.models.base import History
 from hydrorun.scoring.metrics import Sample, score
 from hydrorun.scoring.peaks import peak_threshold
+from hydrorun.spec.decomposition import RAW
 from hydrorun.spec.errors import listed
 from hydrorun.spec.experiment import Spec
-from hydrorun.spec.features import RAW
 from hydrorun.stations.record import Record
 
 _COMPONENT_STEPS = 500
+_MOST_PARTS = 12
 
 
 def forecast_table(
-    spec: Spec, record: Record, phase: str, used: Mask, model: Array, baselines: Mapping[str, Array]
+    spec: Spec, record: Record, phase: str, used: Mask, by_seed: Array, baselines: Mapping[str, Array]
 ) -> pd.DataFrame:
-    """The samples of one phase. `used` and the forecasts have a row for each step and a column a horizon."""
+    """The samples of one phase. `used`, and each seed's forecasts, have a row a step and a column a horizon."""
     column, issue = np.nonzero(used.T)
     horizon = np.array(spec.horizons)[column]
     return pd.DataFrame(
@@ -34,16 +36,19 @@ def forecast_table(
             "horizon": horizon,
             "phase": phase,
             "observed": record.observed[record.target][issue + horizon],
-            "forecast": model[issue, column],
+            "forecast": by_seed.mean(axis=0)[issue, column],
             **{name: baselines[name][issue, column] for name in BASELINES},
             "look_ahead": spec.look_ahead and phase != "live",
+            **({"spread": by_seed[:, issue, column].std(axis=0, ddof=1)} if len(by_seed) > 1 else {}),
         }
     )
 
 
-def metric_table(forecasts: pd.DataFrame, threshold: float | None) -> pd.DataFrame:
+def metric_table(
+    forecasts: pd.DataFrame, threshold: float | None, baselines: Sequence[str] = BASELINES
+) -> pd.DataFrame:
     """Every forecaster on the same rows of the forecast table."""
-    rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("model", *BASELINES)}
+    rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("model", *baselines)}
     for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
         observed = group["observed"].to_numpy()
         peak = peak_threshold(observed, group["valid"].dt.year.to_numpy()) if threshold is None else threshold
@@ -65,14 +70,29 @@ def _why(reasons: Mapping[str, str]) -> str:
     )
 
 
-def history_table(stages: list[Stage]) -> pd.DataFrame:
-    rows = [
-        (label(stage.horizons), number, epoch.train, epoch.validation, number == stage.history.kept)
+def member_table(forecasts: Iterable[tuple[int, pd.DataFrame]], threshold: float | None) -> pd.DataFrame:
+    """The metrics of each seed, from its own forecast table."""
+    tables = {seed: metric_table(table, threshold, baselines=()) for seed, table in forecasts}
+    return pd.concat(tables, names=["seed"]).reset_index("seed").drop(columns="forecaster").reset_index(drop=True)
+
+
+def trainings(stages: list[Stage]) -> list[tuple[str, Stage, History]]:
+    """Every model that was trained, those inside a stack too, by name."""
+    return [
+        (name, stage, history)
         for stage in stages
         if stage.history
-        for number, epoch in enumerate(stage.history.epochs, start=1)
+        for name, history in stage.history.flattened(label(stage.horizons)).items()
     ]
-    table = pd.DataFrame(rows, columns=["model", "epoch", "train_loss", "validation_loss", "kept"])
+
+
+def history_table(stages: list[Stage]) -> pd.DataFrame:
+    rows = [
+        (name, number, epoch.train, epoch.validation, number == history.kept, stage.seed)
+        for name, stage, history in trainings(stages)
+        for number, epoch in enumerate(history.epochs, start=1)
+    ]
+    table = pd.DataFrame(rows, columns=["model", "epoch", "train_loss", "validation_loss", "kept", "seed"])
     return table.astype({"validation_loss": float})
 
 
@@ -93,17 +113,17 @@ def component_table(view: View, scored: Mask) -> tuple[str, pd.DataFrame] | None
     blocks = [block for block in view.encoding.blocks if not isinstance(block, LagBlock)]
     if not blocks:
         return None
-    block = next((block for block in blocks if block.column == view.record.target), blocks[0])
-    parts = list(dict.fromkeys(part for part, _ in block.terms if part != RAW))
-    block = replace(block, terms=tuple((part, 0) for part in parts))
-    series = view.series[block.column]
+    column = next((block.column for block in blocks if block.column == view.record.target), blocks[0].column)
+    series = view.series[column]
     peak = int(np.where(scored & np.isfinite(series), series, -np.inf).argmax())
     stop = min(len(series), max(peak + _COMPONENT_STEPS // 2, _COMPONENT_STEPS))
     steps = np.arange(max(0, stop - _COMPONENT_STEPS), stop)
     columns = {"time": view.record.times[steps], "series": series[steps]}
-    columns |= dict(zip(parts, block.read(series, steps).T, strict=True))
-    if view.encoding.spec.look_ahead:
-        columns |= {
-            f"{part} live": values for part, values in zip(parts, block.read_live(series, steps).T, strict=True)
-        }
-    return block.column, pd.DataFrame(columns)
+    for block in (block for block in blocks if block.column == column):
+        parts = list(dict.fromkeys(part for part, _ in block.terms if part != RAW))[:_MOST_PARTS]
+        at_issue = replace(block, terms=tuple((part, 0) for part in parts))
+        columns |= dict(zip(parts, at_issue.read(series, steps).T, strict=True))
+        if isinstance(block, LookAheadBlock):
+            live = at_issue.read_live(series, steps).T
+            columns |= {f"{part} live": values for part, values in zip(parts, live, strict=True)}
+    return column, pd.DataFrame(columns)

@@ -1,8 +1,8 @@
 """What every model offers, and what training reports back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import torch
@@ -34,6 +34,17 @@ class History:
     kept: int = 1
     """The epoch, from 1, whose weights the model has."""
     stop: str = "solved directly"
+    details: dict[str, float] = field(default_factory=dict)
+    """What the model chose for itself, such as its number of rules."""
+    parts: dict[str, "History"] = field(default_factory=dict)
+    """The histories of the models inside this one, by name."""
+
+    def flattened(self, name: str) -> dict[str, "History"]:
+        """This history, if it has epochs, and those of all the models inside."""
+        result = {name: self} if self.epochs else {}
+        for part, history in self.parts.items():
+            result |= history.flattened(f"{name} {part}")
+        return result
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,39 @@ class Job:
     optimizer: OptimizerSpec | None
     generator: torch.Generator
     on_epoch: Callable[[Epoch], None] = lambda epoch: None
+    layout: Sequence[tuple[int, int]] = ()
+    """For each input, the number of the series that it comes from and its lag. Default: a series each."""
+    overlap: int = 0
+    """Samples are in order, and share observations with those up to this many rows away."""
+
+    def slots(self) -> list[tuple[int, int]]:
+        return list(self.layout) or [(i, 0) for i in range(self.train.inputs.shape[1])]
+
+    def mapped(self, change: Callable[[Tensor, Tensor], tuple[Tensor, Tensor]]) -> "Job":
+        """The same job with the inputs and targets of both its sets of samples changed."""
+        validation = Samples(*change(*self.validation)) if self.validation else None
+        return replace(self, train=Samples(*change(*self.train)), validation=validation)
+
+
+@dataclass(frozen=True)
+class RuleBase:
+    """A fuzzy system laid open, in the units of the model's inputs and outputs."""
+
+    values: Tensor
+    """(inputs, points): values across each input's training range."""
+    grades: Tensor
+    """(inputs, sets, points): each fuzzy set's membership at those values."""
+    rules: Tensor
+    """(rules, inputs): the set of each input that a rule names."""
+    any_input: bool
+    """Whether a rule's conditions are joined by OR instead of AND."""
+    consequents: Tensor
+    """(rules, inputs + 1, outputs): each rule's slopes, then its constant."""
+    shares: Tensor
+    """(rules,): how much of the training samples each rule accounts for."""
+    name: str = ""
+    combines: tuple[int, list[str]] | None = None
+    """For a stack's combiner: the output that it gives, and the members whose forecasts are its inputs."""
 
 
 class Model(ABC, Generic[S]):
@@ -64,15 +108,30 @@ class Model(ABC, Generic[S]):
     def predict(self, inputs: Tensor) -> Tensor:
         """One row of outputs for each row of inputs, which depends on that row alone."""
 
+    def load(self, weights: dict[str, Tensor]) -> None:
+        """Take the weights of an earlier fit."""
+        self.weights = weights
+
+    def rule_bases(self) -> list[RuleBase]:
+        """The fuzzy rules that the model has learnt, if it is made of any."""
+        return []
+
     @property
     def size(self) -> int:
         """How many numbers were learnt."""
         return sum(tensor.numel() for tensor in self.weights.values())
 
-    def solved(self, job: Job) -> History:
-        """The history of a fit that has no epochs."""
-        validation = mean_squared_error(self.predict, job.validation) if job.validation else None
-        return History([Epoch(mean_squared_error(self.predict, job.train), validation)])
+
+def solved(predict: Callable[[Tensor], Tensor], job: Job, **details: float) -> History:
+    """The history of a fit that has no epochs."""
+    validation = mean_squared_error(predict, job.validation) if job.validation else None
+    return History([Epoch(mean_squared_error(predict, job.train), validation)], details=details)
+
+
+def spread(values: Tensor) -> Tensor:
+    """Each column's standard deviation; 1 for a constant column, so that it can be divided by."""
+    deviation = values.std(dim=0, correction=0)
+    return torch.where(deviation > 1e-12 * values.abs().amax(dim=0), deviation, 1.0)
 
 
 def mean_squared_error(predict: Callable[[Tensor], Tensor], samples: Samples) -> float:

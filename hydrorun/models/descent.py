@@ -18,7 +18,7 @@ def _error_and_gradient(forward: Forward, weights: Tensor, samples: Samples) -> 
 
 
 def adam(forward: Forward, weights: Tensor, samples: Samples, spec: AdamSpec, generator: torch.Generator) -> Steps:
-    """Shuffled mini-batches, with decoupled weight decay."""
+    """Shuffled mini-batches, with decoupled weight decay and the gradient's norm clipped on request."""
     weights = weights.clone()
     betas = (spec.betas[0], spec.betas[1])
     optimizer = torch.optim.AdamW([weights], spec.lr, betas, weight_decay=spec.weight_decay, fused=True)
@@ -27,6 +27,8 @@ def adam(forward: Forward, weights: Tensor, samples: Samples, spec: AdamSpec, ge
         for rows in order.split(spec.batch_size):
             batch = Samples(samples.inputs[rows], samples.targets[rows])
             _, weights.grad = _error_and_gradient(forward, weights, batch)
+            if spec.clip:
+                torch.nn.utils.clip_grad_norm_(weights, spec.clip)
             optimizer.step()
         yield weights, mean_squared_error(partial(forward, weights), samples)
 

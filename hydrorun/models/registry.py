@@ -2,16 +2,30 @@
 
 from typing import Any
 
+from hydrorun.models.anfis.model import ANFIS
 from hydrorun.models.base import Model
+from hydrorun.models.boosting import Boosting
+from hydrorun.models.elm import ELM
 from hydrorun.models.ffnn import FFNN
 from hydrorun.models.linear import Linear
+from hydrorun.models.recurrent import Recurrent
+from hydrorun.models.stack import Stack
+from hydrorun.models.svr import SVR
 from hydrorun.spec.models import ModelSpec
 
 MODELS: dict[str, type[Model[Any]]] = {
     "ffnn": FFNN,
     "linear": Linear,
+    "anfis": ANFIS,
+    "elm": ELM,
+    "elman": Recurrent,
+    "lstm": Recurrent,
+    "gru": Recurrent,
+    "svr": SVR,
+    "boosting": Boosting,
+    "stack": Stack,
 }
 
 
 def create_model(spec: ModelSpec, inputs: int, outputs: int) -> Model[Any]:
-    return MODELS[spec.type](spec, inputs, outputs)
+    return MODELS[spec.type](spec.settled(inputs), inputs, outputs)

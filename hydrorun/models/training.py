@@ -33,7 +33,7 @@ def train(steps: Steps, forward: Forward, start: Tensor, job: Job) -> tuple[Tens
         job.on_epoch(history.epochs[-1])
         return history.epochs[-1]
 
-    for number in range(1, job.optimizer.epochs + 1):
+    for number in range(1, job.optimizer.rounds + 1):
         try:
             weights, error = next(steps)
         except StopIteration as stop:

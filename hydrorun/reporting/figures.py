@@ -9,6 +9,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from hydrorun.reporting import score_plots, style, time_plots
+from hydrorun.reporting.memberships import memberships
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
@@ -25,6 +26,7 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
         time_plots.decomposition,
         "An input and its parts, around its peak in the test period.",
     ),
+    "memberships": (memberships, "The learnt membership functions, over each input's training range."),
     "training": (score_plots.training, "The loss after each epoch, and the epoch whose weights were kept."),
 }
 _MARK = "LOOK-AHEAD: whole-record decomposition. Only “live” results are real forecasts."

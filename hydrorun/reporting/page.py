@@ -8,7 +8,7 @@ from hydrorun.reporting import wording
 from hydrorun.reporting.figures import Picture
 from hydrorun.reporting.peaks import peak_table, peak_text
 from hydrorun.reporting.style import shown_horizons
-from hydrorun.reporting.tables import HEADLINE, forecaster_table, phase_table
+from hydrorun.reporting.tables import HEADLINE, forecaster_table, phase_table, spread_table
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
@@ -30,6 +30,7 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
         design=wording.design(run),
         notes=run.info["notes"] + wording.undefined_metrics(run),
         forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
+        spread=spread_table(run),
         phases=phase_table(run),
         peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
         pictures=pictures,

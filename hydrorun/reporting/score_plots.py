@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from hydrorun.forecasting.outcome import BASELINES
 from hydrorun.reporting import style
-from hydrorun.reporting.wording import number, quantity, unit_of
+from hydrorun.reporting.wording import honest_phase, number, quantity, unit_of
 from hydrorun.store.run import Run
 
 _MARKERS = {"persistence": "s", "climatology": "^", "linear": "D"}
@@ -88,6 +88,9 @@ def skill(run: Run) -> Figure:
                 label=label,
                 **look,
             )
+        if run.members is not None:
+            seeds = run.members[run.members["phase"] == honest_phase(run)]
+            axes.plot(seeds["horizon"], seeds[metric], "_", color=style.COLOURS["model"], ms=9, label="Single seeds")
         axes.set_xlabel(f"Horizon ({run.step.noun}s)")
         if len(horizons) <= 8:
             axes.set_xticks(horizons)
@@ -104,14 +107,17 @@ def skill(run: Run) -> Figure:
 
 
 def training(run: Run) -> Figure | None:
-    """None for models that are solved without epochs."""
-    if run.history["epoch"].max() == 1 and not run.config["optimizer"]:
+    """The first seed's curves; None for models that are solved without epochs."""
+    history = run.history
+    if "seed" in history:
+        history = history[history["seed"] == run.info["seed"]]
+    curves = [(name, curve) for name, curve in history.groupby("model", sort=False) if len(curve) > 1]
+    if not curves:
         return None
-    curves = list(run.history.groupby("model", sort=False))
     total = len(curves)
     if total > _MOST_CURVES:
         curves = [curves[i * (len(curves) - 1) // (_MOST_CURVES - 1)] for i in range(_MOST_CURVES)]
-    columns = min(3, len(curves))
+    columns = 2 if len(curves) == 4 else min(3, len(curves))
     rows = -(-len(curves) // columns)
     figure, grid = style.new_figure(rows, columns, 2.1 * rows + 0.8, min(style.WIDTH, 2.8 * columns + 1.6))
     for axes, (name, curve) in zip(grid.flat, curves, strict=False):
@@ -129,7 +135,7 @@ def training(run: Run) -> Figure | None:
                     label=phase.capitalize(),
                 )
         axes.axvline(curve["epoch"][curve["kept"]].iloc[0], color=style.OBSERVED, linestyle=":", label="Epoch kept")
-        axes.set(title=f"Model for {name}", xlabel="Epoch")
+        axes.set(title=f"Model {name}", xlabel="Epoch")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         if axes.dataLim.y0 > 0 and axes.dataLim.y1 > 10 * axes.dataLim.y0:
             axes.set_yscale("log")

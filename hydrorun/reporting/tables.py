@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hydrorun.reporting.wording import number, period, phase_name, unit_of
+from hydrorun.reporting.wording import honest_phase, number, period, phase_name, unit_of
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.store.run import Run
 
 HEADLINE = ("RMSE", "NSE", "R", "PFC", "PPTS5", "Gbench")
+_SUMMARIES = ["min", "median", "max", "std"]
 
 
 @dataclass(frozen=True)
@@ -60,3 +61,25 @@ def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
         for horizon, rows in run.metrics[run.metrics["forecaster"] == "model"].groupby("horizon")
     ]
     return TextTable("The model in every phase", ["Horizon", "Phase", "n", *metrics], groups, labels=2)
+
+
+def spread_table(run: Run) -> TextTable | None:
+    """How much an ensemble's seeds differ, beside the score of their mean forecast."""
+    if run.members is None:
+        return None
+    phase = honest_phase(run)
+    members = run.members[run.members["phase"] == phase]
+    means = run.metrics[(run.metrics["forecaster"] == "model") & (run.metrics["phase"] == phase)]
+    groups = [
+        [
+            [f"t+{mean['horizon']}", name]
+            + [
+                number(value, METRICS[name].has_unit)
+                for value in (mean[name], *members.loc[members["horizon"] == mean["horizon"], name].agg(_SUMMARIES))
+            ]
+            for name in ("RMSE", "NSE")
+        ]
+        for _, mean in means.iterrows()
+    ]
+    headings = ["Horizon", "Metric", "Ensemble", "Lowest", "Median", "Highest", "SD"]
+    return TextTable(f"Spread between the {members['seed'].nunique()} seeds ({phase})", headings, groups, labels=2)

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from hydrorun.reporting import style
 from hydrorun.reporting.peaks import flood_span, peak_table
-from hydrorun.reporting.wording import quantity, unit_of
+from hydrorun.reporting.wording import decompositions, quantity, unit_of
 from hydrorun.stations.step import iso
 from hydrorun.store.run import Run
 
@@ -84,15 +84,20 @@ def decomposition(run: Run) -> Figure | None:
         if part == "series":
             axes.plot(table["time"], table[part], color=style.OBSERVED, linewidth=0.8)
         else:
-            for phase, _, colour in style.forecast_lines(run):
-                label = "As known at the time" if phase == "live" else "Whole record (look-ahead)"
-                values = table[f"{part} live" if phase == "live" else part]
-                axes.plot(table["time"], values, color=colour, linewidth=0.8, label=label)
+            known = table.get(f"{part} live", table[part])
+            axes.plot(table["time"], known, color=style.COLOURS["model"], linewidth=0.8, label="As known at the time")
+        if f"{part} live" in table:
+            colour, label = style.COLOURS["look-ahead"], "Whole record (look-ahead)"
+            axes.plot(table["time"], table[part], color=colour, linewidth=0.8, label=label)
         axes.set_ylabel(column["name"] if part == "series" else part)
-    wavelet = run.config["wavelet"]
+    methods = [
+        text
+        for section, text in decompositions(run).values()
+        if column["name"] in (section["series"] or run.config["lags"])
+    ]
     transforms = [name for name in run.config["transform"].get(column["name"], []) if name != "change"]
     scale = f"after {' and '.join(transforms)}" if transforms else f"in {unit_of(column)}"
-    grid[0, 0].set_title(f"{wavelet['name']}, {wavelet['mode']} {wavelet['transform']}: {column['name']} {scale}")
+    grid[0, 0].set_title(f"{'; '.join(methods)}: {column['name']} {scale}")
     style.date_axis(grid[-1, 0], table["time"])
     figure.align_ylabels()
     if run.look_ahead:

@@ -34,10 +34,10 @@ def number(value: float, has_unit: bool = False) -> str:
     size = abs(value)
     if math.isnan(value):
         return ""
-    if size >= 1e6 or (has_unit and 0 < size < 1e-3):
+    if size >= 1e6 or (has_unit and 0 < size < 1e-4):
         return f"{value:.1e}"
     whole_digits = math.floor(math.log10(size)) + 1 if size else 1
-    decimals = max(0, 4 - whole_digits) if has_unit or size >= 10 else 3
+    decimals = min(6, max(0, 4 - whole_digits)) if has_unit or size >= 10 else 3
     return f"{value:z.{decimals}f}"
 
 
@@ -68,24 +68,38 @@ def _lags(lags: Any) -> str:
     return counted(lags, "lag") if isinstance(lags, int) else f"lags {lags}"
 
 
+def decompositions(run: Run) -> dict[str, tuple[dict[str, Any], str]]:
+    """The spec's wavelet and SSA sections, each with a few words on it."""
+    result = {}
+    if wavelet := run.config["wavelet"]:
+        result["Wavelet"] = (
+            wavelet,
+            f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']}",
+        )
+    if ssa := run.config.get("ssa"):
+        result["SSA"] = ssa, f"window {ssa['window']}, {ssa['mode']} SSA"
+    return result
+
+
 def design(run: Run) -> dict[str, str]:
     """What was run, as labelled lines."""
     config, info = run.config, run.info
-    optimizer, wavelet = config["optimizer"], config["wavelet"]
+    optimizer = config["optimizer"]
     files = " + ".join(entry["file"] for entry in info["data"])
     lines = {
         "Record": f"{files}: {run.step.name} {info['target']['name']} ({unit_of(info['target'])})",
         "Inputs": ", ".join(f"{column} {_lags(lags)}" for column, lags in config["lags"].items()),
     }
-    if wavelet:
-        lines["Wavelet"] = (
-            f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']} of "
-            f"{listed(wavelet['series'])}"
-        )
+    for label, (section, text) in decompositions(run).items():
+        lines[label] = f"{text} of {listed(section['series'] or config['lags'])}"
     if transforms := [f"{column}: {', '.join(names)}" for column, names in config["transform"].items() if names]:
         lines["Transform"] = "; ".join(transforms)
     trainer = f", trained by {optimizer['type']}" if optimizer else ""
     lines["Model"] = f"{info['model']} on {counted(info['inputs'], 'input')}{trainer}; {config['strategy']}"
+    if counts := sorted({len(base["rules"]) for base in run.rules}):
+        lines["Rules"] = listed(counts, "or") + ", set out in the report"
+    if run.members is not None:
+        lines["Ensemble"] = f"the mean of seeds {run.members['seed'].min()} to {run.members['seed'].max()}"
     lines |= {phase.capitalize(): period(run, phase) for phase in info["periods"]}
     horizon, dropped = next(iter(info["samples_dropped"].items()))
     causes = {"warm_up": "to warm-up", "gaps": "to gaps", "between_phases": "between periods"}

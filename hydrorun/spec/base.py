@@ -6,10 +6,11 @@ from datetime import date, datetime
 from os import PathLike
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
 from hydrorun.spec.errors import did_you_mean, listed
+from hydrorun.spec.origin import explain
 
 T = TypeVar("T")
 
@@ -129,6 +130,9 @@ def within(key: str, check: Callable[[Any], T], value: Any) -> T:
     except PydanticCustomError as error:
         context = error.context or {}
         raise fault(context["problem"], f"{key}.{context['key']}".rstrip(".")) from None
+    except ValidationError as error:
+        below, problem = explain(error.errors()[0])
+        raise fault(problem, f"{key}.{below}".rstrip(".")) from None
 
 
 TARGET = "target"

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from hydrorun.spec.base import (
     Listed,
@@ -44,12 +44,24 @@ def _fill(value: Any) -> int | dict[str, int]:
     return 0 if value is None else steps(value)
 
 
+class MackeyGlassSpec(Section):
+    """x(t) for `length` whole values of t from `first` on."""
+
+    shorthand = "type"
+
+    type: Annotated[str, one_of("generator", "mackey-glass")] = "mackey-glass"
+    length: Annotated[Whole, Field(ge=2, le=1_000_000)] = 1200
+    first: Annotated[Whole, Field(ge=0, le=100_000)] = 0
+    tau: Annotated[Whole, Field(ge=1)] = 17
+    x0: Annotated[Number, Field(gt=0, le=100)] = 1.2
+
+
 class FileSpec(Section):
     """One station file, with the overrides for its reader."""
 
     shorthand = "path"
 
-    path: Path
+    path: Path | None
     date: Text | None = None
     date_format: Text | None = None
     missing: Annotated[list[Text], BeforeValidator(_items)] = Field(default_factory=list)
@@ -60,10 +72,13 @@ class FileSpec(Section):
 class JoinSpec(FileSpec):
     """A further station. `columns` maps names in the record to columns of the file; default: all."""
 
+    path: Path
     columns: Annotated[dict[Text, Text] | None, BeforeValidator(_columns)] = None
 
 
 class DataSpec(FileSpec):
+    path: Path | None = None
+    generate: MackeyGlassSpec | None = None
     target: Text | None = None
     start: Moment | None = None
     end: Moment | None = None
@@ -73,3 +88,13 @@ class DataSpec(FileSpec):
     fill: Annotated[Whole | dict[str, int], BeforeValidator(_fill)] = 0
     units: Annotated[dict[str, str], by_column(str)] = Field(default_factory=dict)
     join: Annotated[list[JoinSpec], BeforeValidator(_items)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if not self.generate and not self.path:
+            raise fault("this key is required. Add, for example, path: river.csv", "path")
+        if self.generate and (self.path or self.start or self.end):
+            raise fault(
+                "a generated record has no path, start or end: its span is set by first and length.", "generate"
+            )
+        return self

@@ -15,7 +15,8 @@ from pydantic import (
 
 from hydrorun.spec.base import Count, Listed, Number, Section, Text, Whole, fault, moment, one_of
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.features import LagsByColumn, Scaling, TransformsByColumn, WaveletSpec, absent_wavelet
+from hydrorun.spec.decomposition import DecompositionSpec, SSASpec, WaveletSpec, absent_ssa, absent_wavelet
+from hydrorun.spec.features import LagsByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
 
@@ -74,6 +75,7 @@ class Spec(Section):
     data: DataSpec
     lags: LagsByColumn = Field(default_factory=dict)
     wavelet: Annotated[WaveletSpec | None, BeforeValidator(absent_wavelet)] = None
+    ssa: Annotated[SSASpec | None, BeforeValidator(absent_ssa)] = None
     transform: TransformsByColumn = Field(default_factory=dict)
     scaling: Scaling = "auto"
     model: Annotated[SerializeAsAny[ModelSpec], BeforeValidator(ModelSpec.parse)]
@@ -87,6 +89,7 @@ class Spec(Section):
     ] = Field(default_factory=lambda: [1])
     strategy: Annotated[str, one_of("strategy", "miso", "mimo", "mismo", "recursive", "recurrent")] = "miso"
     block: Count = 2
+    ensemble: Annotated[Count, Field(le=1000)] = 1
     metrics: MetricsSpec = Field(default_factory=MetricsSpec)
     plots: PlotsSpec = Field(default_factory=PlotsSpec)
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
@@ -104,9 +107,18 @@ class Spec(Section):
         return model.optimizer_from(value) if model else None
 
     @property
+    def seeds(self) -> range:
+        """One for each member of the ensemble."""
+        return range(self.seed, self.seed + self.ensemble)
+
+    @property
+    def decompositions(self) -> dict[str, DecompositionSpec]:
+        return {name: spec for name, spec in (("wavelet", self.wavelet), ("ssa", self.ssa)) if spec}
+
+    @property
     def look_ahead(self) -> bool:
         """Whether the inputs hold values from after the issue time."""
-        return self.wavelet is not None and self.wavelet.look_ahead
+        return any(spec.look_ahead for spec in self.decompositions.values())
 
     def plain(self) -> dict[str, Any]:
         """The spec as plain values, with every default written out."""

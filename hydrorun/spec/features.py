@@ -1,42 +1,21 @@
-"""The keys that shape a model's inputs: `lags`, `wavelet`, `transform` and `scaling`."""
+"""The keys that shape a model's inputs: `lags`, `transform` and `scaling`."""
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-import pywt
-from pydantic import BeforeValidator, Field, model_validator
-
-from hydrorun.spec.base import Count, Listed, Section, Text, as_list, by_column, choose, fault, one_of, within
-from hydrorun.spec.errors import did_you_mean
-
-RAW = "raw"
-"""The part that is the series itself, not decomposed."""
+from hydrorun.spec.base import as_list, by_column, choose, fault, one_of, within
+from hydrorun.spec.decomposition import component
 
 MAX_LAG = 100_000
-MAX_LEVEL = 16
 TRANSFORMS = ("log", "sqrt", "deseasonalise", "change")
 
 Lags = int | list[int]
+ColumnLags = dict[str, Lags | dict[str, Lags]]
 
 
 def steps_back(lags: Lags) -> list[int]:
     return list(range(lags)) if isinstance(lags, int) else lags
-
-
-def component(value: Any) -> str:
-    """A wavelet part or a sum of parts in its usual spelling: "a2 + a3" is "A2+A3"."""
-    text = str(value).replace(" ", "").upper()
-    if text == RAW.upper():
-        return RAW
-    if not re.fullmatch(r"[AD][1-9]\d?(\+[AD][1-9]\d?)*", text):
-        raise fault(f"{value!r} is not a wavelet part. Write parts as D1, A3, a sum such as A2+A3, or raw.")
-    return text
-
-
-def depth(part: str) -> int:
-    """The deepest level that a part or a sum of parts needs."""
-    return 0 if part == RAW else max(int(name[1:]) for name in part.split("+"))
 
 
 def _lags(value: Any) -> Lags:
@@ -66,46 +45,6 @@ def _transforms(value: Any) -> list[str]:
     return [name for name in TRANSFORMS if name in names]
 
 
-def _wavelet_name(value: Any) -> str:
-    names = pywt.wavelist(kind="discrete")
-    name = str(value).strip().lower()
-    if name not in names:
-        raise fault(
-            f"{value!r} is not a discrete wavelet.{did_you_mean(name, names)} "
-            "Choose haar, db1 to db38, sym2 to sym20, coif1 to coif17, a bior or rbio such as bior2.2, "
-            "dmey, or none."
-        )
-    return name
-
-
-LagsByColumn = Annotated[dict[str, Lags | dict[str, Lags]], by_column(_column_lags)]
+LagsByColumn = Annotated[ColumnLags, by_column(_column_lags)]
 TransformsByColumn = Annotated[dict[str, list[str]], by_column(_transforms)]
 Scaling = Annotated[str, one_of("scaling", "auto", "standard", "minmax", "unit", "none")]
-
-
-class WaveletSpec(Section):
-    shorthand = "name"
-
-    name: Annotated[str, BeforeValidator(_wavelet_name)]
-    level: Annotated[Count, Field(le=MAX_LEVEL)] | None = None
-    mode: Annotated[str, one_of("mode", "causal", "whole-record")] = "causal"
-    transform: Annotated[str, one_of("transform", "atrous", "modwt", "dwt")] = "atrous"
-    window: Annotated[Count, Field(ge=2)] | None = None
-    series: Annotated[list[Text], Field(min_length=1), Listed] | None = None
-    components: Annotated[list[Annotated[str, BeforeValidator(component)]], Field(min_length=1), Listed] | None = None
-
-    @property
-    def look_ahead(self) -> bool:
-        return self.mode == "whole-record"
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.window and (self.look_ahead or self.transform != "dwt"):
-            raise fault("only the causal dwt has a window. Remove this key, or set transform: dwt.", "window")
-        return self
-
-
-def absent_wavelet(value: Any) -> Any:
-    """`wavelet: none` and `wavelet: {name: none, ...}` both mean no wavelets."""
-    name = value.get("name", "") if isinstance(value, Mapping) else value
-    return None if name is None or name is False or str(name).lower() == "none" else value

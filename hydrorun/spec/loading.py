@@ -34,6 +34,8 @@ def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) ->
         spec = Spec.model_validate(values)
 
     def anchored(file: F, key: str) -> F:
+        if file.path is None:
+            return file
         path = Path(os.path.expanduser(file.path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
         typed_in_shell = any(f"{key}.path.".startswith(f"{name}.") for name in overrides)
         if not (typed_in_shell and os.path.exists(path)):  # noqa: PTH110 (Path.exists raises on a long name)
@@ -42,7 +44,8 @@ def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) ->
 
     joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
     data = anchored(spec.data, "data").model_copy(update={"join": joins})
-    return spec.model_copy(update={"data": data, "name": spec.name or name or data.path.stem}), origin
+    name = spec.name or name or (data.path.stem if data.path else "generated")
+    return spec.model_copy(update={"data": data, "name": name}), origin
 
 
 def _plain(value: Any) -> Any:

@@ -1,11 +1,22 @@
 """The `model` section: one class for each model type."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
-from hydrorun.spec.base import Count, Listed, NonNegative, choose, fault
+from hydrorun.spec.base import Count, Listed, NonNegative, Number, Positive, choose, fault, one_of, within
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.optimizers import OptimizerSpec
 from hydrorun.spec.typed import Typed
@@ -25,6 +36,9 @@ _ACTIVATIONS = {
 }
 
 
+_SKIP = " with skip links"
+
+
 def _activation(value: Any) -> str:
     return choose(value, _ACTIVATIONS, "activation")
 
@@ -33,6 +47,14 @@ def _activations(value: Any) -> str | list[str]:
     return [_activation(item) for item in value] if isinstance(value, list | tuple) else _activation(value)
 
 
+def _auto_or_number(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return check(value)
+    except ValidationError:
+        raise fault(f"needs auto, or a number of 0 or more, not {value!r}.") from None
+
+
+AutoOrNumber = Annotated[Literal["auto"] | NonNegative, WrapValidator(_auto_or_number)]
 Activation = Annotated[str, BeforeValidator(_activation)]
 Activations = Annotated[str | list[str], BeforeValidator(_activations)]
 
@@ -43,10 +65,16 @@ class ModelSpec(Typed):
 
     optimizers: ClassVar[tuple[str, ...]] = ()
     """The optimizers that can train this model, the default first. None for a closed-form fit."""
+    optimizer_defaults: ClassVar[Mapping[str, Any]] = {}
+    """Where this model wants other defaults than its optimizer's own."""
 
     def scalings(self) -> tuple[str, ...]:
         """The scalings whose range the model's output can cover, the default first."""
         return ("standard", "minmax", "unit", "none")
+
+    def settled(self, inputs: int) -> Self:
+        """With the defaults filled in that depend on the number of inputs."""
+        return self
 
     def describe(self) -> str:
         """A few words for tables."""
@@ -58,15 +86,17 @@ class ModelSpec(Typed):
             value = value.model_dump()
         if not self.optimizers:
             if value:
-                raise fault(f"the {self.type} model is fitted without an optimizer. Remove this key.")
+                raise fault(self._without_optimizer())
             return None
-        if value is None or isinstance(value, Mapping):
-            value = {"type": self.optimizers[0], **(value or {})}
-        optimizer = OptimizerSpec.parse(value)
-        if optimizer.type not in self.optimizers:
+        given = value if isinstance(value, Mapping) else {} if value is None else {"type": value}
+        name = str(given.get("type", "")).strip().lower()
+        if name in OptimizerSpec.family and name not in self.optimizers:
             choices = listed(self.optimizers, "or")
-            raise fault(f"{optimizer.type} cannot train the {self.type} model. Choose {choices}.", "type")
-        return optimizer
+            raise fault(f"{name} cannot train the {self.type} model. Choose {choices}, or remove the key.", "type")
+        return OptimizerSpec.parse({"type": self.optimizers[0], **self.optimizer_defaults, **given})
+
+    def _without_optimizer(self) -> str:
+        return f"the {self.type} model is fitted without an optimizer. Remove this key."
 
 
 class LayeredSpec(ModelSpec):
@@ -75,6 +105,8 @@ class LayeredSpec(ModelSpec):
     hidden: Annotated[list[Count], Listed]
     activation: Activations = "tansig"
     output_activation: Activation = "purelin"
+    skip: bool = True
+    """On by default: without it the forecasts level off in floods larger than any in training."""
 
     @property
     def activations(self) -> list[str]:
@@ -98,7 +130,7 @@ class LayeredSpec(ModelSpec):
         return ("minmax", "unit") if self.output_activation in ("tansig", "satlins") else ("unit",)
 
     def describe(self) -> str:
-        return f"{self.type} {'-'.join(map(str, self.hidden))}".strip()
+        return f"{self.type} {'-'.join(map(str, self.hidden))}{_SKIP * self.skip}" if self.hidden else self.type
 
 
 class FFNNSpec(LayeredSpec):
@@ -106,14 +138,164 @@ class FFNNSpec(LayeredSpec):
 
     type: str = "ffnn"
     hidden: Annotated[list[Count], Listed] = Field(default_factory=lambda: [8])
-    skip: bool = True
-    """On by default: without it the forecasts level off in floods larger than any in training."""
     bias: bool = True
-
-    def describe(self) -> str:
-        return super().describe() + " with skip links" * (self.skip and bool(self.hidden))
 
 
 class LinearSpec(ModelSpec):
     type: str = "linear"
     ridge: NonNegative = 0.0
+
+
+class RecurrentSpec(LayeredSpec):
+    optimizers = ("adam",)
+    optimizer_defaults: ClassVar[Mapping[str, Any]] = {"epochs": 100, "patience": 10, "clip": 1.0}
+
+    hidden: Annotated[list[Annotated[Count, Field(le=2000)]], Field(min_length=1), Listed] = Field(
+        default_factory=lambda: [32]
+    )
+
+
+class ElmanSpec(RecurrentSpec):
+    type: str = "elman"
+
+
+class LSTMSpec(RecurrentSpec):
+    type: str = "lstm"
+
+
+class GRUSpec(RecurrentSpec):
+    type: str = "gru"
+
+
+def _one_layer(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return value
+    if len(value) != 1:
+        raise fault("an elm has one hidden layer. Give one number of units.")
+    return value[0]
+
+
+class ELMSpec(ModelSpec):
+    type: str = "elm"
+    hidden: Annotated[Count, Field(le=5000), BeforeValidator(_one_layer)] = 100
+    activation: Annotated[Activation, BeforeValidator(_one_layer)] = "radbas"
+    ridge: AutoOrNumber = "auto"
+    skip: bool = True
+
+    def describe(self) -> str:
+        return f"elm {self.hidden}{_SKIP * self.skip}"
+
+
+class SVRSpec(ModelSpec):
+    type: str = "svr"
+    kernel: Annotated[str, one_of("kernel", "rbf", "linear")] = "rbf"
+    C: Positive = 1.0
+    epsilon: NonNegative = 0.1
+    gamma: AutoOrNumber = "auto"
+    skip: bool = True
+
+    def describe(self) -> str:
+        return f"svr ({self.kernel}){_SKIP * self.skip}"
+
+
+class BoostingSpec(ModelSpec):
+    type: str = "boosting"
+    trees: Count = 300
+    learning_rate: Annotated[Number, Field(gt=0, le=1)] = 0.05
+    max_depth: Count = 6
+    min_leaf: Count = 20
+    input_share: Annotated[Number, Field(gt=0, le=1)] = 0.7
+    patience: Count | None = 30
+    skip: bool = True
+
+    def describe(self) -> str:
+        return f"boosting{_SKIP * self.skip}"
+
+
+def _counts(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return check(value)
+    except ValidationError:
+        raise fault(f"needs a number from 1 to 100, or a list with one for each input, not {value!r}.") from None
+
+
+_SetCount = Annotated[Count, Field(le=100)]
+_SMALL_GRID = 32
+MEMBERSHIPS = ("gaussmf", "gbellmf", "trimf", "trapmf", "pimf", "dsigmf", "sigmf")
+
+
+class ANFISSpec(ModelSpec):
+    optimizers = ("hybrid", "ga")
+
+    type: str = "anfis"
+    partition: Annotated[str, one_of("partition", "auto", "grid", "diagonal", "subtractive", "fcm")] = "auto"
+    membership: Annotated[str, one_of("membership function", *MEMBERSHIPS)] = "gaussmf"
+    connective: Annotated[str, one_of("connective", "prod", "min", "max", "probor")] = "prod"
+    mfs: Annotated[_SetCount | list[_SetCount], WrapValidator(_counts)] = 2
+    clusters: Count = 4
+    radius: Annotated[Number, Field(ge=1e-3)] = 0.5
+    squash: Annotated[Number, Field(ge=1)] = 1.25
+    ridge: AutoOrNumber = "auto"
+
+    @classmethod
+    def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
+        """A key that only one kind of rule base reads implies that kind."""
+        readers = {"mfs": "grid", "radius": "subtractive", "clusters": "fcm"}
+        implied = [kind for key, kind in readers.items() if key in value]
+        return {"partition": implied[0], **value} if implied else value
+
+    def settled(self, inputs: int) -> Self:
+        if self.partition != "auto":
+            return self
+        rules = self.mfs**inputs if isinstance(self.mfs, int) else math.prod(self.mfs)
+        return self.model_copy(update={"partition": "grid" if rules <= _SMALL_GRID else "fcm"})
+
+    def describe(self) -> str:
+        return f"anfis ({self.partition}, {self.membership})"
+
+
+@dataclass(frozen=True)
+class Member:
+    """A model inside a stack. In a spec, its `optimizer` stands among its own keys."""
+
+    model: ModelSpec
+    optimizer: OptimizerSpec | None
+
+    @classmethod
+    def parse(cls, value: Any) -> "Member":
+        if isinstance(value, Member):
+            return value
+        keys = dict(value) if isinstance(value, Mapping) else {"type": value}
+        optimizer = keys.pop("optimizer", None)
+        model = ModelSpec.parse(keys)
+        return cls(model, within("optimizer", model.optimizer_from, optimizer))
+
+    def plain(self) -> dict[str, Any]:
+        return self.model.model_dump() | ({"optimizer": self.optimizer.model_dump()} if self.optimizer else {})
+
+
+MemberKeys = Annotated[Member, PlainValidator(Member.parse), PlainSerializer(Member.plain)]
+
+
+class StackSpec(ModelSpec):
+    type: str = "stack"
+    members: Annotated[list[MemberKeys], Field(min_length=1), Listed]
+    combiner: MemberKeys = Field(default_factory=lambda: Member.parse({"type": "linear", "ridge": 0.001}))
+    folds: Annotated[Count, Field(ge=2)] = 5
+
+    def scalings(self) -> tuple[str, ...]:
+        first, *others = (member.model.scalings() for member in (*self.members, self.combiner))
+        return tuple(kind for kind in first if all(kind in other for other in others))
+
+    def settled(self, inputs: int) -> Self:
+        members = [replace(member, model=member.model.settled(inputs)) for member in self.members]
+        combiner = replace(self.combiner, model=self.combiner.model.settled(len(members)))
+        return self.model_copy(update={"members": members, "combiner": combiner})
+
+    def describe(self) -> str:
+        return f"stack of {listed(member.model.type for member in self.members)} under {self.combiner.model.type}"
+
+    def _without_optimizer(self) -> str:
+        return (
+            "each member of a stack has its own. Write it there, as in members: [{type: ffnn, optimizer: adam}, elm]."
+        )

@@ -12,11 +12,23 @@ class OptimizerSpec(Typed):
     family: ClassVar[dict[str, Any]] = {}
     noun = "optimizer"
 
-    epochs: Count
     patience: Count | None
 
+    @property
+    def rounds(self) -> int:
+        """The most epochs, or generations, to train for."""
+        raise NotImplementedError
 
-class DampedSpec(OptimizerSpec):
+
+class EpochSpec(OptimizerSpec):
+    epochs: Count
+
+    @property
+    def rounds(self) -> int:
+        return self.epochs
+
+
+class DampedSpec(EpochSpec):
     """The damping schedule of Levenberg–Marquardt, with MATLAB's defaults."""
 
     mu: Positive
@@ -41,7 +53,7 @@ class BayesianSpec(DampedSpec):
     mu: Positive = 0.005
 
 
-class AdamSpec(OptimizerSpec):
+class AdamSpec(EpochSpec):
     type: str = "adam"
     epochs: Count = 200
     patience: Count | None = 20
@@ -50,10 +62,11 @@ class AdamSpec(OptimizerSpec):
         default_factory=lambda: [0.9, 0.999]
     )
     batch_size: Count = 128
+    clip: Positive | None = None
     weight_decay: NonNegative = 0.0
 
 
-class GDMSpec(OptimizerSpec):
+class GDMSpec(EpochSpec):
     type: str = "gdm"
     epochs: Count = 2000
     patience: Count | None = 100
@@ -61,7 +74,7 @@ class GDMSpec(OptimizerSpec):
     momentum: Fraction = 0.9
 
 
-class GDASpec(OptimizerSpec):
+class GDASpec(EpochSpec):
     type: str = "gda"
     epochs: Count = 2000
     patience: Count | None = 100
@@ -69,3 +82,25 @@ class GDASpec(OptimizerSpec):
     lr_increase: Annotated[Number, Field(ge=1)] = 1.05
     lr_decrease: Annotated[Number, Field(gt=0, lt=1)] = 0.7
     max_rise: Annotated[Number, Field(ge=1)] = 1.04
+
+
+class HybridSpec(EpochSpec):
+    type: str = "hybrid"
+    epochs: Count = 500
+    patience: Count | None = 20
+    step: Positive = 0.01
+    step_increase: Annotated[Number, Field(ge=1)] = 1.1
+    step_decrease: Annotated[Number, Field(gt=0, le=1)] = 0.9
+
+
+class GeneticSpec(OptimizerSpec):
+    type: str = "ga"
+    patience: Count | None = 20
+    population: Annotated[Count, Field(ge=2, le=100_000)] = 40
+    generations: Count = 50
+    crossover: Annotated[Number, Field(ge=0, le=1)] = 0.9
+    mutation: Annotated[Number, Field(ge=0, le=1)] = 0.1
+
+    @property
+    def rounds(self) -> int:
+        return self.generations

@@ -26,6 +26,7 @@ _EXAMPLES = {
     "model": "model: {type: ffnn}",
     "path": "path: river.csv",
     "name": "name: db4",
+    "members": "members: [ffnn, elm]",
 }
 
 
@@ -58,11 +59,12 @@ class Origin:
         except SpecError as error:
             raise InputError(self._message(error.key, error.problem)) from None
         except ValidationError as error:
-            messages = [self._message(*_explain(details)) for details in error.errors()]
+            messages = [self._message(*explain(details)) for details in error.errors()]
             raise InputError("\n".join(list(dict.fromkeys(messages))[:5])) from None
 
 
-def _explain(error: ErrorDetails) -> tuple[str, str]:
+def explain(error: ErrorDetails) -> tuple[str, str]:
+    """The dotted key at fault, and the fault in plain words."""
     context = error.get("ctx", {})
     key = ".".join(str(part) for part in (*error["loc"], context.get("key", "")) if part != "")
     kind = error["type"]

@@ -1,5 +1,6 @@
 """Changing a spec's keys from outside, as `--set` does."""
 
+import re
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from typing import Any
@@ -16,6 +17,7 @@ _BARE_VALUE_KEYS = {
     "lags": TARGET,
     "transform": TARGET,
     "wavelet": "name",
+    "data.generate": "type",
     "model": "type",
     "optimizer": "type",
 }
@@ -95,6 +97,8 @@ def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
     """What stands at `key`, in a form that can hold the key or position `below`."""
     if isinstance(value, dict):
         return value
+    if re.search(r"\.(members\.\d+|combiner|optimizer)$", key) and isinstance(value, str):
+        return {"type": value}
     if key in _BARE_VALUE_KEYS:
         return {} if value is None else {_BARE_VALUE_KEYS[key]: value}
     if isinstance(value, list | tuple):

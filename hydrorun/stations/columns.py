@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from hydrorun.spec.errors import did_you_mean, listed
 
+DIMENSIONLESS = "dimensionless units"
+
 _WORDS = {
     "flow": "flow q qobs discharge streamflow runoff inflow debit caudal vazao abfluss durchfluss portata",
     "rain": "rain rainfall p pr prec prcp precip precipitation ppt ptot pluie lluvia chuva niederschlag "

@@ -13,10 +13,11 @@ from hydrorun.stations.reader import read_station
 from hydrorun.stations.record import Record
 from hydrorun.stations.resample import resample, summed
 from hydrorun.stations.step import Step
+from hydrorun.stations.synthetic import generate
 
 
 def load_record(spec: DataSpec) -> Record:
-    main = read_station(spec, "data", spec)
+    main = generate(spec.generate) if spec.generate else read_station(spec, "data", spec)
     record = _at_step(main, spec)
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
@@ -49,7 +50,7 @@ def _at_step(station: Record, spec: DataSpec) -> Record:
 
 
 def _with_target(record: Record, main: Record, spec: DataSpec) -> Record:
-    name, notes = spec.target, record.notes
+    name, notes = spec.target or main.target or None, record.notes
     if name is None:
         flows = match("flow", main.columns.values())
         flows = [name for name in flows if not suggests(name, "elsewhere")]

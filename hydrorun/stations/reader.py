@@ -25,6 +25,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
 
     A fault in a column of values is kept in `Record.faults`, and is raised only if that column is used.
     """
+    assert spec.path
     file, notes = spec.path.name, list[str]()
     content = read_bytes(spec.path, key)
     text = decode(content, spec.encoding, file, key, notes)

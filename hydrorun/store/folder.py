@@ -21,10 +21,10 @@ def slug(name: str) -> str:
     return re.sub(r"\W+", "-", name)[:50].strip("-") or "run"
 
 
-def write_json(path: Path, value: Any) -> None:
+def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
     """Replace the file in one step, so that a reader never sees half of it."""
     draft = path.with_suffix(".tmp")
-    draft.write_text(json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+    draft.write_text(json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
     _flush(draft)
     draft.replace(path)
 

@@ -6,6 +6,7 @@ INFO = "run.json"
 CONFIG = "config.yaml"
 MODEL = "model.json"
 ARRAYS = "model.safetensors"
+RULES = "rules.json"
 REPORT = "report.html"
 PLOTS = "plots"
 DATA = "data"
@@ -20,6 +21,7 @@ REQUIRED_COLUMNS = {
     "metrics": ("forecaster", "phase", "horizon", "n", "RMSE", "NSE"),
     "forecasts": ("issued", "valid", "horizon", "phase", "observed", "forecast"),
     "history": ("model", "epoch", "train_loss", "validation_loss", "kept"),
+    "members": ("seed", "phase", "horizon", "RMSE", "NSE"),
     "series": ("time", "observed"),
     "components": ("time", "series"),
 }

@@ -83,6 +83,20 @@ class Run:
         """A stretch of one decomposed input with its parts; None without a decomposition."""
         return self._table("components") if "components" in self.info["rows"] else None
 
+    @cached_property
+    def members(self) -> pd.DataFrame | None:
+        """The metrics of each seed of an ensemble; None for a single seed."""
+        return self._table("members") if "members" in self.info["rows"] else None
+
+    @cached_property
+    def rules(self) -> list[dict[str, Any]]:
+        """The membership functions and rules of each fuzzy model; empty for other models."""
+        path = self.folder / layout.RULES
+        try:
+            return list(json.loads(path.read_text(encoding="utf-8"))) if self.info.get("rule_bases") else []
+        except (OSError, ValueError):
+            raise damaged(path, "it cannot be read as JSON") from None
+
     def _table(self, name: str) -> pd.DataFrame:
         path = self.folder / f"{name}.csv"
         try:

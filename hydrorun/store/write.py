@@ -28,6 +28,8 @@ def write_outcome(draft: Draft, outcome: Outcome) -> Run:
     (folder / layout.CONFIG).write_text(text, encoding="utf-8")
     for name, table in outcome.tables.items():
         write_table(table, folder / f"{name}.csv")
+    if outcome.rules:
+        write_json(folder / layout.RULES, outcome.rules, indent=None)
     write_json(folder / layout.MODEL, {"format": layout.FORMAT, "spec": config, **outcome.model})
     arrays = {name: np.ascontiguousarray(array) for name, array in outcome.arrays.items()}
     (folder / layout.ARRAYS).write_bytes(safetensors.numpy.save(arrays))
@@ -46,18 +48,13 @@ def _copy_data(folder: Path, outcome: Outcome, config: dict[str, Any]) -> list[d
     for source, section in zip(outcome.sources, [config["data"], *config["data"]["join"]], strict=True):
         name = Path(source.name)
         stem, suffix = slug(name.stem), f".{slug(name.suffix)}" if name.suffix else ""
-        section["path"] = f"{layout.DATA}/{stem}{suffix}"
-        while (folder / section["path"]).exists():
+        while (folder / layout.DATA / f"{stem}{suffix}").exists():
             stem += "-joined"
-            section["path"] = f"{layout.DATA}/{stem}{suffix}"
-        (folder / section["path"]).write_bytes(source.content)
-        entries.append(
-            {
-                "file": source.name,
-                "copy": section["path"],
-                "sha256": hashlib.sha256(source.content).hexdigest(),
-            }
-        )
+        copy = f"{layout.DATA}/{stem}{suffix}"
+        (folder / copy).write_bytes(source.content)
+        if section["path"]:  # a generated record has none
+            section["path"] = copy
+        entries.append({"file": source.name, "copy": copy, "sha256": hashlib.sha256(source.content).hexdigest()})
     return entries
 
 

@@ -1,0 +1,96 @@
+"""The ANFIS model: a rule base, fitted as corrections to one linear regression."""
+
+import torch
+from torch import Tensor
+
+from hydrorun.models.anfis.memberships import MEMBERSHIPS
+from hydrorun.models.anfis.partitions import check_size, partition
+from hydrorun.models.anfis.system import FuzzySystem
+from hydrorun.models.anfis.trainers import genetic, hybrid
+from hydrorun.models.base import History, Job, Model, RuleBase, spread
+from hydrorun.models.least_squares import choose_ridge, regression
+from hydrorun.models.training import train
+from hydrorun.spec.models import ANFISSpec
+from hydrorun.spec.optimizers import GeneticSpec, HybridSpec
+
+_MARGIN = 0.1
+"""The rules apply up to this share of an input's training range beyond it. Further out, only the regression grows."""
+_CURVE_POINTS = 101
+
+
+class ANFIS(Model[ANFISSpec]):
+    """The firing strengths add up to 1, so the regression plus a rule's correction is that rule's consequent.
+
+    The ridge acts on the corrections: a rule that hardly ever fires is left with the regression.
+    """
+
+    def __init__(self, spec: ANFISSpec, inputs: int, outputs: int) -> None:
+        super().__init__(spec, inputs, outputs)
+        check_size(spec, inputs)
+
+    def fit(self, job: Job) -> History:
+        points = torch.cat(job.train, dim=1)
+        low, span = points.amin(dim=0), points.amax(dim=0) - points.amin(dim=0)
+        span = torch.where(span > 1e-12 * points.abs().amax(dim=0), span, 1.0)
+        centres, halves, rules = partition(self.spec, (points - low) / span, self.inputs, job.generator)
+        premises = torch.stack(MEMBERSHIPS[self.spec.membership].initial(centres, halves), dim=-1)
+
+        slopes, intercept = regression(*job.train)
+        self.weights = {
+            "low": low[: self.inputs],
+            "span": span[: self.inputs],
+            "slopes": slopes,
+            "intercept": intercept,
+        }
+        job = job.mapped(lambda x, y: (self._normalised(x), y - x @ slopes - intercept))
+        self.weights |= {"rules": rules, "centre": job.train.inputs.mean(dim=0), "scale": spread(job.train.inputs)}
+        system, ridge = self._system(), self.spec.ridge
+        if ridge == "auto":
+            ridge = choose_ridge(lambda rows: system.design(premises, rows).T, *job.train)
+
+        def unpack(flat: Tensor) -> tuple[Tensor, Tensor]:
+            return flat[: premises.numel()].view(premises.shape), flat[premises.numel() :].view(-1, self.outputs)
+
+        if isinstance(job.optimizer, GeneticSpec):
+            steps = genetic(system, premises, job.train, ridge, job.optimizer, job.generator)
+        else:
+            assert isinstance(job.optimizer, HybridSpec)
+            steps = hybrid(system, premises, job.train, ridge, job.optimizer)
+        start = torch.cat([premises.flatten(), premises.new_zeros(system.unknowns * self.outputs)])
+        flat, history = train(steps, lambda flat, rows: system.outputs(*unpack(flat), rows), start, job)
+        self.weights["premises"], self.weights["corrections"] = unpack(flat)
+        chunks = job.train.inputs.split(system.rows_at_once())
+        fired = torch.stack([system.strengths(self.weights["premises"], rows).sum(dim=1) for rows in chunks])
+        self.weights["shares"] = fired.sum(dim=0) / len(points)
+        history.details = {"rules": len(rules), "ridge": ridge}
+        return history
+
+    def _system(self) -> FuzzySystem:
+        arrays = (self.weights[name] for name in ("rules", "centre", "scale"))
+        return FuzzySystem(MEMBERSHIPS[self.spec.membership], self.spec.connective, *arrays)
+
+    def _normalised(self, inputs: Tensor) -> Tensor:
+        return ((inputs - self.weights["low"]) / self.weights["span"]).clamp(-_MARGIN, 1 + _MARGIN)
+
+    def predict(self, inputs: Tensor) -> Tensor:
+        weights = self.weights
+        corrections = self._system().outputs(weights["premises"], weights["corrections"], self._normalised(inputs))
+        return inputs @ weights["slopes"] + weights["intercept"] + corrections
+
+    def rule_bases(self) -> list[RuleBase]:
+        weights, system = self.weights, self._system()
+        corrections = weights["corrections"].view(len(system.rules), -1, self.outputs)
+        slopes = corrections[:, :-1] / (weights["span"] * system.scale)[:, None]
+        constants = corrections[:, -1] - (weights["low"] + weights["span"] * system.centre) @ slopes
+        consequents = torch.cat([slopes + weights["slopes"], (constants + weights["intercept"])[:, None]], dim=1)
+        across = torch.linspace(0, 1, _CURVE_POINTS, dtype=slopes.dtype, device=slopes.device)
+        return [
+            RuleBase(
+                values=weights["low"][:, None] + weights["span"][:, None] * across,
+                grades=system.membership.log_grade(across, weights["premises"][..., None, :]).exp(),
+                rules=system.rules,
+                any_input=self.spec.connective in ("max", "probor"),
+                consequents=consequents,
+                shares=weights["shares"],
+            )
+        ]

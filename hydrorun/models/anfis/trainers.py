@@ -1,0 +1,87 @@
+"""Training the premises. Both trainers fit the consequents by least squares, and yield the best system so far."""
+
+import itertools
+import math
+
+import torch
+from torch import Tensor
+
+from hydrorun.models.anfis.system import CHUNK_VALUES, FuzzySystem
+from hydrorun.models.base import Samples
+from hydrorun.models.training import Steps
+from hydrorun.spec.optimizers import GeneticSpec, HybridSpec
+
+_BLEND = 0.5
+_MUTATION_SIZE = 0.1
+_SCATTER = 0.15
+
+
+def _packed(system: FuzzySystem, premises: Tensor, consequents: Tensor, samples: Samples) -> tuple[Tensor, float]:
+    error = (system.outputs(premises, consequents, samples.inputs) - samples.targets).square().mean()
+    return torch.cat([premises.flatten(), consequents.flatten()]), float(error)
+
+
+def next_step(step: float, errors: list[float], spec: HybridSpec) -> float:
+    """Jang's rule: longer after four falls of the error in a row, shorter after two rises each followed by a fall."""
+    fell = [later < earlier for earlier, later in itertools.pairwise(errors[-5:])]
+    if fell == [True] * 4:
+        return step * spec.step_increase
+    return step * spec.step_decrease if fell == [False, True] * 2 else step
+
+
+def hybrid(system: FuzzySystem, premises: Tensor, samples: Samples, ridge: float, spec: HybridSpec) -> Steps:
+    """Least squares for the consequents, then a step of fixed length down the gradient for the premises."""
+    step, errors, lowest = spec.step, list[float](), math.inf
+    while True:
+        (consequents,), (objective,) = system.solve(premises[None], samples, ridge)
+        gradient, squares = torch.zeros_like(premises), 0.0
+        rows = system.rows_at_once()
+        for inputs, targets in zip(samples.inputs.split(rows), samples.targets.split(rows), strict=True):
+            with torch.enable_grad():
+                free = premises.detach().requires_grad_()
+                error = (system.outputs(free, consequents, inputs) - targets).square().sum()
+                gradient += torch.autograd.grad(error, free)[0]
+            squares += float(error.detach())
+        errors.append(float(objective))
+        if errors[-1] < lowest:
+            lowest = errors[-1]
+            best = torch.cat([premises.flatten(), consequents.flatten()]), squares / samples.targets.numel()
+        yield best
+        length = float(gradient.norm())
+        if not 0 < length < math.inf:
+            return "the premises have no gradient"
+        step = next_step(step, errors, spec)
+        premises = premises - step / length * gradient
+
+
+def genetic(
+    system: FuzzySystem, premises: Tensor, samples: Samples, ridge: float, spec: GeneticSpec, generator: torch.Generator
+) -> Steps:
+    """A real-coded GA: tournaments of two, blend crossover, Gaussian mutation, and the best kept unchanged.
+
+    The first generation is the initial premises and variations of them.
+    """
+
+    def draw(kind: str, *shape: int) -> Tensor:
+        sampler = torch.randn if kind == "normal" else torch.rand
+        return sampler(shape, generator=generator, dtype=premises.dtype, device="cpu").to(premises.device)
+
+    size, genes = spec.population, premises.numel()
+    unit = premises.flatten().abs().clamp(min=1)  # slopes and exponents vary in proportion to their size
+    batch = max(1, CHUNK_VALUES // (system.unknowns * max(system.unknowns, min(len(samples.inputs), 2000))))
+    population = premises.flatten() + _SCATTER * unit * draw("normal", size, genes)
+    population[0] = premises.flatten()
+    while True:
+        batches = population.view(size, *premises.shape).split(batch)
+        errors = torch.cat([system.solve(each, samples, ridge)[1] for each in batches])
+        elite = population[errors.argmin()].view(1, *premises.shape)
+        yield _packed(system, elite[0], system.solve(elite, samples, ridge)[0][0], samples)
+
+        rivals = (size * draw("uniform", 2, 2, size)).long()
+        mothers, fathers = population[torch.where(errors[rivals[0]] <= errors[rivals[1]], rivals[0], rivals[1])]
+        blend = (1 + 2 * _BLEND) * draw("uniform", size, genes) - _BLEND
+        population = mothers + (draw("uniform", size, 1) < spec.crossover) * blend * (fathers - mothers)
+        population += (
+            (draw("uniform", size, genes) < spec.mutation) * _MUTATION_SIZE * unit * draw("normal", size, genes)
+        )
+        population[0] = elite.flatten()

@@ -1,0 +1,110 @@
+"""Stacking: a combiner learns the forecast from those of several member models."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from hydrorun.models.base import History, Job, Model, RuleBase, Samples
+from hydrorun.spec.errors import SpecError
+from hydrorun.spec.models import Member, StackSpec
+
+_MIN_ROWS = 10
+
+
+class Stack(Model[StackSpec]):
+    """The combiner trains on out-of-fold forecasts, so that it does not trust a member for overfitting.
+
+    Each output has a combiner of its own, which reads the members' forecasts of that output.
+    """
+
+    def __init__(self, spec: StackSpec, inputs: int, outputs: int) -> None:
+        super().__init__(spec, inputs, outputs)
+        kinds = [member.model.type for member in spec.members]
+        self.names = [kind if kinds.count(kind) == 1 else f"{kind}{i + 1}" for i, kind in enumerate(kinds)]
+        self.members = [_create(member, inputs, outputs) for member in spec.members]
+        self.combiners = [_create(spec.combiner, len(kinds), 1) for _ in range(outputs)]
+
+    def _inner(self) -> dict[str, Model[Any]]:
+        groups = (("member", self.members), ("combiner", self.combiners))
+        return {f"{kind}{i}/": model for kind, models in groups for i, model in enumerate(models)}
+
+    def load(self, weights: dict[str, Tensor]) -> None:
+        super().load(weights)
+        for prefix, model in self._inner().items():
+            model.load({name.removeprefix(prefix): value for name, value in weights.items() if name.startswith(prefix)})
+
+    def fit(self, job: Job) -> History:
+        held_out, parts = [], {}
+        for i, (member, model) in enumerate(zip(self.spec.members, self.members, strict=True)):
+            own = replace(job, optimizer=member.optimizer)
+            held_out.append(self.out_of_fold(member, own))
+            parts[self.names[i]] = model.fit(own)
+        forecasts = torch.stack(held_out, dim=2)
+        checked = self._forecasts(job.validation.inputs) if job.validation else None
+        for k, combiner in enumerate(self.combiners):
+            train = Samples(forecasts[:, k], job.train.targets[:, k : k + 1])
+            validation = None
+            if job.validation and checked is not None:
+                validation = Samples(checked[:, k], job.validation.targets[:, k : k + 1])
+            own = replace(job, train=train, validation=validation, optimizer=self.spec.combiner.optimizer, layout=())
+            parts[self._combiner_name(k)] = combiner.fit(own)
+        inner = self._inner().items()
+        self.weights = {prefix + name: value for prefix, model in inner for name, value in model.weights.items()}
+        return History(stop=f"members fitted on {self.spec.folds} folds and on all samples", parts=parts)
+
+    def out_of_fold(self, member: Member, job: Job) -> Tensor:
+        """A member's forecasts of the training samples, each by a fit that has not seen it."""
+        inputs, targets = job.train
+        forecasts = torch.empty_like(targets)
+        for held, rest in self._folds(job):
+            model = _create(member, self.inputs, self.outputs)
+            model.fit(replace(job, train=Samples(inputs[rest], targets[rest])))
+            with torch.no_grad():
+                forecasts[held] = model.predict(inputs[held])
+        return forecasts
+
+    def _folds(self, job: Job) -> Iterator[tuple[Tensor, Tensor]]:
+        """Contiguous folds, each with the rows that are left when it and those that overlap it are set aside."""
+        rows = torch.arange(len(job.train.inputs), device=job.train.inputs.device)
+        margin = min(job.overlap, len(rows) // (2 * self.spec.folds))
+        for held in rows.tensor_split(min(self.spec.folds, len(rows))):
+            rest = rows[(rows < held[0] - margin) | (rows > held[-1] + margin)]
+            if len(rest) < _MIN_ROWS:
+                raise SpecError(
+                    "model.folds",
+                    f"too few samples: {len(rows)} leave {len(rest)} to train on in a fold. Use more folds, or a "
+                    "longer record.",
+                )
+            yield held, rest
+
+    def _forecasts(self, inputs: Tensor) -> Tensor:
+        """(rows, outputs, members)"""
+        return torch.stack([model.predict(inputs) for model in self.members], dim=2)
+
+    def predict(self, inputs: Tensor) -> Tensor:
+        forecasts = self._forecasts(inputs)
+        return torch.cat([combiner.predict(forecasts[:, k]) for k, combiner in enumerate(self.combiners)], dim=1)
+
+    def _combiner_name(self, k: int) -> str:
+        return "combiner" if self.outputs == 1 else f"combiner {k + 1}"
+
+    def rule_bases(self) -> list[RuleBase]:
+        bases = [
+            replace(base, name=f"{name} {base.name}".strip())
+            for name, model in zip(self.names, self.members, strict=True)
+            for base in model.rule_bases()
+        ]
+        for k, combiner in enumerate(self.combiners):
+            for base in combiner.rule_bases():
+                name = f"{self._combiner_name(k)} {base.name}".strip()
+                bases.append(replace(base, name=name, combines=(k, base.combines[1] if base.combines else self.names)))
+        return bases
+
+
+def _create(member: Member, inputs: int, outputs: int) -> Model[Any]:
+    from hydrorun.models.registry import create_model  # which imports this module, to register it
+
+    return create_model(member.model, inputs, outputs)

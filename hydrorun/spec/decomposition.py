@@ -1,0 +1,144 @@
+"""The `wavelet` and `ssa` sections, and the names of their parts."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import pywt
+from pydantic import BeforeValidator, Field, model_validator
+
+from hydrorun.spec.base import Count, Listed, Section, Text, as_list, fault, one_of
+from hydrorun.spec.errors import did_you_mean
+
+RAW = "raw"
+"""The part that is the series itself, not decomposed."""
+
+MAX_LEVEL = 16
+MAX_WINDOW = 2000
+
+_WAVELET_PART = r"[AD][1-9]\d?"
+_SSA_PART = r"S[1-9]\d{0,3}(-[1-9]\d{0,3})?"
+
+
+def component(value: Any) -> str:
+    """A part or a sum of parts in its usual spelling: "a2 + a3" is "A2+A3"."""
+    text = str(value).replace(" ", "").upper()
+    if text == RAW.upper():
+        return RAW
+    if not any(re.fullmatch(rf"{part}(\+{part})*", text) for part in (_WAVELET_PART, _SSA_PART)):
+        raise fault(
+            f"{value!r} is not a wavelet part or an SSA part. Write D1, A3 or a sum such as A2+A3; S1 or a group "
+            "such as S2-4; or raw."
+        )
+    if section_of(text) == "ssa" and not all(map(eigentriples, text.split("+"))):
+        raise fault(f"{value!r} counts downwards. Write the lower number first.")
+    return text
+
+
+def section_of(part: str) -> str | None:
+    """The section of the spec that makes a part."""
+    return None if part == RAW else "ssa" if part.startswith("S") else "wavelet"
+
+
+def depth(part: str) -> int:
+    """The deepest level that a wavelet part or a sum of them needs."""
+    return 0 if part == RAW else max(int(name[1:]) for name in part.split("+"))
+
+
+def eigentriples(part: str) -> list[int]:
+    """The numbers, from 1, that an SSA part groups: "S1+S3-5" has 1, 3, 4 and 5."""
+    spans = [[int(number) for number in name[1:].split("-")] for name in part.split("+")]
+    return sorted({number for span in spans for number in range(span[0], span[-1] + 1)})
+
+
+class DecompositionSpec(Section):
+    mode: Annotated[str, one_of("mode", "causal", "whole-record")] = "causal"
+    series: Annotated[list[Text], Field(min_length=1), Listed] | None = None
+
+    @property
+    def look_ahead(self) -> bool:
+        return self.mode == "whole-record"
+
+    @property
+    def parts(self) -> list[str]:
+        """What a decomposed input is replaced by, once the spec is settled."""
+        raise NotImplementedError
+
+    def covers(self, column: str) -> bool:
+        return self.series is None or column in self.series
+
+
+def _wavelet_name(value: Any) -> str:
+    names = pywt.wavelist(kind="discrete")
+    name = str(value).strip().lower()
+    if name not in names:
+        raise fault(
+            f"{value!r} is not a discrete wavelet.{did_you_mean(name, names)} Choose haar, db1 to db38, sym2 to "
+            "sym20, coif1 to coif17, a bior or rbio such as bior2.2, dmey, or none."
+        )
+    return name
+
+
+def _wavelet_part(value: Any) -> str:
+    if section_of(component(value)) == "ssa":
+        raise fault(f"{value!r} is an SSA part. List it under ssa.components.")
+    return component(value)
+
+
+class WaveletSpec(DecompositionSpec):
+    shorthand = "name"
+
+    name: Annotated[str, BeforeValidator(_wavelet_name)]
+    level: Annotated[Count, Field(le=MAX_LEVEL)] | None = None
+    transform: Annotated[str, one_of("transform", "atrous", "modwt", "dwt")] = "atrous"
+    window: Annotated[Count, Field(ge=2)] | None = None
+    components: Annotated[list[Annotated[str, BeforeValidator(_wavelet_part)]], Field(min_length=1), Listed] | None = (
+        None
+    )
+
+    @property
+    def parts(self) -> list[str]:
+        assert self.level
+        return self.components or [*(f"D{j + 1}" for j in range(self.level)), f"A{self.level}"]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.window and (self.look_ahead or self.transform != "dwt"):
+            raise fault("only the causal dwt has a window. Remove this key, or set transform: dwt.", "window")
+        return self
+
+
+def _ssa_components(value: Any) -> int | list[str]:
+    if type(value) is int and value > 0:
+        return value
+    items = value if isinstance(value, list | tuple) else [value] if "," not in str(value) else as_list(value)
+    groups = ["+".join(map(str, item)) if isinstance(item, list | tuple) else str(item) for item in items]
+    parts = [component(re.sub(r"(^|\+) *(?=\d)", r"\1S", group)) for group in groups]
+    if not parts or any(section_of(part) == "wavelet" for part in parts):
+        raise fault("needs a number of leading components, or groups such as [S1, S2-3].")
+    return parts
+
+
+class SSASpec(DecompositionSpec):
+    window: Annotated[Count, Field(ge=2, le=MAX_WINDOW)] = 12
+    components: Annotated[int | list[str], BeforeValidator(_ssa_components)] = 3
+
+    @property
+    def parts(self) -> list[str]:
+        """A number keeps that many leading components apart and groups the rest, so they add up to the series."""
+        if not isinstance(self.components, int):
+            return self.components
+        leading = [f"S{number + 1}" for number in range(min(self.components, self.window))]
+        first = self.components + 1
+        return leading + [f"S{first}" + f"-{self.window}" * (first < self.window)] * (first <= self.window)
+
+
+def absent_wavelet(value: Any) -> Any:
+    """`wavelet: none` and `wavelet: {name: none, ...}` both mean no wavelets."""
+    name = value.get("name", "") if isinstance(value, Mapping) else value
+    return None if name is None or name is False or str(name).lower() == "none" else value
+
+
+def absent_ssa(value: Any) -> Any:
+    """`ssa: true` takes the defaults; `false` and `none` mean no SSA."""
+    return {} if value is True else absent_wavelet(value)

@@ -12,10 +12,26 @@ from hydrorun.version import VERSION as __version__
 if TYPE_CHECKING:
     from hydrorun.spec.errors import HydrorunError, InputError, RunError
     from hydrorun.store.run import Run, load_run
+    from hydrorun.store.sweep import Sweep, load_sweep
     from hydrorun.verbs.fit import fit
     from hydrorun.verbs.report import report
+    from hydrorun.verbs.resume import resume
+    from hydrorun.verbs.sweep import sweep
 
-__all__ = ["HydrorunError", "InputError", "Run", "RunError", "__version__", "fit", "load_run", "report"]
+__all__ = [
+    "HydrorunError",
+    "InputError",
+    "Run",
+    "RunError",
+    "Sweep",
+    "__version__",
+    "fit",
+    "load_run",
+    "load_sweep",
+    "report",
+    "resume",
+    "sweep",
+]
 
 _HOMES = {
     "HydrorunError": "spec.errors",
@@ -23,6 +39,10 @@ _HOMES = {
     "RunError": "spec.errors",
     "Run": "store.run",
     "load_run": "store.run",
+    "Sweep": "store.sweep",
+    "load_sweep": "store.sweep",
+    "sweep": "verbs.sweep",
+    "resume": "verbs.resume",
     "fit": "verbs.fit",
     "report": "verbs.report",
 }

@@ -15,6 +15,7 @@ from hydrorun.spec.data import DataSpec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.models import Member
 from hydrorun.stations.loading import load_record
+from hydrorun.store.model import load_forecaster
 
 ROOT = Path(__file__).parent.parent
 FULDA = ROOT / "data" / "fulda.csv"
@@ -84,3 +85,13 @@ class LargestTensor(TorchDispatchMode):
         result = func(*args, **(kwargs or {}))
         self.size = max(self.size, result.numel() if isinstance(result, torch.Tensor) else 0)
         return result
+
+
+def assert_model_gives_stored_forecasts(run):
+    """The stored model, on the record cut at an issue time, repeats the stored forecast."""
+    forecaster, data = load_forecaster(run), load_spec(run.folder / "config.yaml")[0].data
+    stored = run.forecasts[run.forecasts["phase"] == ("live" if run.look_ahead else "test")]
+    for issued in stored["issued"].iloc[[0, 20]]:
+        record = load_record(data.model_copy(update={"end": issued.isoformat()}))
+        got = forecaster.issue(record, np.array([len(record) - 1]))[0]
+        np.testing.assert_allclose(got, stored["forecast"][stored["issued"] == issued], rtol=1e-6)

@@ -256,3 +256,10 @@ def test_jangs_case(tmp_path):
 def test_zhous_case(tmp_path):
     run = hydrorun.fit(ROOT / "configs" / "mackey-glass-zhou.yaml", tmp_path, overrides={"plots.formats": []})
     assert (scores(run.metrics, "RMSE")[:7] <= [0.0021, 0.0042, 0.0045, 0.0055, 0.0127, 0.0199, 0.0261]).all()
+
+
+def test_a_key_that_the_partition_does_not_use_is_pointed_out(station):
+    assert (
+        "partition: fcm does not use mfs."
+        in experiment(station(), model={"type": "anfis", "partition": "fcm", "mfs": 3}).notes
+    )

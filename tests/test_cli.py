@@ -41,7 +41,9 @@ def test_the_demo_beats_persistence_and_prints_where_the_report_is(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "config", sorted(set(CONFIGS.glob("*.yaml")) - set(CONFIGS.glob("mackey*"))), ids=lambda path: path.stem
+    "config",
+    sorted(set(CONFIGS.glob("*.yaml")) - {*CONFIGS.glob("mackey*"), CONFIGS / "sweep.yaml"}),
+    ids=lambda path: path.stem,
 )
 def test_every_example_beats_persistence(config, tmp_path):
     run = hydrorun.fit(config, tmp_path, overrides={"plots.formats": []})
@@ -89,6 +91,7 @@ def test_the_whole_record_example_gives_the_known_scores(tmp_path):
         (["model={type: anfis, mfs: [2, 2]}"], None, 2, "one for each of the 4 inputs"),
         (["lags=30", "model={type: anfis, radius: 0.01}"], None, 2, "Use a larger radius"),
         (["model={type: anfis}", "optimizer=lm"], None, 2, "Choose hybrid or ga"),
+        (["model={type: stack, members: [elm, {type: anfis, mfs: 20}]}"], None, 2, "model.members.1.mfs"),
         (["model={type: stack}"], None, 2, "members: [ffnn, elm]"),
         (
             ["model={type: stack, members: [elm, {type: gru, optimizer: {lr: 0}}]}"],
@@ -130,7 +133,7 @@ def test_a_missing_gpu_a_missing_spec_and_an_unusable_folder(tmp_path, monkeypat
 
 @pytest.mark.parametrize(("error", "code"), [(KeyboardInterrupt, 130), (MemoryError, 1), (ZeroDivisionError, 1)])
 def test_no_failure_shows_a_traceback(fit, tmp_path, monkeypatch, error, code):
-    def fail(_):
+    def fail(*_):
         raise error
 
     monkeypatch.setattr(Experiment, "run", fail)

@@ -25,6 +25,8 @@ def leaky(tmp_path_factory):
         "wavelet": {"name": "db4", "level": 2, "mode": "whole-record"},
         "model": {"type": "anfis", "clusters": 2},
         "ensemble": 2,
+        "cv": {"folds": 2},
+        "search": {"population": 3, "generations": 1, "per_model": False, "space": {"lags.target": [2, 3, 4]}},
         "optimizer": {"epochs": 10},
         "horizons": [1, 2],
         "plots": {"formats": ["png", "svg"], "dpi": 50},

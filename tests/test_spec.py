@@ -146,3 +146,10 @@ def test_a_path_given_by_set_is_looked_for_in_the_working_folder_first(load, tmp
 def test_faults_of_set(load, assignment, expected):
     with pytest.raises(InputError, match=expected):
         load(MINIMAL, assignment)
+
+
+def test_another_type_does_not_inherit_the_former_types_defaults(load):
+    assert load("data: r.csv\nmodel: {type: linear, ridge: 0.0}", "model.type=anfis").model.ridge == "auto"
+    assert load("data: r.csv\nmodel: {type: linear, ridge: 0.5}", "model.type=anfis").model.ridge == 0.5
+    assert load("data: r.csv\nmodel: {type: gru, hidden: [9, 4]}", "model.type=elm").model.hidden == 100
+    assert load("data: r.csv\nmodel: {type: gru, hidden: [9, 4]}", "model.type=lstm").model.hidden == [9, 4]

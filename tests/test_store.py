@@ -14,13 +14,10 @@ import pytest
 
 import hydrorun
 from hydrorun.reporting import publish
-from hydrorun.spec.loading import load_spec
-from hydrorun.stations.loading import load_record
 from hydrorun.store import folder as folder_module
 from hydrorun.store import layout
 from hydrorun.store.folder import new_run_folder, slug
-from hydrorun.store.model import load_forecaster
-from tests.helpers import FIXTURES, NO_PLOTS, river
+from tests.helpers import FIXTURES, NO_PLOTS, assert_model_gives_stored_forecasts, river
 
 RICH = {
     "lags": {"flow": 2, "rain": [0, 1], "upstream": 1},
@@ -43,16 +40,6 @@ def spec(station, tmp_path):
 
 def forecasts_of(run):
     return (run.folder / "forecasts.csv").read_bytes()
-
-
-def assert_model_gives_stored_forecasts(run):
-    """The stored model, on the record cut at an issue time, repeats the stored forecast."""
-    forecaster, data = load_forecaster(run), load_spec(run.folder / "config.yaml")[0].data
-    stored = run.forecasts[run.forecasts["phase"] == ("live" if run.look_ahead else "test")]
-    for issued in stored["issued"].iloc[[0, 20]]:
-        record = load_record(data.model_copy(update={"end": issued.isoformat()}))
-        got = forecaster.issue(record, np.array([len(record) - 1]))[0]
-        np.testing.assert_allclose(got, stored["forecast"][stored["issued"] == issued], rtol=1e-6)
 
 
 def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_path):

@@ -1,8 +1,9 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -42,28 +43,89 @@ def hydrorun(
     """Data-driven river forecasting experiments, scored without look-ahead."""
 
 
+SpecFile = Annotated[Path | None, typer.Argument(metavar="SPEC", help="The experiment's YAML file.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the new folder goes.  [default: runs]")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the spec, as in lags.flow=8. Repeatable."),
+]
+Device = Annotated[str | None, typer.Option(metavar="D", help="auto, cpu, cuda or cuda:N.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes for trials and folds.  [default: every core]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the trials on this Dask cluster.")]
+Resume = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Go on with a search or sweep that was cut short.")]
+
+
+def _run(
+    verb: str, spec: Path | None, folder: Path | None, jobs: int | None, scheduler: str | None, **options: Any
+) -> None:
+    """Call `fit` or `sweep` with the options that were given, or resume a folder."""
+    from hydrorun.cli.progress import ConsoleProgress
+
+    given = {name: value for name, value in options.items() if value}
+    if folder and (spec or given):
+        raise InputError(
+            "--resume goes on with the folder's own spec. Give it no other options but --jobs or --scheduler."
+        )
+    if not folder and not spec:
+        raise InputError(f"Name a spec file, as in: hydrorun {verb} configs/fulda.yaml")
+    name = "resume" if folder else verb
+    with ConsoleProgress() as progress:
+        call = getattr(import_module(f"hydrorun.verbs.{name}"), name)
+        result = call(folder or spec, jobs=jobs, scheduler=scheduler, progress=progress, **given)
+
+    from hydrorun.cli.results import print_result
+
+    print_result(result)
+
+
+def _overrides(assignments: list[str] | None) -> dict[str, Any]:
+    from hydrorun.spec.overrides import parse_assignments
+
+    return parse_assignments(assignments or [])
+
+
+def _numbers(flag: str, text: str | None) -> list[int] | None:
+    from hydrorun.spec.base import as_list
+
+    try:
+        return None if text is None else [int(item) for item in as_list(text)]
+    except ValueError:
+        raise InputError(f"{flag} {text}: give whole numbers with commas between them, such as 2,4,8.") from None
+
+
 @app.command()
 def fit(
-    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="The experiment's YAML file.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the new run folder goes.")] = Path("runs"),
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the spec, as in lags.flow=8. Repeatable."),
-    ] = None,
-    device: Annotated[str | None, typer.Option(metavar="D", help="auto, cpu, cuda or cuda:N.")] = None,
+    spec: SpecFile = None,
+    out: Out = None,
+    assignments: Assignments = None,
+    device: Device = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    resume: Resume = None,
 ) -> None:
     """Run one experiment; write its scores, plots and report."""
     with reporting_errors():
-        from hydrorun.cli.progress import ConsoleProgress
-        from hydrorun.spec.overrides import parse_assignments
-        from hydrorun.verbs.fit import fit
+        _run("fit", spec, resume, jobs, scheduler, out=out, overrides=_overrides(assignments), device=device)
 
-        with ConsoleProgress() as progress:
-            run = fit(spec, out, overrides=parse_assignments(assignments or []), device=device, progress=progress)
 
-        from hydrorun.cli.results import print_run
-
-        print_run(run)
+@app.command()
+def sweep(
+    spec: SpecFile = None,
+    wavelets: Annotated[str | None, typer.Option(metavar="NAMES", help="Such as none,db2,db4.")] = None,
+    levels: Annotated[str | None, typer.Option(metavar="NUMBERS", help="Wavelet levels, such as 2,3.")] = None,
+    lags: Annotated[str | None, typer.Option(metavar="NUMBERS", help="Lags of the target, such as 2,4,8.")] = None,
+    out: Out = None,
+    assignments: Assignments = None,
+    device: Device = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    resume: Resume = None,
+) -> None:
+    """Run a grid of experiments, rank them, and keep the best."""
+    with reporting_errors():
+        names = wavelets and [name.strip() for name in wavelets.split(",") if name.strip()]
+        axes = {"wavelets": names, "levels": _numbers("--levels", levels), "lags": _numbers("--lags", lags)}
+        _run("sweep", spec, resume, jobs, scheduler, out=out, overrides=_overrides(assignments), device=device, **axes)
 
 
 @app.command()

@@ -8,6 +8,15 @@ from rich.table import Column
 
 from hydrorun.cli.console import open_console, say
 from hydrorun.forecasting.progress import Progress
+from hydrorun.spec.errors import printable
+
+_SECONDS_A_LINE = 5
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
 class ConsoleProgress(Progress):
@@ -23,6 +32,9 @@ class ConsoleProgress(Progress):
             redirect_stdout=False,
         )
         self.task = self.bar.add_task("", status="", visible=False)
+        self.said: set[str] = set()
+        self.trials: int | None = None
+        self.skipped, self.told = 0, 0.0
 
     def __enter__(self) -> Self:
         if self.console.is_terminal:
@@ -36,13 +48,35 @@ class ConsoleProgress(Progress):
             self.bar.stop()
 
     def note(self, text: str) -> None:
-        say(self.console, text, "yellow", label="Note:")
+        if text not in self.said:  # the models of one run often have the same to say
+            self.said.add(text)
+            command = text.partition(": hydrorun ")
+            say(self.console, command[0] + ":" * bool(command[1]), "yellow", label="Note:")
+            if command[1]:  # on a line of its own, to be copied
+                self.console.print(printable(f"  hydrorun {command[2]}"), soft_wrap=True)
 
     def begin(self, task: str, steps: int | None = None) -> None:
         self.bar.remove_task(self.task)
         self.task = self.bar.add_task(task, total=steps, status="")
+        self.trials = None
+
+    def count(self, task: str, trials: int) -> None:
+        self.begin(task, trials)
+        self.trials, self.skipped, self.told = trials, 0, 0.0
+
+    def skip(self, steps: int) -> None:
+        self.skipped += steps
+        self.bar.update(self.task, advance=steps)
 
     def advance(self, status: str = "") -> None:
+        task = self.bar.tasks[0]
+        if self.trials:
+            done, elapsed = int(task.completed) + 1, task.elapsed or 0.0
+            left = elapsed / (done - self.skipped) * (self.trials - done)
+            status = f"{done:,} of {self.trials:,}, about {_duration(left)} left"
+            if not self.console.is_terminal and elapsed - self.told >= max(_SECONDS_A_LINE, elapsed / 10):
+                self.told = elapsed
+                say(self.console, f"{task.description}: {status}")
         self.bar.update(self.task, advance=1, status=status)
 
     def end(self, result: str = "") -> None:

@@ -9,10 +9,26 @@ import numpy as np
 
 from hydrorun.features import dwt, ssa, wavelets
 from hydrorun.features.arrays import Array, Index, State, Terms, at, filtered, lagged
+from hydrorun.features.memory import remembered
 from hydrorun.spec.decomposition import RAW, WaveletSpec, section_of
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import steps_back
+
+
+@remembered
+def _filtered_whole(values: Array, bank: Array) -> Array:
+    return filtered(values, np.arange(len(values)), bank)
+
+
+@remembered
+def _dwt_part(values: Array, wavelet: str, part: str) -> Array:
+    return dwt.whole_record(values, wavelet, [part])[part]
+
+
+@remembered
+def _ssa_part(values: Array, window: int, part: str) -> Array:
+    return ssa.whole_record(values, window, [part])[part]
 
 
 def input_name(column: str, part: str, lag: int) -> str:
@@ -50,6 +66,13 @@ class Block(ABC):
         """The same, from the values up to each issue time alone."""
         return self.read(values, issues, ahead)
 
+    def _lags_of(self, parts: dict[str, Array], values: Array, issues: Index) -> Array:
+        """The terms from whole series of parts, for the issue times that have no gap within the block's reach."""
+        inputs = np.column_stack([at(parts[part], issues - lag) for part, lag in self.terms])
+        gaps = np.concatenate([[0.0], np.cumsum(np.isnan(values))])
+        inputs[at(gaps, issues + 1) != at(gaps, issues - self.reach)] = np.nan
+        return inputs
+
 
 class LagBlock(Block):
     def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
@@ -69,32 +92,35 @@ class CausalWaveletBlock(Block):
         return wavelets.filter_bank(self.wavelet, self.terms)
 
     def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
-        return filtered(values, issues, self._bank, ahead)
+        if ahead is not None or len(issues) < len(values):
+            return filtered(values, issues, self._bank, ahead)
+        if self.wavelet.transform == "dwt":
+            return _filtered_whole(values, self._bank)[issues]
+        # A one-sided part is a series of its own, whatever lags are taken from it.
+        banks = {part: wavelets.filter_bank(self.wavelet, ((part, 0),)) for part, _ in self.terms}
+        return self._lags_of(
+            {part: _filtered_whole(values, bank)[:, 0] for part, bank in banks.items()}, values, issues
+        )
 
 
 class LookAheadBlock(Block):
     """The published protocol: decompose everything, then take lags. `read` looks ahead."""
 
     @abstractmethod
-    def decompose(self, values: Array, parts: set[str]) -> dict[str, Array]:
-        """The parts of the whole series."""
+    def decompose(self, values: Array, part: str) -> Array:
+        """One part of the whole series."""
 
     def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
         assert ahead is None, "a whole-record decomposition cannot be continued by forecasts"
-        parts = self.decompose(values, {part for part, _ in self.terms})
-        inputs = np.column_stack([at(parts[part], issues - lag) for part, lag in self.terms])
-        # Keep to the samples that can also be read live: those with no gap within their reach.
-        gaps = np.concatenate([[0.0], np.cumsum(np.isnan(values))])
-        inputs[at(gaps, issues + 1) != at(gaps, issues - self.reach)] = np.nan
-        return inputs
+        return self._lags_of({part: self.decompose(values, part) for part in dict(self.terms)}, values, issues)
 
 
 @dataclass(frozen=True, eq=False)
 class WholeRecordBlock(LookAheadBlock):
     wavelet: WaveletSpec
 
-    def decompose(self, values: Array, parts: set[str]) -> dict[str, Array]:
-        return dwt.whole_record(values, self.wavelet.name, parts)
+    def decompose(self, values: Array, part: str) -> Array:
+        return _dwt_part(values, self.wavelet.name, part)
 
     def read_live(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
         return dwt.live(values, issues, self.wavelet.name, list(self.terms))
@@ -113,10 +139,11 @@ class SSABlock(Block):
 
     def learn(self, training: Array) -> State:
         if len(ssa.complete_windows(training, self.window)) < self.window:
+            longest = sum(len(ssa.complete_windows(training, size)) >= size for size in range(1, self.window))
             raise SpecError(
                 "ssa.window",
-                f"{self.window} is too long: {self.column} has fewer than {self.window} gap-free stretches of that "
-                "length in the training period. Use a shorter window, a longer record, or data.fill.",
+                f"{self.window} is too long for the values of {self.column} in the training period, which allow at "
+                f"most {longest}. Use a shorter window or a longer record, or bridge any gaps with data.fill.",
             )
         return {"basis": ssa.basis(training, self.window)}
 
@@ -126,23 +153,30 @@ class SSABlock(Block):
         return ssa.filter_bank(self.basis, self.terms)
 
     def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
-        return filtered(values, issues, self._bank, ahead)
+        if ahead is not None or len(issues) < len(values):
+            return filtered(values, issues, self._bank, ahead)
+        return _filtered_whole(values, self._bank)[issues]
 
 
 class WholeRecordSSABlock(LookAheadBlock, SSABlock):
-    def decompose(self, values: Array, parts: set[str]) -> dict[str, Array]:
-        return ssa.whole_record(values, self.window, parts)
+    def decompose(self, values: Array, part: str) -> Array:
+        return _ssa_part(values, self.window, part)
 
     def read_live(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
         return ssa.live(values, issues, self.window, self.terms)
 
 
+def parts_of(spec: Spec, column: str) -> list[str]:
+    """What a column is replaced by, unless its lags name parts. Wavelet and SSA parts are pooled."""
+    return [part for each in spec.decompositions.values() if each.covers(column) for part in each.parts] or [RAW]
+
+
 def terms_of(spec: Spec, column: str) -> Terms:
-    """The (part, lag) pairs that a settled spec takes from a column. Wavelet and SSA parts are pooled."""
+    """The (part, lag) pairs that a settled spec takes from a column."""
     lags = spec.lags[column]
+    assert not isinstance(lags, str), "auto is replaced when a spec is settled"
     if not isinstance(lags, dict):
-        parts = [part for each in spec.decompositions.values() if each.covers(column) for part in each.parts]
-        lags = dict.fromkeys(parts or [RAW], lags)
+        lags = dict.fromkeys(parts_of(spec, column), lags)
     return tuple((part, lag) for part, each in lags.items() for lag in steps_back(each))
 
 

@@ -70,11 +70,15 @@ def doubts(view: View, forecasts: pd.DataFrame, rules: list[dict[str, Any]]) -> 
     elif wildest > _IMPLAUSIBLE * largest:
         yield (
             f"Some forecasts reach {wildest:.3g}, where the record's largest value is {largest:.4g}: the model is "
-            "unsafe outside its training range. Try fewer inputs or a smaller model."
+            "unsafe outside its training range. Try fewer inputs or a smaller model; for elm and anfis, "
+            "ridge: auto."
         )
     if (values.groupby(forecasts["horizon"]).nunique() == 1).any():
         yield "The model gives one constant forecast: it has learnt nothing. Try another seed or activation."
     if any(len(base["rules"]) == 1 for base in rules):
-        yield "The ANFIS has one rule, which makes it a linear model. A smaller radius, or more clusters, gives more."
+        yield "With one rule, the ANFIS is a linear model. More mfs or clusters, or a smaller radius, gives more."
+    unknowns = max((len(base["rules"]) * (len(base["inputs"]) + 1) for base in rules), default=0)
+    if unknowns > (samples := int((forecasts["phase"] == "train").sum()) // forecasts["horizon"].nunique()):
+        yield f"The ANFIS has {unknowns:,} coefficients for {samples:,} training samples. Fewer rules would be safer."
     if "spread" in forecasts and forecasts["spread"].max() <= 1e-12 * wildest:
         yield "Every seed gives the same forecasts, for this model has nothing random in it. Remove ensemble."

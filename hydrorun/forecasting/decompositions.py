@@ -17,7 +17,7 @@ from hydrorun.spec.decomposition import (
     section_of,
 )
 from hydrorun.spec.errors import SpecError
-from hydrorun.spec.features import ColumnLags
+from hydrorun.spec.features import EVERY, ColumnLags
 from hydrorun.stations.record import Record
 
 D = TypeVar("D", bound=DecompositionSpec)
@@ -30,7 +30,8 @@ def _own_parts(section: str, spec: DecompositionSpec | None, lags: ColumnLags) -
     named = {
         column: own
         for column, parts in lags.items()
-        if isinstance(parts, dict) and (own := [part for part in parts if section_of(part) == section])
+        if isinstance(parts, dict)
+        and (own := [part for part in parts if part != EVERY and section_of(part) == section])
     }
     for column, parts in named.items():
         if spec is None:
@@ -72,6 +73,7 @@ def settle_wavelet(
     named = _own_parts("wavelet", spec, lags)
     if spec is None:
         return None
+    named = {key: [part for part in parts if part != "A"] for key, parts in named.items()}
     named["wavelet.components"] = spec.components or []
     deepest_named = max((depth(part) for parts in named.values() for part in parts), default=0)
     comfortable = _deepest_level(spec, len(record), int(split.train.sum()) // 2)

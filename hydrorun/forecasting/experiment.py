@@ -1,8 +1,9 @@
 """One experiment: a spec and a record in, scored forecasts out."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.rules import describe_rules
 from hydrorun.forecasting.samples import Tally
 from hydrorun.forecasting.settle import settle
-from hydrorun.forecasting.splits import issues_for, split_record
+from hydrorun.forecasting.splits import Split, issues_for, split_record
 from hydrorun.models.device import computing, find_device
 from hydrorun.models.registry import create_model
+from hydrorun.scoring.metrics import Sample
+from hydrorun.scoring.peaks import peak_threshold
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.gaps import describe_gaps
 from hydrorun.stations.record import Record
@@ -30,12 +33,15 @@ from hydrorun.stations.record import Record
 class Experiment:
     """Making one checks that the spec suits the record; `run` trains and scores."""
 
-    def __init__(self, spec: Spec, record: Record, progress: Progress | None = None) -> None:
+    def __init__(
+        self, spec: Spec, record: Record, progress: Progress | None = None, split: Split | None = None
+    ) -> None:
         self.record = record
         self.progress = progress or Progress()
         self.notes: list[str] = []
+        self.seconds = 0.0
         self.device = find_device(spec.device)
-        self.split = split_record(spec.split, record)
+        self.split = split or split_record(spec.split, record)
         self.spec, notes = settle(spec, record, self.split)
         # A model checks its size when it is made, and allocates nothing until it is fitted.
         create_model(self.spec.model, sum(len(block.terms) for block in build_blocks(self.spec)), 1)
@@ -53,12 +59,35 @@ class Experiment:
             self.notes.append(note)
             self.progress.note(note)
 
-    def run(self) -> Outcome:
-        spec, record, threshold = self.spec, self.record, self.spec.metrics.peak_threshold
+    def train(self, earlier: Forecaster | None = None) -> Forecaster:
         started = time.perf_counter()
         with computing():
-            forecaster = Forecaster.fit(self.view, self.split, self.device, self.progress)
-            trained = time.perf_counter()
+            forecaster = Forecaster.fit(self.view, self.split, self.device, self.progress, earlier)
+        self.seconds = time.perf_counter() - started
+        return forecaster
+
+    def samples(self, forecaster: Forecaster, phases: Sequence[str]) -> dict[str, list[Sample]]:
+        """What a metric needs for each horizon in each of `phases`, without the cost of a whole run."""
+        spec, record = self.spec, self.record
+        with computing():
+            forecasts = forecaster.forecast(self.view)
+        result: dict[str, list[Sample]] = {phase: [] for phase in phases}
+        for phase, (i, horizon) in product(phases, enumerate(spec.horizons)):
+            used = self.tally.usable(horizon) & issues_for(self.split.phases[phase], horizon)
+            issues = np.flatnonzero(used & np.isfinite(forecasts[:, i]))
+            observed, threshold = record.observed[record.target][issues + horizon], spec.metrics.peak_threshold
+            if threshold is None:
+                threshold = peak_threshold(observed, record.times[issues + horizon].year.to_numpy())
+            result[phase].append(
+                Sample(observed, forecasts[issues, i], record.inputs(record.target)[issues], threshold)
+            )
+        return result
+
+    def run(self, forecaster: Forecaster | None = None) -> Outcome:
+        spec, record, threshold = self.spec, self.record, self.spec.metrics.peak_threshold
+        forecaster = forecaster or self.train()
+        trained = time.perf_counter()
+        with computing():
             others = {
                 "persistence": baselines.persistence(spec, record),
                 "climatology": baselines.climatology(spec, record, self.split),
@@ -91,9 +120,10 @@ class Experiment:
             column, frames["components"] = decomposed
             facts["decomposed"] = asdict(record.columns[column])
         facts["rule_bases"] = len(rules)
-        facts["timings"] = {"train": trained - started, "score": time.perf_counter() - trained}
+        facts["timings"] = {"train": self.seconds, "score": time.perf_counter() - trained}
         description, arrays = forecaster.export()
         description |= {
+            "spec": spec.plain(),
             "step": str(record.step),
             "columns": [asdict(record.columns[name]) for name in columns_of(spec)],
         }

@@ -1,8 +1,9 @@
 """A fitted forecaster: a record in, forecasts out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from hydrorun.features.encoding import Encoding, View
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split
 from hydrorun.forecasting.stage import Stage
-from hydrorun.forecasting.strategies import strategy_of
+from hydrorun.forecasting.strategies import Recurrent, strategy_of
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
@@ -28,14 +29,18 @@ class Forecaster:
     encoding: Encoding
     stages: list[Stage]
     """The strategy's models for each seed of the ensemble in turn."""
+    earlier: "Forecaster | None" = None
+    """With `recurrent`, a forecaster with other settings that supplies the first steps."""
 
     @classmethod
-    def fit(cls, view: View, split: Split, device: torch.device, progress: Progress) -> "Forecaster":
+    def fit(
+        cls, view: View, split: Split, device: torch.device, progress: Progress, earlier: "Forecaster | None" = None
+    ) -> "Forecaster":
         spec, stages = view.encoding.spec, []
-        for seed in spec.seeds:
+        for seed, given in zip(spec.seeds, _paths(earlier, view), strict=False):
             fit_stage = partial(Stage.fit, view=view, split=split, seed=seed, device=device, progress=progress)
-            stages += strategy_of(spec).fit(view, fit_stage)
-        return cls(view.encoding, stages)
+            stages += strategy_of(spec, given).fit(view, fit_stage)
+        return cls(view.encoding, stages, earlier)
 
     def stages_of(self, seed: int) -> list[Stage]:
         return [stage for stage in self.stages if stage.seed == seed]
@@ -43,7 +48,8 @@ class Forecaster:
     def by_seed(self, view: View) -> Array:
         """(seeds, issue times, horizons); NaN where an input is missing."""
         spec = self.encoding.spec
-        return np.stack([strategy_of(spec).forecast(view, self.stages_of(seed)) for seed in spec.seeds])
+        pairs = zip(spec.seeds, _paths(self.earlier, view), strict=False)
+        return np.stack([strategy_of(spec, given).forecast(view, self.stages_of(seed)) for seed, given in pairs])
 
     def forecast(self, view: View) -> Array:
         """The ensemble's mean: one row for each issue time and one column for each horizon."""
@@ -68,3 +74,12 @@ class Forecaster:
             for i, stage in enumerate(description["stages"])
         ]
         return cls(Encoding(spec, below("encoding", arrays)), stages)
+
+
+def _paths(forecaster: Forecaster | None, view: View) -> Iterable[Array | None]:
+    """Each seed's forecasts for every step that a recurrent forecaster covers, at the issue times of a view."""
+    if forecaster is None:
+        return repeat(None)
+    own = replace(view, encoding=forecaster.encoding)
+    pairs = zip(forecaster.encoding.spec.seeds, _paths(forecaster.earlier, view), strict=False)
+    return [Recurrent(given).path(own, forecaster.stages_of(seed)) for seed, given in pairs]

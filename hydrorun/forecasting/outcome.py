@@ -21,3 +21,5 @@ class Outcome:
     model: dict[str, Any]
     arrays: State
     rules: list[dict[str, Any]]
+    config: dict[str, Any] | None = None
+    """What repeats the run, when that is not `spec` but the search that found it."""

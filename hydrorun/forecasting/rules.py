@@ -99,6 +99,7 @@ def _describe(
     curves, conditions = [], []
     for i, variable in enumerate(inputs):
         shown, sets = variable.shown(values[i]), grades[i, : rules[:, i].max() + 1]
+        shown = np.where(np.abs(shown) < 1e-9 * np.abs(shown).max(), 0.0, shown)  # scaling there and back rounds
         # A set's typical value is the middle of its top, within the training range.
         typical = [float(np.median(shown[curve >= 0.99 * curve.max()])) for curve in sets]
         order = np.lexsort(((sets * shown).sum(axis=1) / np.maximum(sets.sum(axis=1), 1e-300), typical))

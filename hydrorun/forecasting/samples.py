@@ -9,6 +9,7 @@ from hydrorun.features.blocks import CausalWaveletBlock
 from hydrorun.features.encoding import View
 from hydrorun.features.wavelets import window_length
 from hydrorun.forecasting.checks import MIN_SCORED, MIN_TRAIN, period
+from hydrorun.forecasting.common import common_issues
 from hydrorun.forecasting.splits import Split, issues_for
 from hydrorun.spec.errors import InputError, counted
 from hydrorun.stations.gaps import fill
@@ -30,6 +31,8 @@ class Tally:
     @classmethod
     def of(cls, view: View, split: Split) -> "Tally":
         present = np.isfinite(view.record.inputs(view.record.target))
+        if common := view.encoding.spec.metrics.common:
+            present &= common_issues(common, view.record)
         return cls(view, split, np.isfinite(view.inputs({})).all(axis=1) & present)
 
     @property
@@ -74,7 +77,8 @@ class Tally:
         """The issue times that are not `used` though their target lies inside the record, by cause."""
         issues = self.view.issues
         lost = ~used & (issues + horizon < len(issues))
-        early = lost & (issues < self.warm_up)
+        common = self.view.encoding.spec.metrics.common
+        early = lost & (issues < max(self.warm_up, max(common.steps.values()) - 1 if common else 0))
         in_a_phase = np.any([issues_for(steps, horizon) for steps in self.split.phases.values()], axis=0)
         return {
             "warm_up": int(early.sum()),

@@ -3,13 +3,17 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from hydrorun.features.blocks import build_blocks
+import numpy as np
+
+from hydrorun.features.blocks import build_blocks, parts_of
+from hydrorun.forecasting.auto_lags import choose_lags, most_lags
 from hydrorun.forecasting.decompositions import settle_ssa, settle_wavelet
-from hydrorun.forecasting.splits import Split
+from hydrorun.forecasting.splits import Split, split_record
 from hydrorun.spec.base import TARGET
 from hydrorun.spec.errors import SpecError, listed
 from hydrorun.spec.experiment import Spec
-from hydrorun.spec.features import ColumnLags
+from hydrorun.spec.features import AUTO, EVERY, ColumnLags, Lags
+from hydrorun.stations.columns import suggests
 from hydrorun.stations.record import Record
 
 MAX_INPUTS = 20_000
@@ -20,8 +24,11 @@ T = TypeVar("T")
 def settle(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[str]]:
     """The spec with nothing left open, and notes for the user. Settling it again changes nothing."""
     notes: list[str] = []
-    lags: ColumnLags = _by_column(spec.lags, record, "lags") or {record.target: 12 if record.step.months else 4}
-    transform = _by_column(spec.transform, record, "transform")
+    lags, transform = named_lags(spec, record), _by_column(spec.transform, record, "transform")
+    if AUTO in lags.values():
+        lags = choose_lags(lags, transform, spec.horizons, record, split.train)
+        if unrelated := [column for column, each in lags.items() if each == []]:
+            notes.append(f"lags: auto finds no delay at which {listed(unrelated, 'or')} tells about {record.target}.")
     for column, names in transform.items():
         if "change" in names and column != record.target:
             raise SpecError(f"transform.{column}", f"change applies to the target ({record.target}) only. Remove it.")
@@ -46,13 +53,55 @@ def settle(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[str]]:
             "scaling": scalings[0] if spec.scaling == "auto" else spec.scaling,
         }
     )
+    settled = settled.model_copy(update={"lags": {column: _with_parts(settled, column) for column in lags}})
     inputs = _check_inputs(settled)
     settled = settled.model_copy(update={"model": spec.model.settled(inputs)})
     _check_strategy(settled)
+    notes += settled.model.remarks()
+    if settled.look_ahead and any(np.isnan(record.inputs(column)[split.train | split.test]).any() for column in lags):
+        notes.append(
+            "A whole-record decomposition has an edge at every gap, where its parts are unlike those that the model "
+            "learnt from. Forecasts just before a gap can be far off; data.fill bridges short gaps."
+        )
     unused = [name for name in record.observed if name not in lags and name != record.target]
     if unused and not spec.lags:
         notes.append(f"Only past values of {record.target} are used. To add {listed(unused, 'or')}, set lags.")
     return settled, notes
+
+
+def named_lags(spec: Spec, record: Record) -> ColumnLags:
+    """The lags under their columns' own names, with `auto` still in them."""
+    lags = _by_column({name: each for name, each in spec.lags.items() if name != EVERY}, record, "lags")
+    if EVERY in spec.lags:
+        names = [
+            name for name in record.observed if not suggests(name, "flag") and np.isfinite(record.observed[name]).any()
+        ]
+        lags = dict.fromkeys([record.target, *names], spec.lags[EVERY]) | lags
+    return lags or {record.target: 12 if record.step.months else 4}
+
+
+def settle_widest(spec: Spec, record: Record) -> Spec:
+    """Settled with every lag that `auto` could choose."""
+    if AUTO in (lags := named_lags(spec, record)).values():
+        widest = {column: most_lags(record) if each == AUTO else each for column, each in lags.items()}
+        spec = spec.model_copy(update={"lags": widest})
+    return settle(spec, record, split_record(spec.split, record))[0]
+
+
+def settle_but_auto(spec: Spec, record: Record) -> Spec:
+    """Settled as the whole run is, but with automatic lags left for each fold to choose."""
+    settled, lags = settle_widest(spec, record), named_lags(spec, record)
+    return settled.model_copy(update={"lags": lags, "model": spec.model}) if AUTO in lags.values() else settled
+
+
+def _with_parts(spec: Spec, column: str) -> Lags | dict[str, Lags] | str:
+    """A column's lags with the parts `*` and `A` spelt out."""
+    lags = spec.lags[column]
+    if not isinstance(lags, dict):
+        return lags
+    rest = dict.fromkeys(parts_of(spec, column), lags[EVERY]) if EVERY in lags else {}
+    level = spec.wavelet.level if spec.wavelet else ""
+    return rest | {f"A{level}" if part == "A" else part: each for part, each in lags.items() if part != EVERY}
 
 
 def _by_column(settings: Mapping[str, T], record: Record, key: str) -> dict[str, T]:

@@ -17,9 +17,7 @@ class Direct:
     """`miso`, `mimo` and `mismo`: each block of horizons has a model that reads the inputs at the issue time."""
 
     def fit(self, view: View, fit_stage: FitStage) -> list[Stage]:
-        spec = view.encoding.spec
-        size = {"miso": 1, "mimo": len(spec.horizons), "mismo": spec.block}[spec.strategy]
-        return [fit_stage(spec.horizons[i : i + size], {}) for i in range(0, len(spec.horizons), size)]
+        return [fit_stage(horizons, {}) for horizons in view.encoding.spec.model_horizons]
 
     def forecast(self, view: View, stages: list[Stage]) -> Array:
         return np.hstack([stage.forecast(view, {}) for stage in stages])
@@ -44,28 +42,34 @@ class Recursive:
 class Recurrent:
     """A model for every step up to the last horizon, fed the earlier steps' forecasts of the target.
 
-    The other inputs stay as they were at the issue time.
+    The other inputs stay as they were at the issue time. The first steps may be `given` by another forecaster.
     """
+
+    def __init__(self, given: Array | None = None) -> None:
+        self.given = given
 
     def fit(self, view: View, fit_stage: FitStage) -> list[Stage]:
         stages: list[Stage] = []
-        ahead: dict[str, Array] = {}
-        for horizon in range(1, max(view.encoding.spec.horizons) + 1):
-            if stages:
-                ahead = self._extend(view, ahead, stages[-1])
-            stages.append(fit_stage([horizon], ahead))
+        path = self.path(view, [])
+        for horizon in range(path.shape[1] + 1, max(view.encoding.spec.horizons) + 1):
+            path = Recurrent(path).path(view, stages[-1:])
+            stages.append(fit_stage([horizon], self._ahead(view, path)))
         return stages
 
     def forecast(self, view: View, stages: list[Stage]) -> Array:
-        ahead: dict[str, Array] = {}
+        return self.path(view, stages)[:, np.array(view.encoding.spec.horizons) - 1]
+
+    def path(self, view: View, stages: list[Stage]) -> Array:
+        """The forecasts for every step, whether a horizon or not."""
+        path = np.empty((len(view.issues), 0)) if self.given is None else self.given
         for stage in stages:
-            ahead = self._extend(view, ahead, stage)
-        return ahead[view.record.target][:, np.array(view.encoding.spec.horizons) - 1]
+            path = np.hstack([path, stage.forecast(view, self._ahead(view, path))])
+        return path
 
-    def _extend(self, view: View, ahead: dict[str, Array], stage: Stage) -> dict[str, Array]:
-        return {view.record.target: np.hstack([*ahead.values(), stage.forecast(view, ahead)])}
+    def _ahead(self, view: View, path: Array) -> dict[str, Array]:
+        return {view.record.target: path} if path.shape[1] else {}
 
 
-def strategy_of(spec: Spec) -> Direct | Recursive | Recurrent:
-    strategies: dict[str, Recursive | Recurrent] = {"recursive": Recursive(), "recurrent": Recurrent()}
+def strategy_of(spec: Spec, given: Array | None = None) -> Direct | Recursive | Recurrent:
+    strategies: dict[str, Recursive | Recurrent] = {"recursive": Recursive(), "recurrent": Recurrent(given)}
     return strategies.get(spec.strategy, Direct())

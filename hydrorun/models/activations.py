@@ -32,3 +32,12 @@ ACTIVATIONS = {
     "silu": Activation(functional.silu, lambda z, a: a + torch.sigmoid(z) * (1 - a)),
     "softplus": Activation(functional.softplus, lambda z, a: torch.sigmoid(z)),
 }
+
+
+def net_for(name: str, outputs: Tensor) -> Tensor:
+    """The inputs at which an activation comes nearest to these outputs.
+
+    An output unit that starts in a flat part of its activation may never leave it, so it starts here.
+    """
+    nets = torch.linspace(-5, 5, 1001, dtype=outputs.dtype, device=outputs.device)
+    return nets[(ACTIVATIONS[name].value(nets)[:, None] - outputs).abs().argmin(dim=0)]

@@ -5,6 +5,7 @@ import math
 import torch
 from torch import Tensor
 
+from hydrorun.models.activations import net_for
 from hydrorun.models.base import History, Job, Model
 from hydrorun.models.descent import adam, adaptive_descent, momentum_descent
 from hydrorun.models.levenberg import MAX_WEIGHTS, levenberg_marquardt
@@ -35,7 +36,10 @@ class FFNN(Model[FFNNSpec]):
             )
         start = self._initial_weights(job.generator).to(job.train.inputs.device)
         if self.spec.output_activation != "purelin":
-            self._start_at_mean(self.network.matrices(start)[-1], job.train.targets)
+            output = self.network.matrices(start)[-1]
+            output *= 0.01
+            if self.spec.bias:
+                output[:, -1] = net_for(self.spec.output_activation, job.train.targets.mean(dim=0))
         self.weights["flat"], history = train(self._steps(start, job), self.network.forward, start, job)
         return history
 
@@ -48,14 +52,6 @@ class FFNN(Model[FFNNSpec]):
         for matrix in self.network.matrices(weights):
             matrix /= math.sqrt(matrix.shape[1])
         return weights
-
-    def _start_at_mean(self, output: Tensor, targets: Tensor) -> None:
-        """An output unit that starts in a flat part of its activation may never leave it."""
-        output *= 0.01
-        if self.spec.bias:
-            nets = torch.linspace(-5, 5, 1001, dtype=targets.dtype, device=targets.device)
-            reached = self.network.activations[-1].value(nets)
-            output[:, -1] = nets[(reached[:, None] - targets.mean(dim=0)).abs().argmin(dim=0)]
 
     def _steps(self, start: Tensor, job: Job) -> Steps:
         forward = self.network.forward

@@ -6,7 +6,7 @@ from functools import cached_property
 import torch
 from torch import Tensor
 
-from hydrorun.models.activations import ACTIVATIONS
+from hydrorun.models.activations import ACTIVATIONS, net_for
 from hydrorun.models.base import History, Job
 from hydrorun.models.cells import GATES, run_layer
 from hydrorun.models.corrector import Corrector
@@ -27,6 +27,10 @@ class Recurrent(Corrector[RecurrentSpec]):
         job = job.mapped(lambda x, y: (x.float(), y.float()))
         assert isinstance(job.optimizer, AdamSpec)
         start = self._initial_weights(job.generator).to(device)
+        if self.spec.output_activation != "purelin":
+            *_, output, bias = self._arrays(start)
+            output *= 0.01
+            bias[:] = net_for(self.spec.output_activation, job.train.targets.mean(dim=0))
         steps = adam(self._forward, start, job.train, job.optimizer, job.generator)
         self.weights["flat"], history = train(steps, self._forward, start, job)
         return history

@@ -1,6 +1,7 @@
 """Stacking: a combiner learns the forecast from those of several member models."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -24,8 +25,12 @@ class Stack(Model[StackSpec]):
         super().__init__(spec, inputs, outputs)
         kinds = [member.model.type for member in spec.members]
         self.names = [kind if kinds.count(kind) == 1 else f"{kind}{i + 1}" for i, kind in enumerate(kinds)]
-        self.members = [_create(member, inputs, outputs) for member in spec.members]
-        self.combiners = [_create(spec.combiner, len(kinds), 1) for _ in range(outputs)]
+        self.members = []
+        for i, member in enumerate(spec.members):
+            with _pointing_at(f"members.{i}"):
+                self.members.append(_create(member, inputs, outputs))
+        with _pointing_at("combiner"):
+            self.combiners = [_create(spec.combiner, len(kinds), 1) for _ in range(outputs)]
 
     def _inner(self) -> dict[str, Model[Any]]:
         groups = (("member", self.members), ("combiner", self.combiners))
@@ -37,11 +42,13 @@ class Stack(Model[StackSpec]):
             model.load({name.removeprefix(prefix): value for name, value in weights.items() if name.startswith(prefix)})
 
     def fit(self, job: Job) -> History:
+        list(self._folds(job))  # too few samples are the stack's fault, not its first member's
         held_out, parts = [], {}
         for i, (member, model) in enumerate(zip(self.spec.members, self.members, strict=True)):
             own = replace(job, optimizer=member.optimizer)
-            held_out.append(self.out_of_fold(member, own))
-            parts[self.names[i]] = model.fit(own)
+            with _pointing_at(f"members.{i}"):
+                held_out.append(self.out_of_fold(member, own))
+                parts[self.names[i]] = model.fit(own)
         forecasts = torch.stack(held_out, dim=2)
         checked = self._forecasts(job.validation.inputs) if job.validation else None
         for k, combiner in enumerate(self.combiners):
@@ -102,6 +109,15 @@ class Stack(Model[StackSpec]):
                 name = f"{self._combiner_name(k)} {base.name}".strip()
                 bases.append(replace(base, name=name, combines=(k, base.combines[1] if base.combines else self.names)))
         return bases
+
+
+@contextmanager
+def _pointing_at(place: str) -> Iterator[None]:
+    """An inner model names its keys as if it were the spec's `model`."""
+    try:
+        yield
+    except SpecError as error:
+        raise SpecError(error.key.replace("model", f"model.{place}", 1), error.problem) from None
 
 
 def _create(member: Member, inputs: int, outputs: int) -> Model[Any]:

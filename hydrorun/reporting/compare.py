@@ -42,7 +42,8 @@ def _open_all(folders: list[Path]) -> tuple[list[Run], list[str]]:
     for given in folders:
         if not os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
             raise InputError(f"{given}: there is no such folder. Name a run folder, or the folder that holds them.")
-        inside = sorted(path.parent for path in given.glob(f"*/{layout.INFO}"))
+        depths = ("*", f"{layout.BEST}/*", f"*/{layout.BEST}", f"*/{layout.BEST}/*")  # runs, and the best of sweeps
+        inside = sorted(path.parent for depth in depths for path in given.glob(f"{depth}/{layout.INFO}"))
         for folder in [given] if (given / layout.INFO).exists() or not inside else inside:
             try:
                 run = load_run(folder)

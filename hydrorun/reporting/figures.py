@@ -2,14 +2,17 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import matplotlib.style
 from matplotlib.figure import Figure
 
 from hydrorun.reporting import score_plots, style, time_plots
 from hydrorun.reporting.memberships import memberships
+from hydrorun.reporting.tuning import convergence
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
@@ -27,6 +30,10 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
         "An input and its parts, around its peak in the test period.",
     ),
     "memberships": (memberships, "The learnt membership functions, over each input's training range."),
+    "convergence": (
+        convergence,
+        "Each trial's score before the test period, and the best so far. The worst are off the scale.",
+    ),
     "training": (score_plots.training, "The loss after each epoch, and the epoch whose weights were kept."),
 }
 _MARK = "LOOK-AHEAD: whole-record decomposition. Only “live” results are real forecasts."
@@ -39,24 +46,32 @@ class Picture(NamedTuple):
     inches: float
 
 
-def save_figures(run: Run) -> Iterator[Picture]:
-    """Write each figure that applies to the run into plots/, in the formats that its spec names."""
-    formats, dpi = run.config["plots"]["formats"], run.config["plots"]["dpi"]
-    folder = run.folder / layout.PLOTS
-    folder.mkdir(exist_ok=True)
-    for name, (draw, caption) in FIGURES.items() if formats else ():
-        with matplotlib.style.context(["default", style.SETTINGS]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            figure = draw(run)
-            if figure is None:
-                continue
-            if run.look_ahead:
-                mark = _MARK if figure.get_figwidth() > 6 else _MARK.replace(". ", ".\n")
-                figure.suptitle(mark, color=style.COLOURS["look-ahead"], fontsize=8.5, fontweight="bold")
-            images = {form: _render(figure, form, dpi) for form in {"png", *formats}}
-        for form in formats:
-            (folder / f"{name}.{form}").write_bytes(images[form])
-        yield Picture(name, caption, images["png"], figure.get_figwidth())
+def save_figures(run: Run) -> list[Picture]:
+    """Write each figure that applies to the run into plots/."""
+    return [
+        picture
+        for name, (draw, caption) in FIGURES.items()
+        if (picture := save_figure(run.folder, name, caption, partial(draw, run), run.config["plots"], run.look_ahead))
+    ]
+
+
+def save_figure(
+    folder: Path, name: str, caption: str, draw: Callable[[], Figure | None], plots: Mapping[str, Any], look_ahead: bool
+) -> Picture | None:
+    """In each of the formats that the spec's `plots` section names."""
+    (folder / layout.PLOTS).mkdir(exist_ok=True)
+    with matplotlib.style.context(["default", style.SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure = draw() if plots["formats"] else None
+        if figure is None:
+            return None
+        if look_ahead:
+            mark = _MARK if figure.get_figwidth() > 6 else _MARK.replace(". ", ".\n")
+            figure.suptitle(mark, color=style.COLOURS["look-ahead"], fontsize=8.5, fontweight="bold")
+        images = {form: _render(figure, form, plots["dpi"]) for form in {"png", *plots["formats"]}}
+    for form in plots["formats"]:
+        (folder / layout.PLOTS / f"{name}.{form}").write_bytes(images[form])
+    return Picture(name, caption, images["png"], figure.get_figwidth())
 
 
 def _render(figure: Figure, form: str, dpi: int) -> bytes:

@@ -15,7 +15,7 @@ def terminal(table: TextTable) -> Table:
     """Words are folded to fit the width; numbers never are."""
     result = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, heading in enumerate(table.headings):
-        words = 0 < i < table.labels and max(len(row[i]) for row in table.rows) > 11
+        words = i < table.labels and max(len(row[i]) for row in [table.headings, *table.rows]) > 11
         result.add_column(heading, justify="left" if i < table.labels else "right", overflow="fold", no_wrap=not words)
     for group in table.groups:
         for row in group:

@@ -9,11 +9,12 @@ from hydrorun.reporting.figures import Picture
 from hydrorun.reporting.peaks import peak_table, peak_text
 from hydrorun.reporting.style import shown_horizons
 from hydrorun.reporting.tables import HEADLINE, forecaster_table, phase_table, spread_table
+from hydrorun.reporting.tuning import fold_table, structure_tables
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
 
-def render_page(run: Run, pictures: list[Picture]) -> str:
+def environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("hydrorun.reporting"),
         autoescape=True,
@@ -22,17 +23,27 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda content: b64encode(content).decode("ascii")
+    return environment
+
+
+def render_page(run: Run, pictures: list[Picture]) -> str:
     peaks = peak_table(run)
-    return environment.get_template("run.html").render(
-        run=run,
-        look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
-        verdict=wording.verdict(run),
-        design=wording.design(run),
-        notes=run.info["notes"] + wording.undefined_metrics(run),
-        forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
-        spread=spread_table(run),
-        phases=phase_table(run),
-        peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
-        pictures=pictures,
-        config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
+    return (
+        environment()
+        .get_template("run.html")
+        .render(
+            run=run,
+            look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
+            verdict=wording.verdict(run),
+            design=wording.design(run),
+            notes=run.info["notes"] + wording.undefined_metrics(run),
+            forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
+            spread=spread_table(run),
+            structures=structure_tables(run, 6),
+            folds=fold_table(run, shown_horizons(run)),
+            phases=phase_table(run),
+            peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
+            pictures=pictures,
+            config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
+        )
     )

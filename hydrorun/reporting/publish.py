@@ -9,4 +9,4 @@ from hydrorun.store.write import write_table
 
 def publish(run: Run) -> None:
     write_table(peak_table(run), run.folder / "peaks.csv")
-    run.report.write_text(render_page(run, list(save_figures(run))), encoding="utf-8")
+    run.report.write_text(render_page(run, save_figures(run)), encoding="utf-8")

@@ -110,7 +110,7 @@ def training(run: Run) -> Figure | None:
     """The first seed's curves; None for models that are solved without epochs."""
     history = run.history
     if "seed" in history:
-        history = history[history["seed"] == run.info["seed"]]
+        history = history[history["seed"] == history.groupby("model")["seed"].transform("first")]
     curves = [(name, curve) for name, curve in history.groupby("model", sort=False) if len(curve) > 1]
     if not curves:
         return None

@@ -79,7 +79,7 @@ def decomposition(run: Run) -> Figure | None:
         return None
     parts = [name for name in table.columns[1:] if not name.endswith(" live")]
     figure, grid = style.new_figure(len(parts), 1, 0.85 * len(parts) + 1.0, sharex=True)
-    column = run.info["decomposed"]
+    column, spec = run.info["decomposed"], next(filter(decompositions, run.specs))
     for axes, part in zip(grid[:, 0], parts, strict=True):
         if part == "series":
             axes.plot(table["time"], table[part], color=style.OBSERVED, linewidth=0.8)
@@ -91,11 +91,9 @@ def decomposition(run: Run) -> Figure | None:
             axes.plot(table["time"], table[part], color=colour, linewidth=0.8, label=label)
         axes.set_ylabel(column["name"] if part == "series" else part)
     methods = [
-        text
-        for section, text in decompositions(run).values()
-        if column["name"] in (section["series"] or run.config["lags"])
+        text for section, text in decompositions(spec).values() if column["name"] in (section["series"] or spec["lags"])
     ]
-    transforms = [name for name in run.config["transform"].get(column["name"], []) if name != "change"]
+    transforms = [name for name in spec["transform"].get(column["name"], []) if name != "change"]
     scale = f"after {' and '.join(transforms)}" if transforms else f"in {unit_of(column)}"
     grid[0, 0].set_title(f"{'; '.join(methods)}: {column['name']} {scale}")
     style.date_axis(grid[-1, 0], table["time"])

@@ -64,40 +64,58 @@ def period(run: Run, phase: str) -> str:
 
 def _lags(lags: Any) -> str:
     if isinstance(lags, Mapping):
-        return f"({', '.join(f'{part} {_lags(each)}' for part, each in lags.items())})"
+        return f"({', '.join(f'{part} {_lags(each)}' for part, each in lags.items() if each)})"
     return counted(lags, "lag") if isinstance(lags, int) else f"lags {lags}"
 
 
-def decompositions(run: Run) -> dict[str, tuple[dict[str, Any], str]]:
-    """The spec's wavelet and SSA sections, each with a few words on it."""
+def lags_text(lags: Mapping[str, Any]) -> str:
+    return ", ".join(f"{column} {_lags(each)}" for column, each in lags.items() if each)
+
+
+def decompositions(spec: Mapping[str, Any]) -> dict[str, tuple[dict[str, Any], str]]:
+    """A spec's wavelet and SSA sections, each with a few words on it."""
     result = {}
-    if wavelet := run.config["wavelet"]:
-        result["Wavelet"] = (
-            wavelet,
-            f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']}",
-        )
-    if ssa := run.config.get("ssa"):
+    if wavelet := spec["wavelet"]:
+        text = f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']}"
+        result["Wavelet"] = wavelet, text
+    if ssa := spec.get("ssa"):
         result["SSA"] = ssa, f"window {ssa['window']}, {ssa['mode']} SSA"
     return result
 
 
+def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
+    lines = {"Inputs": lags_text(spec["lags"])}
+    for label, (section, text) in decompositions(spec).items():
+        lines[label] = (
+            f"{text} of {listed(column for column in section['series'] or spec['lags'] if spec['lags'][column])}"
+        )
+    if transforms := [f"{column}: {', '.join(names)}" for column, names in spec["transform"].items() if names]:
+        lines["Transform"] = "; ".join(transforms)
+    trainer = f", trained by {spec['optimizer']['type']}" if spec["optimizer"] else ""
+    return lines | {
+        "Model": f"{run.info['model']} on {counted(run.info['inputs'], 'input')}{trainer}; {spec['strategy']}"
+    }
+
+
 def design(run: Run) -> dict[str, str]:
     """What was run, as labelled lines."""
-    config, info = run.config, run.info
-    optimizer = config["optimizer"]
+    info, specs = run.info, run.specs
     files = " + ".join(entry["file"] for entry in info["data"])
-    lines = {
-        "Record": f"{files}: {run.step.name} {info['target']['name']} ({unit_of(info['target'])})",
-        "Inputs": ", ".join(f"{column} {_lags(lags)}" for column, lags in config["lags"].items()),
-    }
-    for label, (section, text) in decompositions(run).items():
-        lines[label] = f"{text} of {listed(section['series'] or config['lags'])}"
-    if transforms := [f"{column}: {', '.join(names)}" for column, names in config["transform"].items() if names]:
-        lines["Transform"] = "; ".join(transforms)
-    trainer = f", trained by {optimizer['type']}" if optimizer else ""
-    lines["Model"] = f"{info['model']} on {counted(info['inputs'], 'input')}{trainer}; {config['strategy']}"
-    if counts := sorted({len(base["rules"]) for base in run.rules}):
-        lines["Rules"] = listed(counts, "or") + ", set out in the report"
+    lines = {"Record": f"{files}: {run.step.name} {info['target']['name']} ({unit_of(info['target'])})"}
+    if len(specs) == 1:
+        lines |= _model_lines(run, specs[0])
+    else:
+        lines["Models"] = f"{len(specs)}, each with its own structure; {specs[0]['strategy']}"
+    if run.trials is not None:
+        methods = [
+            f"{run.config[key]['method']} {noun}"
+            for key, noun in (("select", "selection"), ("search", "search"))
+            if run.config[key]
+        ]
+        counts = [f"{count:,} {status}" for status, count in run.trials["status"].value_counts().items()]
+        lines["Trials"] = f"{listed(methods)}: {', '.join(counts)}"
+    if sizes := sorted({len(base["rules"]) for base in run.rules}):
+        lines["Rules"] = listed(sizes, "or") + ", set out in the report"
     if run.members is not None:
         lines["Ensemble"] = f"the mean of seeds {run.members['seed'].min()} to {run.members['seed'].max()}"
     lines |= {phase.capitalize(): period(run, phase) for phase in info["periods"]}

@@ -167,3 +167,7 @@ def score(sample: Sample) -> tuple[dict[str, float], dict[str, str]]:
         except Undefined as reason:
             values[name], reasons[name] = math.nan, str(reason)
     return values, reasons
+
+
+OBJECTIVES = METRICS | {"MSE": Metric(lambda sample: rmse(sample) * rmse(sample), "low", has_unit=True)}
+"""What a search or a sweep can rank by."""

@@ -109,7 +109,9 @@ class WaveletSpec(DecompositionSpec):
 
 
 def _ssa_components(value: Any) -> int | list[str]:
-    if type(value) is int and value > 0:
+    if type(value) is int:
+        if value < 1:
+            raise fault(f"must be at least 1, not {value}.")
         return value
     items = value if isinstance(value, list | tuple) else [value] if "," not in str(value) else as_list(value)
     groups = ["+".join(map(str, item)) if isinstance(item, list | tuple) else str(item) for item in items]
@@ -140,5 +142,5 @@ def absent_wavelet(value: Any) -> Any:
 
 
 def absent_ssa(value: Any) -> Any:
-    """`ssa: true` takes the defaults; `false` and `none` mean no SSA."""
-    return {} if value is True else absent_wavelet(value)
+    """`ssa: true` takes the defaults and a number is the window; `false` and `none` mean no SSA."""
+    return {} if value is True else {"window": value} if type(value) is int else absent_wavelet(value)

@@ -13,12 +13,14 @@ from pydantic import (
     model_validator,
 )
 
-from hydrorun.spec.base import Count, Listed, Number, Section, Text, Whole, fault, moment, one_of
+from hydrorun.spec.base import Count, Listed, Number, Section, Text, Whole, fault, moment, one_of, within
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.decomposition import DecompositionSpec, SSASpec, WaveletSpec, absent_ssa, absent_wavelet
+from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import LagsByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
+from hydrorun.spec.search import PER_MODEL, CVSpec, Objective, SearchSpec, SelectSpec, SweepGrid, under
 
 MAX_HORIZON = 10_000
 
@@ -34,6 +36,12 @@ def _extent(value: Any) -> int | float | str:
         f"{value!r} is not a share of the record. Write a fraction below 1 (0.3), a whole number of steps "
         "(365) or the first date (1986-01-01)."
     )
+
+
+def _seeds(value: Any) -> Any:
+    if isinstance(value, list):
+        raise fault("is a number of seeds. To combine unlike models, use model: {type: stack, members: [...]}.")
+    return value
 
 
 def device_name(value: Any) -> str:
@@ -57,8 +65,17 @@ class SplitSpec(Section):
         return self
 
 
+class CommonSpec(Section):
+    """Only samples with so many `steps` of each column without a gap, after so much `fill`, are scored."""
+
+    steps: Annotated[dict[str, Count], Field(min_length=1)]
+    fill: dict[str, Annotated[Whole, Field(ge=0)]] = Field(default_factory=dict)
+
+
 class MetricsSpec(Section):
     peak_threshold: Number | None = None
+    objective: Objective = "RMSE"
+    common: CommonSpec | None = None
 
 
 class PlotsSpec(Section):
@@ -81,6 +98,7 @@ class Spec(Section):
     model: Annotated[SerializeAsAny[ModelSpec], BeforeValidator(ModelSpec.parse)]
     optimizer: SerializeAsAny[OptimizerSpec] | None = None
     split: SplitSpec = Field(default_factory=SplitSpec)
+    cv: CVSpec | None = None
     horizons: Annotated[
         list[Annotated[Count, Field(le=MAX_HORIZON)]],
         Field(min_length=1),
@@ -89,7 +107,11 @@ class Spec(Section):
     ] = Field(default_factory=lambda: [1])
     strategy: Annotated[str, one_of("strategy", "miso", "mimo", "mismo", "recursive", "recurrent")] = "miso"
     block: Count = 2
-    ensemble: Annotated[Count, Field(le=1000)] = 1
+    ensemble: Annotated[Count, Field(le=1000), BeforeValidator(_seeds)] = 1
+    by_model: list[dict[str, Any]] = Field(default_factory=list)
+    select: SelectSpec | None = None
+    search: SearchSpec | None = None
+    sweep: SweepGrid = Field(default_factory=dict)
     metrics: MetricsSpec = Field(default_factory=MetricsSpec)
     plots: PlotsSpec = Field(default_factory=PlotsSpec)
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
@@ -105,6 +127,49 @@ class Spec(Section):
     def _suits_model(cls, value: Any, info: ValidationInfo) -> OptimizerSpec | None:
         model: ModelSpec | None = info.data.get("model")
         return model.optimizer_from(value) if model else None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        space = self.search.space if self.search else {}
+        if "split.validation" in space and not self.cv:
+            raise fault(
+                "needs cv, or each candidate would be scored on other samples.", "search.space.split.validation"
+            )
+        if self.select and (
+            clash := [key for key in space if under(key, "lags", "wavelet", "ssa", "strategy", "block")]
+        ):
+            raise fault(
+                "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
+                f"search.space.{clash[0]}",
+            )
+        if self.by_model and (self.search or self.select):
+            raise fault("a search or selection sets this for itself. Keep one of the two.", "by_model")
+        if self.by_model and len(self.by_model) != len(self.model_horizons):
+            models = counted(len(self.model_horizons), "model")
+            raise fault(f"needs one entry for each of the strategy's {models}, not {len(self.by_model)}.", "by_model")
+        for i, entry in enumerate(self.by_model):
+            if other := [key for key in entry if key not in PER_MODEL]:
+                raise fault(f"the models can differ only in {listed(PER_MODEL)}.", f"by_model.{i}.{other[0]}")
+            if within(f"by_model.{i}", self._part, i).split.test != self.split.test:
+                raise fault("the models must share one test period.", f"by_model.{i}.split")
+        return self
+
+    @property
+    def model_horizons(self) -> list[list[int]]:
+        """The horizons that each of the strategy's models answers for."""
+        size = {"miso": 1, "recurrent": 1, "mismo": self.block}.get(self.strategy, len(self.horizons))
+        return [self.horizons[i : i + size] for i in range(0, len(self.horizons), size)]
+
+    def _part(self, number: int) -> "Spec":
+        entry = self.by_model[number]
+        own = {"by_model": [], "horizons": self.model_horizons[number]} | (
+            {"optimizer": None} if "model" in entry else {}
+        )
+        return Spec.model_validate(self.plain() | own | entry)
+
+    def parts(self) -> list["Spec"]:
+        """One plain spec for each entry of `by_model`; without any, the spec itself."""
+        return [self._part(i) for i in range(len(self.by_model))] or [self]
 
     @property
     def seeds(self) -> range:
@@ -123,3 +188,10 @@ class Spec(Section):
     def plain(self) -> dict[str, Any]:
         """The spec as plain values, with every default written out."""
         return self.model_dump(mode="json")
+
+    def open_ended(self) -> dict[str, Any]:
+        """The same, but the model and optimizer only as given: a candidate of another type has other defaults."""
+        given = self.model_dump(mode="json", include={"model", "optimizer"}, exclude_unset=True)
+        if self.optimizer and self.optimizer == self.model.optimizer_from(None):
+            given["optimizer"] = None
+        return self.plain() | given

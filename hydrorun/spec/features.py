@@ -4,14 +4,21 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from hydrorun.spec.base import as_list, by_column, choose, fault, one_of, within
 from hydrorun.spec.decomposition import component
 
 MAX_LAG = 100_000
 TRANSFORMS = ("log", "sqrt", "deseasonalise", "change")
 
+AUTO = "auto"
+EVERY = "*"
+"""In `lags`, the columns that are not named; under a column, its parts that are not named."""
+
 Lags = int | list[int]
-ColumnLags = dict[str, Lags | dict[str, Lags]]
+ColumnLags = dict[str, Lags | dict[str, Lags] | str]
+"""The only text is AUTO, which a settled spec no longer has."""
 
 
 def steps_back(lags: Lags) -> list[int]:
@@ -23,7 +30,9 @@ def _lags(value: Any) -> Lags:
         value = [int(item) for item in as_list(value)]
     items = as_list(value)
     if any(type(item) is not int for item in items):
-        raise fault(f"{value!r} is not a lag. Write a count (4 means t back to t-3) or a list such as [0, 1, 5].")
+        raise fault(
+            f"{value!r} is not a lag. Write a count (4 means t back to t-3) or a list such as [0, 1, 5], or auto."
+        )
     if any(item < 0 for item in items):
         raise fault("a lag below 0 would read the future. Lag 0 is the issue time and 1 the step before it.")
     if any(item > MAX_LAG for item in items):
@@ -31,10 +40,24 @@ def _lags(value: Any) -> Lags:
     return value if isinstance(value, int) else sorted(set(items))
 
 
-def _column_lags(value: Any) -> Lags | dict[str, Lags]:
+def _is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().lower() == AUTO
+
+
+def every_column(value: Any) -> Any:
+    """A bare number is the target's lags, but a bare `auto` is every column's."""
+    return {EVERY: AUTO} if _is_auto(value) else value
+
+
+def _part(key: Any) -> str:
+    """Beside the usual names, `A` is the approximation at whatever level the wavelet has."""
+    return str(key).upper() if str(key).upper() in (EVERY, "A") else component(key)
+
+
+def _column_lags(value: Any) -> Lags | dict[str, Lags] | str:
     if not isinstance(value, Mapping):
-        return _lags(value)
-    return {within(str(key), component, key): within(str(key), _lags, item) for key, item in value.items()}
+        return AUTO if _is_auto(value) else _lags(value)
+    return {within(str(key), _part, key): within(str(key), _lags, item) for key, item in value.items()}
 
 
 def _transforms(value: Any) -> list[str]:
@@ -45,6 +68,6 @@ def _transforms(value: Any) -> list[str]:
     return [name for name in TRANSFORMS if name in names]
 
 
-LagsByColumn = Annotated[ColumnLags, by_column(_column_lags)]
+LagsByColumn = Annotated[ColumnLags, by_column(_column_lags), BeforeValidator(every_column)]
 TransformsByColumn = Annotated[dict[str, list[str]], by_column(_transforms)]
 Scaling = Annotated[str, one_of("scaling", "auto", "standard", "minmax", "unit", "none")]

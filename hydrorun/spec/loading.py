@@ -1,6 +1,7 @@
 """A spec file, or a mapping, to a validated `Spec`."""
 
 import codecs
+import glob
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +13,7 @@ from hydrorun.spec.errors import InputError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.origin import Origin
 from hydrorun.spec.overrides import apply_overrides
+from hydrorun.spec.search import under
 
 MAX_BYTES = 1_000_000
 
@@ -21,40 +23,64 @@ F = TypeVar("F", bound=FileSpec)
 
 def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[Spec, Origin]:
     """Read and validate a spec. Its name is filled in, and its data paths are made absolute."""
-    overrides = _plain(overrides or {})
+    overrides = plain_values(overrides or {})
     if isinstance(source, Mapping):
-        raw, origin, folder, name = _plain(source), Origin("spec"), Path.cwd(), None
+        raw, origin, folder, name = plain_values(source), Origin("spec"), Path.cwd(), None
     else:
         path = Path(source)
         document = _read(path)
-        raw, origin, folder, name = document.value, Origin(str(path), document.lines), path.parent, path.stem
+        raw, origin, folder, name = document.value, Origin(str(path), document.lines, file=path), path.parent, path.stem
     origin.overridden = list(overrides)
     with origin.locating():
         values, origin.notes = apply_overrides(raw, overrides)
-        spec = Spec.model_validate(values)
+        spec = Spec.model_validate(_with_a_path(values))
+
+    def absolute(given: str | Path, *keys: str) -> Path:
+        path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+        typed_in_shell = any(under(key, *overrides) for key in keys)
+        return (path if typed_in_shell and matching_files(path) else folder / path).absolute()
 
     def anchored(file: F, key: str) -> F:
-        if file.path is None:
-            return file
-        path = Path(os.path.expanduser(file.path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-        typed_in_shell = any(f"{key}.path.".startswith(f"{name}.") for name in overrides)
-        if not (typed_in_shell and os.path.exists(path)):  # noqa: PTH110 (Path.exists raises on a long name)
-            path = folder / path
-        return file.model_copy(update={"path": path.absolute()})
+        return file.model_copy(update={"path": absolute(file.path, f"{key}.path")}) if file.path else file
 
     joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
     data = anchored(spec.data, "data").model_copy(update={"join": joins})
+    sweep = {
+        key: [str(absolute(str(value), f"sweep.{key}")) for value in values] if key.endswith(".path") else values
+        for key, values in spec.sweep.items()
+    }
     name = spec.name or name or (data.path.stem if data.path else "generated")
-    return spec.model_copy(update={"data": data, "name": name}), origin
+    return spec.model_copy(update={"data": data, "name": name, "sweep": sweep}), origin
 
 
-def _plain(value: Any) -> Any:
+def matching_files(pattern: str | Path) -> list[str]:
+    """The file of that name, or else those that it matches with * and ?."""
+    if os.path.exists(pattern):  # noqa: PTH110 (Path.exists raises on a long name)
+        return [str(pattern)]
+    return sorted(glob.glob(str(pattern).replace("[", "[[]"), recursive=True))  # noqa: PTH207 (it may be absolute)
+
+
+def _with_a_path(values: dict[str, Any]) -> dict[str, Any]:
+    """A spec that sweeps over files need not name one in its `data` section as well."""
+    sweep, data = values.get("sweep"), values.get("data") or {}
+    if isinstance(sweep, dict) and sweep.get("data.path") and isinstance(data, dict) and "path" not in data:
+        paths = sweep["data.path"]
+        return values | {"data": data | {"path": paths[0] if isinstance(paths, list) else paths}}
+    return values
+
+
+def plain_values(value: Any) -> Any:
     """With NumPy's numbers and arrays as Python's."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain_values(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain_values(item) for item in value]
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def read_values(path: Path) -> Any:
+    """What a spec file says, apart from its comments and layout."""
+    return _read(path).value
 
 
 def _read(path: Path) -> Document:

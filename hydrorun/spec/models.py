@@ -68,6 +68,12 @@ class ModelSpec(Typed):
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this model wants other defaults than its optimizer's own."""
 
+    @classmethod
+    def where_instead(cls, key: str) -> str:
+        return (
+            " It is a section of its own: move it out of model." if key == "optimizer" else super().where_instead(key)
+        )
+
     def scalings(self) -> tuple[str, ...]:
         """The scalings whose range the model's output can cover, the default first."""
         return ("standard", "minmax", "unit", "none")
@@ -75,6 +81,10 @@ class ModelSpec(Typed):
     def settled(self, inputs: int) -> Self:
         """With the defaults filled in that depend on the number of inputs."""
         return self
+
+    def remarks(self) -> list[str]:
+        """Notes for the user on a settled spec."""
+        return []
 
     def describe(self) -> str:
         """A few words for tables."""
@@ -191,7 +201,7 @@ class SVRSpec(ModelSpec):
     kernel: Annotated[str, one_of("kernel", "rbf", "linear")] = "rbf"
     C: Positive = 1.0
     epsilon: NonNegative = 0.1
-    gamma: AutoOrNumber = "auto"
+    gamma: Annotated[AutoOrNumber, BeforeValidator(lambda value: "auto" if value == "scale" else value)] = "auto"
     skip: bool = True
 
     def describe(self) -> str:
@@ -240,7 +250,7 @@ class ANFISSpec(ModelSpec):
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
         """A key that only one kind of rule base reads implies that kind."""
-        readers = {"mfs": "grid", "radius": "subtractive", "clusters": "fcm"}
+        readers = {"mfs": "grid", "radius": "subtractive", "squash": "subtractive", "clusters": "fcm"}
         implied = [kind for key, kind in readers.items() if key in value]
         return {"partition": implied[0], **value} if implied else value
 
@@ -249,6 +259,12 @@ class ANFISSpec(ModelSpec):
             return self
         rules = self.mfs**inputs if isinstance(self.mfs, int) else math.prod(self.mfs)
         return self.model_copy(update={"partition": "grid" if rules <= _SMALL_GRID else "fcm"})
+
+    def remarks(self) -> list[str]:
+        read = {"subtractive": ("radius", "squash"), "fcm": ("clusters",)}.get(self.partition, ("mfs",))
+        fields = ANFISSpec.model_fields
+        keys = [key for key in ("mfs", "clusters", "radius", "squash") if getattr(self, key) != fields[key].default]
+        return [f"partition: {self.partition} does not use {key}." for key in keys if key not in read]
 
     def describe(self) -> str:
         return f"anfis ({self.partition}, {self.membership})"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -26,6 +27,7 @@ _EXAMPLES = {
     "model": "model: {type: ffnn}",
     "path": "path: river.csv",
     "name": "name: db4",
+    "space": "space: {lags.flow: {low: 1, high: 5}}",
     "members": "members: [ffnn, elm]",
 }
 
@@ -36,6 +38,7 @@ class Origin:
     lines: dict[str, int] = field(default_factory=dict)
     overridden: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    file: Path | None = None
 
     def place(self, key: str) -> str:
         """The file and line of a key, or of the nearest section around it."""

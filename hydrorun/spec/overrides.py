@@ -5,9 +5,12 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from typing import Any
 
+from pydantic import ValidationError
+
 from hydrorun.spec.base import TARGET
 from hydrorun.spec.document import Document
 from hydrorun.spec.errors import InputError, SpecError, listed
+from hydrorun.spec.features import EVERY, every_column
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
 
@@ -18,6 +21,8 @@ _BARE_VALUE_KEYS = {
     "transform": TARGET,
     "wavelet": "name",
     "data.generate": "type",
+    "cv": "type",
+    "select": "method",
     "model": "type",
     "optimizer": "type",
 }
@@ -37,8 +42,8 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The spec's values with dotted keys replaced, and notes on what else had to go.
 
-    When an override changes the type of the model or optimizer, the spec's keys that only the former type
-    takes are left out, so that a type can be tried without rewriting the file.
+    When an override changes the type of the model or optimizer, the spec's keys that suit only the former
+    type are left out, so that a type can be tried without rewriting the file.
     """
     changed = deepcopy(dict(raw))
     for key, value in overrides.items():
@@ -47,16 +52,37 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tup
     for section, family in (("model", ModelSpec.family), ("optimizer", OptimizerSpec.family)):
         former, present = (family.get(_type_of(values, section)) for values in (raw, changed))
         if f"{section}.type" in overrides and present:
-            known = [former] if former else family.values()
-            stale = {key for kind in known for key in kind.model_fields} - set(present.model_fields)
-            for key in [key for key in changed[section] if key in stale]:
-                if f"{section}.{key}" not in overrides:
+            former = former or (_default_optimizer(raw) if section == "optimizer" else None)
+            for key, value in list(changed[section].items()):
+                if (
+                    f"{section}.{key}" not in overrides
+                    and former not in (None, present)
+                    and _stale(key, value, former, present)
+                ):
                     del changed[section][key]
                     dropped.append(f"{section}.{key}")
     if _drops_optimizer(raw, changed, overrides):
         del changed["optimizer"]
         dropped.append("optimizer")
-    return changed, [f"Left out {listed(dropped)}, which the new type does not take."] if dropped else []
+    return changed, [f"Left out {listed(dropped)}, so that the new type has its own defaults."] if dropped else []
+
+
+def _default_optimizer(raw: Mapping[str, Any]) -> Any:
+    model = ModelSpec.family.get(_type_of(raw, "model"))
+    return OptimizerSpec.family[model.optimizers[0]] if model and model.optimizers else None
+
+
+def _stale(key: str, value: Any, former: Any, present: Any) -> bool:
+    """Whether a key was meant for the former type alone. Its default there may be a poor one for the new type."""
+    if key not in former.model_fields:
+        return False
+    if key not in present.model_fields or value == former.model_fields[key].get_default(call_default_factory=True):
+        return True
+    try:
+        present.model_validate({key: value})
+    except ValidationError as error:
+        return any(details["loc"][:1] == (key,) for details in error.errors())
+    return False
 
 
 def _type_of(raw: Mapping[str, Any], section: str) -> str:
@@ -74,7 +100,9 @@ def _drops_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrid
 
 
 def _assign(raw: dict[str, Any], key: str, value: Any) -> None:
-    names = key.split(".")
+    # The keys of a search space and of a sweep are dotted themselves.
+    inside = re.fullmatch(r"(sweep|search\.space)\.(.+?)(?:\.(low|high|log))?", key)
+    names = [*inside[1].split("."), *filter(None, inside.groups()[1:])] if inside else key.split(".")
     holder: Any = raw
     for depth, name in enumerate(names):
         slot: Any = name
@@ -99,6 +127,10 @@ def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
         return value
     if re.search(r"\.(members\.\d+|combiner|optimizer)$", key) and isinstance(value, str):
         return {"type": value}
+    if key == "lags" and isinstance(every_column(value), dict):
+        return dict(every_column(value))
+    if re.fullmatch(r"lags\.[^.]+", key) and value is not None and not below.isdecimal():
+        return {EVERY: value}
     if key in _BARE_VALUE_KEYS:
         return {} if value is None else {_BARE_VALUE_KEYS[key]: value}
     if isinstance(value, list | tuple):

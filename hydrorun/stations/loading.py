@@ -33,12 +33,20 @@ def load_record(spec: DataSpec) -> Record:
         columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
         if record.step != main.step and name in main.columns:
             columns[name] = summed(columns[name], main.step)
-    if isinstance(spec.fill, int):
-        limits = dict.fromkeys(record.observed, spec.fill)
-    else:
-        limits = {record.find(name, f"data.fill.{name}"): steps for name, steps in spec.fill.items()}
-    filled = {name: fill(record.observed[name], steps, columns[name].total) for name, steps in limits.items()}
-    return replace(record, columns=columns, filled=filled)
+    return with_fill(replace(record, columns=columns), spec.fill)
+
+
+def fill_limits(record: Record, steps: int | dict[str, int]) -> dict[str, int]:
+    if isinstance(steps, int):
+        return dict.fromkeys(record.observed, steps)
+    return {record.find(name, f"data.fill.{name}"): each for name, each in steps.items()}
+
+
+def with_fill(record: Record, steps: int | dict[str, int]) -> Record:
+    limits = fill_limits(record, steps).items()
+    return replace(
+        record, filled={name: fill(record.observed[name], each, record.columns[name].total) for name, each in limits}
+    )
 
 
 def _at_step(station: Record, spec: DataSpec) -> Record:

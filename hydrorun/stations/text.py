@@ -20,6 +20,10 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")
 
 def read_bytes(path: Path, key: str) -> bytes:
     try:
+        if not path.exists() and "*" in str(path):
+            raise SpecError(f"{key}.path", f"{path} is a pattern. To run each file that matches, use hydrorun sweep.")
+        if not path.exists() and path.name.lower() == "mackey-glass":
+            raise SpecError(f"{key}.path", "to generate this series, write data: {generate: mackey-glass}.")
         if not path.exists():
             siblings = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
             raise SpecError(

@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -21,12 +21,16 @@ def slug(name: str) -> str:
     return re.sub(r"\W+", "-", name)[:50].strip("-") or "run"
 
 
-def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
+def replace_text(path: Path, text: str) -> None:
     """Replace the file in one step, so that a reader never sees half of it."""
-    draft = path.with_suffix(".tmp")
-    draft.write_text(json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+    draft = path.with_name(f".{path.name}.tmp")
+    draft.write_text(text, encoding="utf-8", newline="")
     _flush(draft)
     draft.replace(path)
+
+
+def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
+    replace_text(path, json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
 
 
 def _flush(path: Path) -> None:
@@ -36,55 +40,83 @@ def _flush(path: Path) -> None:
 
 @dataclass
 class Draft:
-    """A run folder under construction. `info` becomes its run.json."""
+    """A folder under construction. `info` becomes its run.json, or a sweep's sweep.json."""
 
     path: Path
     final: Path
     info: dict[str, Any]
+    file: str = layout.INFO
+
+    @classmethod
+    def beside(cls, final: Path, name: str) -> "Draft":
+        """For the folder `final`, which is built under another name."""
+        started = datetime.now().astimezone().isoformat(timespec="seconds")
+        info = {"format": layout.FORMAT, "status": "running", "name": name, "started": started}
+        return cls(_unfinished(final), final, info)
+
+    @classmethod
+    def reopened(cls, folder: Path, file: str) -> "Draft":
+        try:
+            info = json.loads((folder / file).read_text(encoding="utf-8"))
+            return cls(folder, folder, {key: info[key] for key in ("format", "status", "name", "started")}, file)
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{folder / file}: missing or damaged, so this cannot be resumed. Start afresh.") from None
 
     def mark(self, status: str) -> None:
         self.info["status"] = status
-        write_json(self.path / layout.INFO, self.info)
+        write_json(self.path / self.file, self.info)
+
+
+def _unfinished(final: Path) -> Path:
+    return final.with_name(final.name + layout.UNFINISHED)
+
+
+def _new_draft(parent: Path, name: str) -> Draft:
+    return Draft.beside(_claim(parent, f"{datetime.now():%Y%m%d-%H%M%S}-{slug(name)}"), name)
+
+
+def new_run_folder(parent: Path, name: str) -> AbstractContextManager[Draft]:
+    """A folder named *.partial, which is renamed if the block ends well."""
+    return finishing(_new_draft(parent, name))
+
+
+def new_resumable_folder(parent: Path, name: str, file: str = layout.INFO) -> Draft:
+    """A folder that has its final name from the start, since it is resumed by that name. Its status tells the rest."""
+    draft = _new_draft(parent, name)
+    draft.file, draft.path = file, draft.path.rename(draft.final)
+    draft.mark("running")
+    return draft
 
 
 @contextmanager
-def new_run_folder(parent: Path, name: str) -> Iterator[Draft]:
-    """Yield a folder named *.partial, and rename it if the block ends well.
-
-    After a failure the folder stays, marked, if it holds results; an empty one is removed.
-    """
-    now = datetime.now().astimezone()
-    path, final = _claim(parent, f"{now:%Y%m%d-%H%M%S}-{slug(name)}")
-    draft = Draft(path, final, {"format": layout.FORMAT, "status": "", "name": name})
-    draft.info["started"] = now.isoformat(timespec="seconds")
+def finishing(draft: Draft, then: str = "Free some space, or choose another folder with --out.") -> Iterator[Draft]:
+    """Mark a draft complete if the block ends well. After a failure it stays, marked, unless it holds nothing."""
     try:
         draft.mark("running")
         yield draft
-        for file in filter(Path.is_file, path.rglob("*")):
+        for file in filter(Path.is_file, draft.path.rglob("[!.]*")):
             _flush(file)
         draft.mark(layout.COMPLETE)
-        path.rename(final)
+        if draft.path != draft.final:
+            draft.path.rename(draft.final)
     except BaseException as error:
         with suppress(OSError):
-            if (path / layout.CONFIG).exists():
+            if (draft.path / layout.CONFIG).exists():
                 draft.mark("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
             else:
-                shutil.rmtree(path)
+                shutil.rmtree(draft.path)
         if isinstance(error, OSError):
-            raise RunError(
-                f"{path}: the run could not be written ({error.strerror or error}). Free some space, or choose "
-                "another folder with --out."
-            ) from None
+            raise RunError(f"{draft.path}: could not be written ({error.strerror or error}). {then}") from error
         raise
 
 
-def _claim(parent: Path, stem: str) -> tuple[Path, Path]:
+def _claim(parent: Path, stem: str) -> Path:
     """Making a folder is atomic, so of two runs that want one name, only one gets it."""
     try:
         parent.mkdir(parents=True, exist_ok=True)
         for attempt in itertools.count(1):
             final = parent / (stem if attempt == 1 else f"{stem}-{attempt}")
-            path = final.with_name(final.name + layout.UNFINISHED)
+            path = _unfinished(final)
             try:
                 path.mkdir()
             except FileExistsError:
@@ -94,4 +126,4 @@ def _claim(parent: Path, stem: str) -> tuple[Path, Path]:
             path.rmdir()
     except OSError as error:
         raise InputError(f"{parent}: cannot hold a run ({error.strerror}). Choose another folder with --out.") from None
-    return path, final
+    return final

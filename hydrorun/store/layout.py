@@ -7,6 +7,12 @@ CONFIG = "config.yaml"
 MODEL = "model.json"
 ARRAYS = "model.safetensors"
 RULES = "rules.json"
+WINNER = "winner.yaml"
+TRIALS = "trials.csv"
+JOURNAL = "trials.jsonl"
+START = "resume.json"
+SWEEP_INFO = "sweep.json"
+BEST = "best"
 REPORT = "report.html"
 PLOTS = "plots"
 DATA = "data"
@@ -16,12 +22,14 @@ UNFINISHED = ".partial"
 
 COMPLETE = "complete"
 
-TIME_COLUMNS = ("issued", "valid", "time")
+TIME_COLUMNS = ("issued", "valid", "time", "start", "end")
 REQUIRED_COLUMNS = {
     "metrics": ("forecaster", "phase", "horizon", "n", "RMSE", "NSE"),
     "forecasts": ("issued", "valid", "horizon", "phase", "observed", "forecast"),
     "history": ("model", "epoch", "train_loss", "validation_loss", "kept"),
     "members": ("seed", "phase", "horizon", "RMSE", "NSE"),
+    "folds": ("fold", "forecaster", "phase", "horizon", "RMSE", "NSE"),
+    "trials": ("trial", "status", "score"),
     "series": ("time", "observed"),
     "components": ("time", "series"),
 }

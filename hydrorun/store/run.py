@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -97,34 +98,63 @@ class Run:
         except (OSError, ValueError):
             raise damaged(path, "it cannot be read as JSON") from None
 
-    def _table(self, name: str) -> pd.DataFrame:
-        path = self.folder / f"{name}.csv"
+    @cached_property
+    def folds(self) -> pd.DataFrame | None:
+        """The metrics on each fold; None without cross-validation."""
+        return self._table("folds") if "folds" in self.info["rows"] else None
+
+    @cached_property
+    def trials(self) -> pd.DataFrame | None:
+        """Every candidate of a search or a selection; None without one."""
+        return self._table("trials") if "trials" in self.info["rows"] else None
+
+    @cached_property
+    def specs(self) -> list[dict[str, Any]]:
+        """What was fitted, with nothing left open: one spec, or one for each model where they differ."""
+        path = self.folder / layout.MODEL
         try:
-            table = pd.read_csv(path, dtype={"notes": "str"})
-            for column in table.columns.intersection(list(layout.TIME_COLUMNS)):
-                table[column] = pd.to_datetime(table[column], format="ISO8601")
-        except OSError as error:
-            raise damaged(path, error.strerror) from None
-        except ValueError:
-            raise damaged(path, "it cannot be read as a table") from None
-        if absent := [column for column in layout.REQUIRED_COLUMNS[name] if column not in table]:
-            raise damaged(path, f"the column {absent[0]} is missing")
-        if len(table) != self.info["rows"].get(name):
-            raise damaged(path, f"it has {len(table):,} rows, not {self.info['rows'].get(name)}")
-        words = ("forecaster", "phase", "model", "notes", *layout.TIME_COLUMNS)
-        if text := [c for c in table if c not in words and not pd.api.types.is_numeric_dtype(table[c])]:
-            raise damaged(path, f"the column {text[0]} holds text")
-        return table
+            model = json.loads(path.read_text(encoding="utf-8"))
+            return [part["spec"] for part in model.get("parts") or [model]]
+        except (OSError, ValueError, KeyError, AttributeError):
+            raise damaged(path, "it cannot be read as JSON") from None
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return read_table(self.folder, name, self.info["rows"])
+
+
+def read_table(folder: Path, name: str, rows: dict[str, int]) -> pd.DataFrame:
+    path = folder / f"{name}.csv"
+    try:
+        table = pd.read_csv(path, dtype=dict.fromkeys(("notes", "group", "reason"), "str"))
+        for column in table.columns.intersection(list(layout.TIME_COLUMNS)):
+            table[column] = pd.to_datetime(table[column], format="ISO8601")
+    except OSError as error:
+        raise damaged(path, error.strerror) from None
+    except ValueError:
+        raise damaged(path, "it cannot be read as a table") from None
+    if absent := [column for column in layout.REQUIRED_COLUMNS[name] if column not in table]:
+        raise damaged(path, f"the column {absent[0]} is missing")
+    if len(table) != rows.get(name):
+        raise damaged(path, f"it has {len(table):,} rows, not {rows.get(name)}")
+    words = ("forecaster", "phase", "model", "notes", *layout.TIME_COLUMNS)
+    if name != "trials" and (
+        text := [c for c in table if c not in words and not pd.api.types.is_numeric_dtype(table[c])]
+    ):
+        raise damaged(path, f"the column {text[0]} holds text")
+    return table
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open a finished run folder."""
-    folder = Path(folder)
-    path = folder / layout.INFO
+    return Run(Path(folder), read_info(Path(folder), layout.INFO, _REQUIRED_INFO))
+
+
+def read_info(folder: Path, file: str, required: Sequence[str]) -> dict[str, Any]:
+    path = folder / file
     try:
         info = json.loads(path.read_text(encoding="utf-8"))
     except (FileNotFoundError, NotADirectoryError):
-        fault = f"it has no {layout.INFO}" if folder.is_dir() else "there is no such folder"
+        fault = f"it has no {file}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder}: not a run: {fault}. Name a folder that hydrorun fit wrote.") from None
     except (OSError, ValueError):
         raise damaged(path, "it cannot be read as JSON") from None
@@ -136,7 +166,8 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             f"{layout.FORMAT}. Upgrade hydrorun."
         )
     if info.get("status") != layout.COMPLETE:
-        raise InputError(f"{folder}: this run did not finish (status: {info.get('status')}). Fit its spec again.")
-    if absent := [key for key in _REQUIRED_INFO if key not in info]:
+        remedy = "Go on with --resume." if (folder / layout.START).exists() else "Fit its spec again."
+        raise InputError(f"{folder}: this run did not finish (status: {info.get('status')}). {remedy}")
+    if absent := [key for key in required if key not in info]:
         raise damaged(path, f"the key {absent[0]} is missing")
-    return Run(folder, info)
+    return info

@@ -2,6 +2,8 @@
 
 import hashlib
 import platform
+import shutil
+from copy import deepcopy
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,7 @@ import yaml
 
 from hydrorun.forecasting.outcome import Outcome
 from hydrorun.store import layout
-from hydrorun.store.folder import Draft, slug, write_json
+from hydrorun.store.folder import Draft, replace_text, slug, write_json
 from hydrorun.store.run import Run
 from hydrorun.version import VERSION
 
@@ -22,15 +24,20 @@ _LIBRARIES = ("torch", "numpy", "pandas", "PyWavelets")
 
 def write_outcome(draft: Draft, outcome: Outcome) -> Run:
     """Write everything but the plots and the report, which are made from the run that this returns."""
-    folder, config = draft.path, outcome.spec.plain()
-    data = _copy_data(folder, outcome, config)
-    text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
-    (folder / layout.CONFIG).write_text(text, encoding="utf-8")
+    folder, spec = draft.path, outcome.spec.plain()
+    data = _copy_data(folder, outcome, spec)
+    if outcome.config:
+        write_config(folder, spec, layout.WINNER)
+    paths = {key: spec["data"][key] for key in ("path", "join")}
+    write_config(folder, outcome.config | {"data": outcome.config["data"] | paths} if outcome.config else spec)
     for name, table in outcome.tables.items():
         write_table(table, folder / f"{name}.csv")
     if outcome.rules:
         write_json(folder / layout.RULES, outcome.rules, indent=None)
-    write_json(folder / layout.MODEL, {"format": layout.FORMAT, "spec": config, **outcome.model})
+    model = deepcopy(outcome.model)
+    for part in model.get("parts") or [model]:
+        part["spec"]["data"] |= paths
+    write_json(folder / layout.MODEL, {"format": layout.FORMAT, **model})
     arrays = {name: np.ascontiguousarray(array) for name, array in outcome.arrays.items()}
     (folder / layout.ARRAYS).write_bytes(safetensors.numpy.save(arrays))
     draft.info |= outcome.facts | {
@@ -41,8 +48,15 @@ def write_outcome(draft: Draft, outcome: Outcome) -> Run:
     return Run(folder, draft.info)
 
 
+def write_config(folder: Path, config: dict[str, Any], name: str = layout.CONFIG) -> None:
+    replace_text(
+        folder / name, yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
+    )
+
+
 def _copy_data(folder: Path, outcome: Outcome, config: dict[str, Any]) -> list[dict[str, str]]:
     """Keep the station files as they were read, and point `config` at the copies."""
+    shutil.rmtree(folder / layout.DATA, ignore_errors=True)  # left by an attempt that is being resumed
     (folder / layout.DATA).mkdir()
     entries = []
     for source, section in zip(outcome.sources, [config["data"], *config["data"]["join"]], strict=True):
@@ -59,8 +73,12 @@ def _copy_data(folder: Path, outcome: Outcome, config: dict[str, Any]) -> list[d
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
+    replace_text(path, table_text(table))
+
+
+def table_text(table: pd.DataFrame) -> str:
     """CSV with ISO times, without the clock when every time is midnight."""
     times = {name: table[name].to_numpy() for name in layout.TIME_COLUMNS if name in table}
     midnight = all((values == values.astype("datetime64[D]")).all() for values in times.values())
     texts = {name: np.datetime_as_string(values, "D" if midnight else "s") for name, values in times.items()}
-    table.assign(**texts).to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+    return table.assign(**texts).to_csv(index=False, float_format="%.12g", lineterminator="\n")

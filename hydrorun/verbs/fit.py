@@ -19,12 +19,15 @@ def fit(
     *,
     overrides: Mapping[str, Any] | None = None,
     device: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> "Run":
     """Run the experiment in `spec`, a YAML file or a mapping, and store it in a new folder under `out`.
 
-    `overrides` replaces dotted keys, as in `{"lags.flow": 8}`. Raises `InputError` when the spec or the data
-    are at fault, and `RunError` when training or writing fails.
+    `overrides` replaces dotted keys, as in `{"lags.flow": 8}`. Trials and folds run in `jobs` processes, or on the
+    Dask cluster at `scheduler`. Raises `InputError` when the spec or the data are at fault, and `RunError` when
+    training or writing fails.
     """
     started = time.perf_counter()
     progress = progress or Progress()
@@ -36,22 +39,29 @@ def fit(
     with origin.locating():
         record = load_record(parsed.data)
         notes = [*origin.notes, *record.notes]
+        if parsed.sweep:
+            notes.append("fit runs one experiment and passes over the sweep section. hydrorun sweep runs the grid.")
         for note in notes:
             progress.note(note)
 
-        from hydrorun.forecasting.experiment import Experiment
-        from hydrorun.reporting.publish import publish
-        from hydrorun.store.folder import new_run_folder
+        from hydrorun.forecasting.lineup import prepare
+        from hydrorun.search.tuning import Tuner
+        from hydrorun.search.workers import open_workers
+        from hydrorun.store.folder import new_resumable_folder, new_run_folder
+        from hydrorun.store.journal import write_start
         from hydrorun.store.run import load_run
-        from hydrorun.store.write import write_outcome
+        from hydrorun.verbs.running import Extras, run_and_store
+        from hydrorun.verbs.searching import files_of, search_into
 
-        experiment = Experiment(parsed, record, progress)
-        with new_run_folder(Path(out), str(parsed.name)) as draft:
-            outcome = experiment.run()
-            outcome.facts["notes"] = notes + outcome.facts["notes"]
-            progress.begin("Writing the tables, plots and report")
-            publish(write_outcome(draft, outcome))
-            progress.end()
-            timings = draft.info["timings"] | {"total": time.perf_counter() - started}
-            draft.info["timings"] = {task: round(seconds, 3) for task, seconds in timings.items()}
+        extras = Extras(notes, started=started)
+        with open_workers(jobs, scheduler, parsed.device, progress) as workers:
+            if parsed.search or parsed.select:
+                tuner = Tuner(parsed, record)
+                draft = new_resumable_folder(Path(out), str(parsed.name))
+                write_start(draft.path, "fit", parsed.open_ended(), origin.file, files_of(parsed))
+                search_into(draft, parsed, record, tuner, workers, progress, extras)
+            else:
+                experiments = prepare(parsed, record, progress)
+                with new_run_folder(Path(out), str(parsed.name)) as draft:
+                    run_and_store(draft, parsed, experiments, workers, progress, extras)
     return load_run(draft.final)

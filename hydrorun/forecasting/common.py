@@ -1,0 +1,59 @@
+"""Scoring different candidates on the same samples, whatever each needs of the past."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from hydrorun.features.arrays import Mask
+from hydrorun.features.blocks import build_blocks
+from hydrorun.forecasting.settle import settle_widest
+from hydrorun.spec.experiment import CommonSpec, Spec
+from hydrorun.stations.gaps import fill
+from hydrorun.stations.loading import fill_limits
+from hydrorun.stations.record import Record
+
+_LEAST_SHARE = 0.25
+"""A candidate that alone would leave less than this share of the samples does not get to cut everyone's."""
+
+
+def needs(spec: Spec, record: Record) -> CommonSpec:
+    """How many steps of each column, up to the issue time, a spec can need without a gap."""
+    steps = {record.target: 1}
+    for block in build_blocks(settle_widest(spec, record)):
+        steps[block.column] = max(steps.get(block.column, 1), block.reach + 1)
+    limits = fill_limits(record, spec.data.fill)
+    return CommonSpec(steps=steps, fill={column: limits.get(column, 0) for column in steps})
+
+
+def common_issues(common: CommonSpec, record: Record) -> Mask:
+    """The issue times that meet these needs."""
+    issues, result = np.arange(len(record)), np.ones(len(record), dtype=bool)
+    for name, steps in common.steps.items():
+        values = record.observed[record.find(name, f"metrics.common.steps.{name}")]
+        missing = np.concatenate([[0], np.cumsum(np.isnan(fill(values, common.fill.get(name, 0))))])
+        result &= (issues + 1 >= steps) & (missing[issues + 1] == missing[np.maximum(issues + 1 - steps, 0)])
+    return result
+
+
+def meets(common: CommonSpec, need: CommonSpec) -> bool:
+    """Whether every common sample has what a candidate needs."""
+    return all(
+        steps <= common.steps.get(column, 0) and need.fill[column] >= common.fill.get(column, 0)
+        for column, steps in need.steps.items()
+    )
+
+
+def joint_needs(each: Iterable[CommonSpec], record: Record, scored: Mask) -> CommonSpec:
+    """What candidates need together, when they are to be compared on the `scored` steps."""
+    distinct = list({repr(need): need for need in each}.values())
+    counts = [int((common_issues(need, record) & scored).sum()) for need in distinct]
+    kept = [need for need, count in zip(distinct, counts, strict=True) if count >= _LEAST_SHARE * max(counts)]
+
+    def over(settings: list[Mapping[str, int]], column: str) -> list[int]:
+        return [setting[column] for setting in settings if column in setting]
+
+    columns = list(dict.fromkeys(column for need in kept for column in need.steps))
+    return CommonSpec(
+        steps={column: max(over([need.steps for need in kept], column)) for column in columns},
+        fill={column: min(over([need.fill for need in kept], column)) for column in columns},
+    )

@@ -1,0 +1,1 @@
+"""Tuning and sweeps: candidates, the methods that propose them, and where their trials run."""

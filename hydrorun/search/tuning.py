@@ -1,0 +1,180 @@
+"""`select` and `search` inside one fit: each of a strategy's models gets its own winner."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from hydrorun.forecasting.common import joint_needs, needs
+from hydrorun.forecasting.folds import folds, judged_steps, without_test
+from hydrorun.forecasting.settle import settle, settle_but_auto
+from hydrorun.forecasting.splits import split_record
+from hydrorun.forecasting.stage import label
+from hydrorun.search import selection
+from hydrorun.search.contest import Contest, Entry, cell
+from hydrorun.search.judge import Judge
+from hydrorun.search.methods import METHODS
+from hydrorun.search.space import Gene, candidate, genes_of
+from hydrorun.search.trial import Result
+from hydrorun.spec.decomposition import RAW
+from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.spec.experiment import CommonSpec, Spec
+from hydrorun.spec.search import PER_MODEL, under
+from hydrorun.stations.record import Record
+
+_PROBES = 60
+
+
+def refuse_unknown_keys(results: list[Result], section: str) -> None:
+    """A key that no candidate knows is a slip in the spec, not a bad candidate."""
+    if results and all("unknown key" in each.reason or "has no column" in each.reason for each in results):
+        raise SpecError(section, results[0].reason)
+
+
+def possible_needs(spec: Spec, record: Record) -> Iterator[CommonSpec]:
+    """What a spec's candidates may need of the past: probed at random, then gene by gene from the most demanding."""
+    if not spec.search:
+        yield from (needs(part, record) for part in spec.parts())
+        return
+    genes, rng, faults = genes_of(spec, record), np.random.default_rng(0), list[Result]()
+    shaping = [gene for gene in genes if under(gene.key, "lags", "wavelet", "ssa", "data")]
+    found: dict[str, CommonSpec | None] = {}
+
+    def need(params: Mapping[str, Any]) -> CommonSpec | None:
+        if repr(params) not in found:
+            found[repr(params)] = None
+            try:
+                found[repr(params)] = needs(candidate(spec, params, record), record)
+            except (InputError, ValidationError) as error:
+                faults.append(Result.of_error(error))
+        return found[repr(params)]
+
+    def demand(params: Mapping[str, Any]) -> int:
+        return sum(each.steps.values()) if (each := need(params)) else -1
+
+    starts = [{gene.key: gene.value(rng.random()) for gene in genes} for _ in range(_PROBES)]
+    for params in sorted(starts, key=demand)[-3:]:
+        for gene in shaping * 2:
+            params = max(({**params, gene.key: value} for value in _probed(gene)), key=demand)
+    if not any(found.values()):
+        refuse_unknown_keys(faults, "search.space")
+        with suppress(InputError):
+            yield needs(spec, record)
+    yield from filter(None, found.values())
+
+
+def _probed(gene: Gene) -> list[Any]:
+    """Every value of a short range, since its highest may be too deep for the record; else a spread of them."""
+    count = min(gene.levels or 8, 64)
+    return [*gene.extremes, *(gene.value((i + 0.5) / count) for i in range(count))]
+
+
+def with_common(spec: Spec, common: CommonSpec | None) -> Spec:
+    return spec.model_copy(update={"metrics": spec.metrics.model_copy(update={"common": common})})
+
+
+@dataclass
+class Tuner:
+    """Making one checks the spec; `run` finds the winners. It holds the record without its test period."""
+
+    spec: Spec
+    record: Record
+    judge: Judge = field(default_factory=Judge)
+    contests: list[Contest] = field(default_factory=list)
+    winners: list[Entry] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        spec = self.spec
+        self.record = record = without_test(spec, self.record)
+        if not spec.metrics.common and (each := list(possible_needs(spec, record))):
+            self.spec = spec = with_common(spec, joint_needs(each, record, judged_steps(spec, record)))
+        folds(spec, record)
+        self.genes = genes_of(spec, record) if spec.search else []
+        self.groups = spec.model_horizons if not spec.search or spec.search.tunes_each_model else [spec.horizons]
+        self.budget = spec.search.population * spec.search.generations if spec.search else 0
+        if spec.select:
+            pool = selection.pool_of(self._settled(spec))
+            selection.pinned(spec.select.pinned, pool, record)
+            if spec.select.stages == 2 and not spec.decompositions:
+                raise SpecError("select.stages", "the second stage chooses among parts. Add wavelet or ssa, or use 1.")
+            self.budget += spec.select.stages * selection.most_trials(spec.select, len(pool))
+
+    @property
+    def objective(self) -> str:
+        search = self.spec.search
+        return (search.objective or self.spec.metrics.objective) if search else "MSE"
+
+    def run(self) -> Spec:
+        """The spec with the winners in the place of `select` and `search`."""
+        spec, chosen = self.spec, list[Spec]()
+        self.judge.progress.count("Searching" if spec.search else "Selecting inputs", self.budget * len(self.groups))
+        for horizons in self.groups:
+            part = spec.model_copy(update={"horizons": horizons, "search": None, "select": None, "sweep": {}})
+            earlier = list(chosen) if spec.strategy == "recurrent" else []
+            rng = np.random.default_rng([spec.seed, horizons[0]])
+            if spec.select:
+                part = self._select(part, earlier, rng)
+            if spec.search:
+                part = self._search(part, earlier, rng)
+            self.winners.append(self.contests[-1].winner())
+            chosen.append(settle_but_auto(part, self.record))
+        self.judge.progress.end(f"{sum(len(contest.entries) for contest in self.contests):,} trials")
+        if len(chosen) == 1:
+            return chosen[0]
+        entries = [{key: value for key, value in part.plain().items() if key in PER_MODEL} for part in chosen]
+        return chosen[0].model_copy(update={"horizons": spec.horizons, "by_model": entries})
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows = [row for contest in self.contests for row in contest.rows()]
+        return [{"trial": number} | row for number, row in enumerate(rows, start=1)]
+
+    def summary(self) -> list[dict[str, Any]]:
+        """Each winner's parameters and score."""
+        return [
+            {"params": {key: cell(value) for key, value in entry.params.items()}}
+            | {"score": entry.result.score, "objective": self.objective}
+            for entry in self.winners
+        ]
+
+    def _settled(self, spec: Spec) -> Spec:
+        settled = settle(spec, self.record, split_record(spec.split, self.record))[0]
+        return settled.model_copy(update={"model": spec.model})
+
+    def _contest(self, part: Spec, step: str, objective: str, **keys: Any) -> Contest:
+        on_entry = partial(self.judge.show, self.rows)
+        self.contests.append(Contest(label(part.horizons), step, self.record, objective, self.judge, on_entry, **keys))
+        return self.contests[-1]
+
+    def _select(self, part: Spec, earlier: list[Spec], rng: np.random.Generator) -> Spec:
+        select, part = self.spec.select, self._settled(part)
+        assert select
+        pool = selection.pool_of(part)
+        contest = partial(self._contest, part, objective="MSE", earlier=earlier, train_weight=select.train_weight)
+        kept = selection.pinned(select.pinned, pool, self.record)
+        if select.stages == 2:
+            raw = list(dict.fromkeys((column, RAW, lag) for column, _, lag in pool))
+            plain = part.model_copy(update={"wavelet": None, "ssa": None})
+            pins = {(column, RAW, lag) for column, _, lag in kept}
+            first = selection.pool_of(selection.select_inputs(plain, select, raw, pins, contest("select raw"), rng))
+            pool = [(column, name, lag) for column, name, lag in pool if (column, RAW, lag) in first]
+        return selection.select_inputs(part, select, pool, kept, contest("select"), rng)
+
+    def _search(self, part: Spec, earlier: list[Spec], rng: np.random.Generator) -> Spec:
+        search = self.spec.search
+        assert search
+        contest = self._contest(part, "search", self.objective, earlier=earlier, prune=search.prune)
+        proposals = METHODS[search.method](self.genes, search, rng)
+        positions = next(proposals)
+        for _ in range(search.generations):
+            params = [
+                {gene.key: gene.value(at) for gene, at in zip(self.genes, row, strict=True)}
+                for row in positions.tolist()
+            ]
+            positions = proposals.send(contest.losses(params, lambda each: candidate(part, each, self.record)))
+        winner = contest.winner().spec
+        assert winner
+        return winner

@@ -1,0 +1,127 @@
+"""Where trials run: in this process, in several on this machine, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+import psutil
+
+from hydrorun.forecasting.progress import Progress
+from hydrorun.models.device import find_device
+from hydrorun.spec.errors import InputError
+
+T = TypeVar("T")
+Task = Callable[[], T]
+
+LOST = "the process that ran it died, perhaps for lack of memory"
+_WORTH_A_POOL = 6.0
+"""Seconds of work that repay starting processes, each of which must import torch."""
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class Workers:
+    """Runs tasks one after another, in this process."""
+
+    share_the_disk = True
+
+    def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
+        """Each task's position and result, as they end. The result is None if the task kills its worker."""
+        return ((i, task()) for i, task in enumerate(tasks))
+
+    def close(self) -> None:
+        """Stop whatever is still running."""
+
+
+def _start_worker(parent: int) -> None:
+    """The parent deals with Ctrl-C. If it is killed outright, its workers end too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Processes(Workers):
+    """Spawned processes of one thread each. If `lazy`, they start only once the work proves long enough."""
+
+    def __init__(self, count: int, lazy: bool) -> None:
+        self.count = count
+        self.spent = 0.0 if lazy else _WORTH_A_POOL
+        self.pool: Any = None
+
+    def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
+        waiting = deque(range(len(tasks)))
+        while waiting and self.pool is None and (self.spent < _WORTH_A_POOL or len(tasks) == 1):
+            started, i = time.perf_counter(), waiting.popleft()
+            result = tasks[i]()
+            seconds = time.perf_counter() - started
+            self.spent += seconds if seconds * len(waiting) < 2 * _WORTH_A_POOL else _WORTH_A_POOL
+            yield i, result
+        while waiting:
+            for suspect in (yield from self._until_broken(tasks, waiting, 2 * self.count)):
+                # One of the tasks that were running broke the pool. Alone, each shows whether it was the one.
+                if (yield from self._until_broken(tasks, deque([suspect]), 1)):
+                    yield suspect, None
+
+    def _until_broken(
+        self, tasks: Sequence[Task[T]], waiting: deque[int], at_once: int
+    ) -> Generator[tuple[int, T], None, list[int]]:
+        """Returns the tasks that were under way if a process died."""
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        self.pool = self.pool or ProcessPoolExecutor(
+            self.count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        running: dict[Future[T], int] = {}
+        try:
+            while waiting or running:
+                while waiting and len(running) < at_once:
+                    running[self.pool.submit(tasks[waiting[0]])] = waiting[0]
+                    waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = future.result()
+                    yield running.pop(future), result
+        except BrokenExecutor:
+            self.close()
+        return list(running.values())
+
+    def close(self) -> None:
+        if self.pool is not None:
+            self.pool.shutdown(kill_workers=True)
+            self.pool = None
+
+
+@contextmanager
+def open_workers(jobs: int | None, scheduler: str | None, device: str, progress: Progress) -> Iterator[Workers]:
+    """`jobs` of None means every core, when the work is worth it; but one process if they would all share a GPU."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs {jobs}: give a number of processes from 1 up, or leave it out to use every core.")
+    if jobs and scheduler:
+        raise InputError("--jobs and --scheduler exclude each other: a cluster runs a trial on each of its threads.")
+    if scheduler:
+        from hydrorun.search.cluster import Cluster
+
+        workers: Workers = Cluster(scheduler, progress)
+    else:
+        from joblib import cpu_count
+
+        on_gpu = find_device(device).type != "cpu"
+        count = jobs or (1 if on_gpu else cpu_count())
+        workers = Processes(count, lazy=jobs is None) if count > 1 else Workers()
+    try:
+        yield workers
+    finally:
+        workers.close()

@@ -1,0 +1,149 @@
+"""The sections that choose between experiments: `cv`, `search`, `select` and `sweep`."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from hydrorun.spec.base import Count, Fraction, Listed, Number, Section, Text, fault, one_of, within
+from hydrorun.spec.errors import did_you_mean, listed
+
+OBJECTIVES = (
+    *("RMSE", "MSE", "NSE", "R", "PFC", "SNR", "PPTS5", "Gbench", "MAE", "R2", "KGE", "d"),
+    *("PPTS2", "PPTS10", "PPTS20", "MARE", "PBIAS"),
+)
+PER_MODEL = ("lags", "wavelet", "ssa", "transform", "scaling", "model", "optimizer", "split", "seed")
+"""The keys in which the models of one strategy may differ."""
+_WHOLE_FORECASTER = ("strategy", "block", "ensemble", "data.fill")
+_MOST_STEPS = 10_000
+
+Objective = Annotated[str, one_of("metric", aliases={name.lower(): name for name in OBJECTIVES})]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+
+
+def under(key: str, *sections: str) -> bool:
+    """Whether a dotted key is one of `sections`, or lies inside one."""
+    return any(f"{key}.".startswith(f"{section}.") for section in sections)
+
+
+class CVSpec(Section):
+    shorthand = "type"
+
+    type: Annotated[str, one_of("kind of cross-validation", "blocked", "rolling")] = "blocked"
+    folds: Annotated[Count, Field(ge=2, le=1000)] = 10
+
+
+def _bound(value: Any) -> Any:
+    try:
+        return value if type(value) is int else float(value)
+    except (TypeError, ValueError):
+        raise fault(f"needs a number, not {value!r}.") from None
+
+
+class Range(Section):
+    """Whole numbers if both bounds are, else reals."""
+
+    low: Annotated[int | float, BeforeValidator(_bound)]
+    high: Annotated[int | float, BeforeValidator(_bound)]
+    log: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high:
+            raise fault(f"low ({self.low:g}) is above high ({self.high:g}). Swap them.")
+        if self.log and self.low <= 0:
+            raise fault("a log scale needs a low above 0.", "low")
+        return self
+
+    @property
+    def whole(self) -> bool:
+        return isinstance(self.low, int) and isinstance(self.high, int)
+
+
+def _dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Keys may be written dotted or nested."""
+    for key, item in value.items():
+        if isinstance(item, Mapping) and item and not {"low", "high"} & set(item):
+            yield from _dotted(item, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", item
+
+
+def _by_key(check: Callable[[str, Any], Any]) -> BeforeValidator:
+    def validate(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise fault("needs keys of the spec with their values, such as {lags.flow: [2, 4, 8]}.")
+        return {key: within(key, partial(check, key), item) for key, item in _dotted(value)}
+
+    return BeforeValidator(validate)
+
+
+def _choices(value: Any) -> list[Any]:
+    choices = list(value) if isinstance(value, list | tuple | range) else [value]
+    if not choices:
+        raise fault("needs at least one value.")
+    return [choice for i, choice in enumerate(choices) if repr(choice) not in map(repr, choices[:i])]
+
+
+def _gene(key: str, value: Any) -> Range | list[Any]:
+    if not under(key, *PER_MODEL, *_WHOLE_FORECASTER) or key == "split" or under(key, "split.test"):
+        keys = listed([*PER_MODEL, *_WHOLE_FORECASTER]).replace("split", "split.validation")
+        hint = did_you_mean(key.partition(".")[0], PER_MODEL) if not under(key, *PER_MODEL) else ""
+        raise fault(
+            f"cannot be searched.{hint} A search varies {keys}. For keys that change what is scored, use sweep."
+        )
+    if key.endswith(".mode"):
+        raise fault("cannot be searched, because look-ahead would always win. Use sweep to see both modes.")
+    return Range.model_validate(value) if isinstance(value, Mapping) else _choices(value)
+
+
+def _axis(key: str, value: Any) -> list[Any]:
+    if under(key, "sweep", "name", "plots", "device"):
+        raise fault("cannot be swept, for it does not change an experiment. Remove it here.")
+    if not isinstance(value, Mapping):
+        return _choices(value)
+    span = Range.model_validate(value)
+    if not span.whole or span.log or span.high - span.low >= _MOST_STEPS:
+        raise fault(f"a sweep takes a list of values, or a range of up to {_MOST_STEPS:,} whole numbers.")
+    return list(range(int(span.low), int(span.high) + 1))
+
+
+SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis)]
+
+
+class SearchSpec(Section):
+    method: Annotated[str, one_of("search method", "ga", "pso", "random")] = "ga"
+    space: Annotated[dict[str, Range | list[Any]], Field(min_length=1), _by_key(_gene)]
+    population: Annotated[Count, Field(le=10_000)] = 20
+    generations: Annotated[Count, Field(le=10_000)] = 15
+    objective: Objective | None = None
+    prune: bool = True
+    per_model: bool = True
+    crossover: Probability = 0.9
+    mutation: Probability | None = None
+    inertia: Probability = 0.6
+    pull: Annotated[Number, Field(gt=0, le=4)] = 1.6
+
+    @property
+    def tunes_each_model(self) -> bool:
+        return self.per_model and not any(under(key, *_WHOLE_FORECASTER) for key in self.space)
+
+
+class SelectSpec(Section):
+    shorthand = "method"
+
+    method: Annotated[str, one_of("selection method", "forward", "ga")] = "forward"
+    pinned: Annotated[list[Text], Listed] = Field(default_factory=list)
+    stages: Annotated[Count, Field(le=2)] = 1
+    tolerance: Fraction = 0.005
+    train_weight: Fraction = 0.0
+    population: Annotated[Count, Field(ge=2, le=10_000)] = 20
+    generations: Annotated[Count, Field(le=10_000)] = 20
+    crossover: Probability = 0.75
+    mutation: Probability = 0.08
+
+    @classmethod
+    def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
+        """The GA's fitness is Ajichai's: 0.75 of the training error and 0.25 of the validation error."""
+        return {"train_weight": 0.75, **value} if str(value.get("method")).lower() == "ga" else value

@@ -1,0 +1,151 @@
+"""What lets a search or a sweep be resumed: the results so far, and what they were results of."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+
+from hydrorun.spec.errors import InputError
+from hydrorun.spec.loading import read_values
+from hydrorun.store import layout
+from hydrorun.store.folder import replace_text, write_json
+from hydrorun.store.write import table_text, write_config
+from hydrorun.version import VERSION
+
+_LAST_COLUMNS = ("score", "objective", "rank", "seed", "n", "folds", "look_ahead")
+
+
+class Journal(MutableMapping[str, dict[str, Any]]):
+    """Results by key. Each is on disk, as one line of JSON, before the next is accepted."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path, self.results = folder / layout.JOURNAL, dict[str, dict[str, Any]]()
+        self.torn = False
+        with suppress(FileNotFoundError):
+            content = self.path.read_bytes()
+            self.torn = not content.endswith(b"\n") and bool(content)
+            for line in content.splitlines():
+                with suppress(ValueError, TypeError):  # a line cut short by a crash: that trial is run again
+                    key, result = json.loads(line)
+                    self.results[key] = result
+
+    def __setitem__(self, key: str, result: dict[str, Any]) -> None:
+        with self.path.open("ab") as file:
+            file.write(b"\n" * self.torn + json.dumps([key, result]).encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+        self.torn, self.results[key] = False, result
+
+    def __getitem__(self, key: str) -> dict[str, Any]:
+        return self.results[key]
+
+    def __delitem__(self, key: str) -> None:
+        raise TypeError("a journal is only added to")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+
+def trial_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Parameters first, then scores. Whole numbers stay whole beside empty cells."""
+    table = pd.DataFrame(rows, dtype=object)
+    scores = [name for name in table.columns if name.startswith(("test_", "live_"))]
+    last = [name for name in (*_LAST_COLUMNS, *scores, "seconds", "reason") if name in table]
+    return table[[*table.columns.drop(last), *last]]
+
+
+class TrialsFile:
+    """Keeps trials.csv up to date, spending at most about a twentieth of the time on it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path, self.due = folder / layout.TRIALS, 0.0
+        self.pending: Callable[[], list[dict[str, Any]]] | None = None
+
+    def show(self, rows: Callable[[], list[dict[str, Any]]]) -> None:
+        self.pending = rows
+        if time.monotonic() >= self.due:
+            self.flush()
+
+    def flush(self) -> None:
+        started = time.monotonic()
+        if self.pending and (rows := self.pending()):
+            replace_text(self.path, table_text(trial_table(rows)))
+        seconds = time.monotonic() - started
+        self.pending, self.due = None, started + (20 * seconds if seconds > 0.05 else 0)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system frees the lock when its holder dies, however it dies."""
+    try:
+        lock = filelock.FileLock(folder / ".lock").acquire(timeout=0)
+    except filelock.Timeout:
+        raise InputError(f"{folder}: another hydrorun is still working here. Wait for it, or stop it first.") from None
+    with lock:
+        yield
+
+
+def checksums(files: Iterable[str]) -> dict[str, str | None]:
+    result: dict[str, str | None] = dict.fromkeys(files)
+    for file in result:
+        with suppress(OSError):
+            result[file] = hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return result
+
+
+def write_start(folder: Path, kind: str, config: dict[str, Any], source: Path | None, files: Iterable[str]) -> None:
+    """`source` is the spec file that `config` came from."""
+    write_config(folder, config)
+    start = {"kind": kind, "version": VERSION, "config": config, "files": checksums(files), "source": None}
+    if source:
+        start |= {"source": str(source.absolute()), "source_values": read_values(source)}
+    write_json(folder / layout.START, start)
+
+
+def read_start(folder: Path) -> dict[str, Any]:
+    """What a search or a sweep started from, if its spec is still the same."""
+    try:
+        start = dict(json.loads((folder / layout.START).read_text(encoding="utf-8")))
+        config, source, version = start["config"], start["source"], start["version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder}: nothing to resume: it has no readable {layout.START}. Name the folder of a sweep or a search."
+        ) from None
+    if version != VERSION:
+        raise changed(folder, f"hydrorun {version}, now {VERSION},")
+    if source and Path(source).exists() and read_values(Path(source)) != start["source_values"]:
+        raise changed(folder, f"the spec {source}")
+    if _but_paths(read_values(folder / layout.CONFIG)) != _but_paths(config):
+        raise changed(folder, f"the spec {folder / layout.CONFIG}")
+    return start
+
+
+def _but_paths(value: Any) -> Any:
+    """A finished run's config points at its own copies of the data."""
+    if isinstance(value, Mapping):
+        return {key: _but_paths(item) for key, item in value.items() if key != "path"}
+    return [_but_paths(item) for item in value] if isinstance(value, list) else value
+
+
+def check_files(folder: Path, start: Mapping[str, Any], files: Iterable[str]) -> None:
+    now = checksums(files)
+    for file in (*start["files"], *now):
+        if now.get(file) != start["files"].get(file):
+            raise changed(folder, f"the data file {file}")
+
+
+def changed(folder: Path, what: str) -> InputError:
+    return InputError(
+        f"{folder}: cannot be resumed, because {what} has changed since it started, and old and new scores would be "
+        "mixed. Undo the change, or start afresh."
+    )

@@ -1,0 +1,46 @@
+"""`resume`: go on with a sweep or a search that was cut short."""
+
+import os
+from pathlib import Path
+
+from hydrorun.forecasting.progress import Progress
+from hydrorun.search.sweeping import Grid
+from hydrorun.search.tuning import Tuner
+from hydrorun.search.workers import open_workers
+from hydrorun.spec.loading import load_spec
+from hydrorun.stations.loading import load_record
+from hydrorun.store import layout
+from hydrorun.store.folder import Draft
+from hydrorun.store.journal import check_files, read_start
+from hydrorun.store.run import Run, load_run
+from hydrorun.store.sweep import Sweep, load_sweep
+from hydrorun.verbs.running import Extras
+from hydrorun.verbs.searching import files_of, search_into
+from hydrorun.verbs.sweeping import sweep_into, swept_files
+
+
+def resume(
+    folder: str | os.PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Run | Sweep:
+    """Run the trials that are not in `folder` yet, and finish it. Refused if the data or the spec have changed."""
+    folder, progress = Path(folder), progress or Progress()
+    start = read_start(folder)
+    spec, origin = load_spec(start["config"])
+    origin.source, is_sweep = str(folder / layout.CONFIG), start["kind"] == "sweep"
+    with origin.locating():
+        check_files(folder, start, swept_files(spec) if is_sweep else files_of(spec))
+        draft = Draft.reopened(folder, layout.SWEEP_INFO if is_sweep else layout.INFO)
+        if draft.info["status"] == layout.COMPLETE:
+            progress.note(f"{folder} is finished already.")
+        else:
+            with open_workers(jobs, scheduler, spec.device, progress) as workers:
+                if is_sweep:
+                    sweep_into(draft, Grid(spec), workers, progress)
+                else:
+                    record = load_record(spec.data)
+                    search_into(draft, spec, record, Tuner(spec, record), workers, progress, Extras(list(record.notes)))
+    return load_sweep(folder) if is_sweep else load_run(folder)

@@ -82,6 +82,7 @@ def test_the_whole_record_example_gives_the_known_scores(tmp_path):
         (["split.test=600"], None, 2, "too few samples"),
         (["split.test=2030-01-01"], None, 2, "no steps for that period"),
         ([], series(np.r_[river(300)["flow"], np.full(300, np.nan)]), 2, "Avoid the gaps"),
+        (["search.space.seed=[1, 2]"], series(np.r_[river(300)["flow"], np.full(300, np.nan)]), 2, "Change data.end"),
         ([], series(np.full(300, 2.5)), 2, "flow is constant (2.5)"),
         (["lags.rain=1"], river().assign(rain=0), 2, "remove it from lags"),
         (["transform=log"], series(np.sin(np.arange(300))), 2, "log needs values of 0 or more"),

@@ -8,8 +8,9 @@ import hydrorun
 from hydrorun.features import blocks, memory
 from hydrorun.forecasting.stage import Stage
 from hydrorun.scoring.metrics import OBJECTIVES
+from hydrorun.search.candidates import candidate
 from hydrorun.search.methods import METHODS
-from hydrorun.search.space import Gene, candidate, genes_of
+from hydrorun.search.space import Gene, genes_of
 from hydrorun.spec import search as search_spec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.search import Range, SearchSpec
@@ -215,7 +216,10 @@ def test_bad_trials_are_recorded_and_the_rest_go_on(fit):
         ("search: {space: {split.validation: [0.1, 0.2]}}", 2, "needs cv"),
         ("search: {space: {seed: [1, 2]}}\nsplit: {validation: 0}", 2, "needs a validation period or cv"),
         ("search: {method: ga}", 2, "search.space: this key is required"),
-        ("cv: {folds: 300}", 2, "Use fewer folds"),
+        ("search: {space: {lags.flow: {min: 1, max: 3}}}", 2, "{low: 1, high: 5}"),
+        ("search: {space: {wavelet.level: [1, 2]}}", 2, "wavelet.name: this key is required"),
+        ("search: {space: {lags.flow: [1, 2], lags.target: [3]}}", 2, "also set by"),
+        ("cv: 300", 2, "Use fewer folds"),
         ("select: {pinned: [flow(t-9)]}", 2, "is not among the inputs"),
         ("select: {stages: 2}", 2, "Add wavelet or ssa"),
         ("horizons: [1, 2]\nby_model: [{seed: 1}]", 2, "2 models"),
@@ -265,3 +269,24 @@ def test_the_second_stage_chooses_among_the_parts_of_the_first_stages_winners(fi
     assert "a." not in steps["select"]
     assert "b.D1(t)" in steps["select"]
     assert "e.S1(t-2)" in steps["select"]
+
+
+def test_a_range_is_whole_or_real_as_its_key_is(fit):
+    space = {"model.ridge": {"low": 0, "high": 1}, "model.hidden": {"low": 2.0, "high": "1e1"}, "lags.flow": "1-3"}
+    trials = fit(search=search(space=space, method="random")).trials
+    assert set(trials["status"]) == {"ok"}
+    assert trials["model.ridge"].nunique() == 10
+    assert set(trials["lags.flow"]) == {1, 2, 3}
+
+
+def test_the_approximation_keeps_its_lags_when_the_level_varies(build):
+    keys = {"wavelet": {"name": "haar", "level": 2}, "lags": {"flow": {"D1": 1, "D2": 1, "A2": 3}}}
+    assert build({"wavelet.level": 1}, **keys).lags == {"flow": {"D1": 1, "A": 3}}
+    assert build({"wavelet.name": "none"}, **keys).lags == {"flow": 3}
+    assert build({"optimizer.betas.1": 0.95, "model.hidden.*": 3}, model="gru").optimizer.betas == [0.9, 0.95]
+
+
+def test_a_losing_candidates_gaps_do_not_cut_the_winners_test_period(fit):
+    frame = river().assign(noise=np.r_[np.random.default_rng(0).normal(size=420), np.full(180, np.nan)])
+    run = fit(frame, search=search(space={"lags.noise": [0, 100]}))
+    assert (run.specs[0]["lags"]["noise"], scores(run.metrics, "n")[1]) == (0, 180)

@@ -332,3 +332,25 @@ def test_a_stored_sweep_opens_whole():
     (best,) = sweep.best.values()
     assert scores(best.metrics, "RMSE", "validation")[1] == pytest.approx(sweep.trials["score"].min())
     assert_model_gives_stored_forecasts(best)
+
+
+def test_columns_that_are_sparse_or_start_in_the_test_period_cost_auto_lags_nothing(spec, tmp_path):
+    steps, results = np.arange(600), []
+    for frame in (
+        river(),
+        river().assign(ph=np.where(steps % 7, np.nan, steps), temp=np.where(steps > 450, steps, np.nan)),
+    ):
+        results.append(
+            hydrorun.sweep(
+                spec(frame, lags="auto", cv=3, sweep={"transform": ["none", "sqrt"]}), tmp_path, jobs=1
+            ).trials
+        )
+    pd.testing.assert_frame_equal(*map(comparable, results))
+
+
+def test_candidates_with_no_samples_in_common_do_not_sink_the_rest(spec, tmp_path):
+    frame = river().assign(old=lambda f: f["rain"].where(f.index < 200), new=lambda f: f["rain"].where(f.index >= 200))
+    trials = hydrorun.sweep(
+        spec(frame, lags=2, cv=3, sweep={"lags.old": [0, 1], "lags.new": [0, 1]}), tmp_path, jobs=1
+    ).trials
+    assert trials["status"].tolist() == ["ok", "ok", "invalid", "invalid"]

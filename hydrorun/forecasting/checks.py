@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.features.encoding import View, columns_of
-from hydrorun.forecasting.splits import Split
+from hydrorun.forecasting.splits import Split, split_record
 from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
@@ -82,3 +82,14 @@ def doubts(view: View, forecasts: pd.DataFrame, rules: list[dict[str, Any]]) -> 
         yield f"The ANFIS has {unknowns:,} coefficients for {samples:,} training samples. Fewer rules would be safer."
     if "spread" in forecasts and forecasts["spread"].max() <= 1e-12 * wildest:
         yield "Every seed gives the same forecasts, for this model has nothing random in it. Remove ensemble."
+
+
+def check_test_data(spec: Spec, record: Record) -> None:
+    """A search never looks at the test period, and should not run all night to find it empty."""
+    test = split_record(spec.split, record).test
+    count = int(np.isfinite(record.observed[record.target][test]).sum())
+    if count < max(spec.horizons) + MIN_SCORED - 1:
+        raise InputError(
+            f"{record.file}: too few samples: {record.target} has {counted(count, 'value')} in the test period "
+            f"({period(record, test)}). Change data.end or split.test."
+        )

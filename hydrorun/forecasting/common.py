@@ -1,19 +1,20 @@
 """Scoring different candidates on the same samples, whatever each needs of the past."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
 from hydrorun.features.arrays import Mask
 from hydrorun.features.blocks import build_blocks
 from hydrorun.forecasting.settle import settle_widest
+from hydrorun.forecasting.splits import issues_for, split_record
 from hydrorun.spec.experiment import CommonSpec, Spec
 from hydrorun.stations.gaps import fill
 from hydrorun.stations.loading import fill_limits
 from hydrorun.stations.record import Record
 
 _LEAST_SHARE = 0.25
-"""A candidate that alone would leave less than this share of the samples does not get to cut everyone's."""
+"""A candidate that would leave less than this share of the samples does not get to cut everyone's."""
 
 
 def needs(spec: Spec, record: Record) -> CommonSpec:
@@ -44,16 +45,23 @@ def meets(common: CommonSpec, need: CommonSpec) -> bool:
 
 
 def joint_needs(each: Iterable[CommonSpec], record: Record, scored: Mask) -> CommonSpec:
-    """What candidates need together, when they are to be compared on the `scored` steps."""
-    distinct = list({repr(need): need for need in each}.values())
-    counts = [int((common_issues(need, record) & scored).sum()) for need in distinct]
-    kept = [need for need, count in zip(distinct, counts, strict=True) if count >= _LEAST_SHARE * max(counts)]
+    """What candidates need together, when they are to be compared on the `scored` steps. The modest come first."""
+    masks = [(need, common_issues(need, record) & scored) for need in {repr(need): need for need in each}.values()]
+    masks.sort(key=lambda pair: -int(pair[1].sum()))
+    left, steps, fills = masks[0][1], dict[str, int](), dict[str, int]()
+    for need, mask in masks:
+        if (left & mask).sum() >= _LEAST_SHARE * masks[0][1].sum():
+            left = left & mask
+            for column, count in need.steps.items():
+                steps[column] = max(count, steps.get(column, count))
+                fills[column] = min(need.fill[column], fills.get(column, need.fill[column]))
+    return CommonSpec(steps=steps, fill=fills)
 
-    def over(settings: list[Mapping[str, int]], column: str) -> list[int]:
-        return [setting[column] for setting in settings if column in setting]
 
-    columns = list(dict.fromkeys(column for need in kept for column in need.steps))
-    return CommonSpec(
-        steps={column: max(over([need.steps for need in kept], column)) for column in columns},
-        fill={column: min(over([need.fill for need in kept], column)) for column in columns},
-    )
+def scored_issues(spec: Spec, record: Record) -> Mask:
+    """The issue times that the spec's `metrics.common` leaves."""
+    common = spec.metrics.common
+    if common is None:
+        return np.ones(len(record), dtype=bool)
+    free = issues_for(split_record(spec.split, record).test, 1) & (not common.test)
+    return common_issues(common, record) | free

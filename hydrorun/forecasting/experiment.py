@@ -51,6 +51,11 @@ class Experiment:
             self.tally = Tally.of(self.view, self.split)
         self.tally.require_enough()
         self._note(*notes, *(describe_gaps(record, name) for name in columns_of(self.spec)), self.tally.recovery())
+        if self.tally.uncommon:
+            self._note(
+                f"{self.tally.uncommon:,} test forecasts are left unscored, as other candidates could not make them. "
+                "To score them, fit the spec without metrics.common."
+            )
         if self.spec.optimizer and self.spec.optimizer.patience and not self.split.validation.any():
             self._note("There is no validation period, so training does not stop early.")
 

@@ -9,7 +9,7 @@ from hydrorun.features.blocks import CausalWaveletBlock
 from hydrorun.features.encoding import View
 from hydrorun.features.wavelets import window_length
 from hydrorun.forecasting.checks import MIN_SCORED, MIN_TRAIN, period
-from hydrorun.forecasting.common import common_issues
+from hydrorun.forecasting.common import scored_issues
 from hydrorun.forecasting.splits import Split, issues_for
 from hydrorun.spec.errors import InputError, counted
 from hydrorun.stations.gaps import fill
@@ -27,13 +27,15 @@ class Tally:
     split: Split
     ready: Mask
     """The issue times that have all their inputs, and a value of the target for persistence."""
+    uncommon: int
+    """How many more test forecasts there would be without `metrics.common`."""
 
     @classmethod
     def of(cls, view: View, split: Split) -> "Tally":
         present = np.isfinite(view.record.inputs(view.record.target))
-        if common := view.encoding.spec.metrics.common:
-            present &= common_issues(common, view.record)
-        return cls(view, split, np.isfinite(view.inputs({})).all(axis=1) & present)
+        able = np.isfinite(view.inputs({})).all(axis=1) & present
+        ready = able & scored_issues(view.encoding.spec, view.record)
+        return cls(view, split, ready, int((able & ~ready & split.test).sum()))
 
     @property
     def warm_up(self) -> int:

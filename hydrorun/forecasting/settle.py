@@ -17,6 +17,7 @@ from hydrorun.stations.columns import suggests
 from hydrorun.stations.record import Record
 
 MAX_INPUTS = 20_000
+_COMPLETE = 0.8
 
 T = TypeVar("T")
 
@@ -25,6 +26,8 @@ def settle(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[str]]:
     """The spec with nothing left open, and notes for the user. Settling it again changes nothing."""
     notes: list[str] = []
     lags, transform = named_lags(spec, record), _by_column(spec.transform, record, "transform")
+    if EVERY in spec.lags and (left := [name for name in record.observed if name not in lags]):
+        notes.append(f"lags: auto passes over {listed(left)}, as flags or for their gaps. To use one, name it in lags.")
     if AUTO in lags.values():
         lags = choose_lags(lags, transform, spec.horizons, record, split.train)
         if unrelated := [column for column, each in lags.items() if each == []]:
@@ -73,11 +76,21 @@ def named_lags(spec: Spec, record: Record) -> ColumnLags:
     """The lags under their columns' own names, with `auto` still in them."""
     lags = _by_column({name: each for name, each in spec.lags.items() if name != EVERY}, record, "lags")
     if EVERY in spec.lags:
-        names = [
-            name for name in record.observed if not suggests(name, "flag") and np.isfinite(record.observed[name]).any()
-        ]
-        lags = dict.fromkeys([record.target, *names], spec.lags[EVERY]) | lags
+        lags = dict.fromkeys(_complete_columns(spec, record), spec.lags[EVERY]) | lags
     return lags or {record.target: 12 if record.step.months else 4}
+
+
+def _complete_columns(spec: Spec, record: Record) -> list[str]:
+    """The target, and the columns whose gaps before the test period would cost it few samples."""
+    before = ~split_record(spec.split, record).test
+
+    def whole(column: str) -> np.ndarray:
+        present = np.isfinite(record.inputs(column)[before])
+        return np.asarray(np.convolve(present, np.ones(most_lags(record)), "valid") == most_lags(record))
+
+    own = whole(record.target)
+    others = [name for name in record.observed if name != record.target and not suggests(name, "flag")]
+    return [record.target, *(name for name in others if (whole(name) & own).sum() >= _COMPLETE * max(own.sum(), 1))]
 
 
 def settle_widest(spec: Spec, record: Record) -> Spec:

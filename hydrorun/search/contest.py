@@ -116,7 +116,7 @@ class Contest:
     def rows(self) -> list[dict[str, Any]]:
         return [
             {"status": entry.result.status, "model": self.name, "step": self.step, "generation": entry.generation}
-            | {key: cell(value) for key, value in entry.params.items()}
+            | {"model.*" if key == "model" else key: cell(value) for key, value in entry.params.items()}
             | {
                 "score": entry.result.score,
                 "objective": self.objective,

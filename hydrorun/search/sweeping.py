@@ -8,17 +8,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
-from hydrorun.forecasting.common import joint_needs
+from hydrorun.forecasting.common import common_issues, joint_needs
 from hydrorun.forecasting.experiment import Experiment
 from hydrorun.forecasting.folds import judged_steps, without_test
 from hydrorun.forecasting.lineup import prepare, run_all
 from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.splits import split_record
 from hydrorun.scoring.metrics import METRICS, OBJECTIVES
+from hydrorun.search.candidates import candidate
 from hydrorun.search.contest import cell, none_succeeded
 from hydrorun.search.judge import Judge
-from hydrorun.search.space import candidate
 from hydrorun.search.trial import OK, Result, Trial, fingerprint, recorded
 from hydrorun.search.tuning import Tuner, possible_needs, refuse_unknown_keys, with_common
 from hydrorun.spec.data import DataSpec
@@ -67,7 +69,8 @@ def with_axes(
     own = f"lags.{spec.data.target or 'flow'}"
     flags = {"wavelet.name": wavelets, "wavelet.level": levels, own: lags}
     axes = {key: plain_values(list(values)) for key, values in flags.items() if values is not None}
-    return Spec.model_validate(spec.open_ended() | {"sweep": spec.sweep | axes})
+    kept = {key: values for key, values in spec.sweep.items() if key != "wavelet" or wavelets is None}
+    return Spec.model_validate(spec.open_ended() | {"sweep": kept | axes})
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +173,11 @@ class Grid:
             if trials and demands[group]:
                 first = trials[0][1]
                 common = joint_needs(demands[group], first.record, judged_steps(first.spec, first.record))
+                # Test scores share their samples too, unless that would leave the best run few to be tested on.
+                record = first.record
+                tested = split_record(first.spec.split, record).test & np.isfinite(record.observed[record.target])
+                shared = (common_issues(common, record) & tested).sum() >= tested.sum() / 2
+                common = common.model_copy(update={"test": bool(shared)})
                 for point, trial in trials:
                     point.trial = SweepTrial(with_common(trial.spec, common), trial.record)
 

@@ -89,8 +89,8 @@ class Trial:
         common = self.spec.metrics.common
         if common and not meets(common, needs(self.spec, record)):
             raise InputError(
-                "it needs a longer stretch without gaps than the samples that all candidates are scored on. Use "
-                "data.fill, or shorter lags and filters."
+                "its inputs have gaps in most of the samples that all candidates are scored on. Use data.fill, shorter "
+                "lags and filters, or other columns."
             )
         spec, result = settle_but_auto(self.spec, record), Result(OK, n=0)
         splits, reason = folds(spec, record), ""
@@ -113,6 +113,8 @@ class Trial:
                 return result, forecaster
         if not result.folds:
             raise RunError(reason)
+        if len(result.folds) < len(splits):
+            result.reason = f"{len(splits) - len(result.folds)} of {len(splits)} folds have no score: {reason}"
         result.score = float(np.mean(result.folds))
         return result, forecaster
 

@@ -15,10 +15,11 @@ from hydrorun.forecasting.settle import settle, settle_but_auto
 from hydrorun.forecasting.splits import split_record
 from hydrorun.forecasting.stage import label
 from hydrorun.search import selection
+from hydrorun.search.candidates import candidate
 from hydrorun.search.contest import Contest, Entry, cell
 from hydrorun.search.judge import Judge
 from hydrorun.search.methods import METHODS
-from hydrorun.search.space import Gene, candidate, genes_of
+from hydrorun.search.space import Gene, genes_of
 from hydrorun.search.trial import Result
 from hydrorun.spec.decomposition import RAW
 from hydrorun.spec.errors import InputError, SpecError
@@ -27,11 +28,12 @@ from hydrorun.spec.search import PER_MODEL, under
 from hydrorun.stations.record import Record
 
 _PROBES = 60
+_SLIPS = ("unknown key", "has no column", "this key is required", "also set by", "has no layers")
 
 
 def refuse_unknown_keys(results: list[Result], section: str) -> None:
-    """A key that no candidate knows is a slip in the spec, not a bad candidate."""
-    if results and all("unknown key" in each.reason or "has no column" in each.reason for each in results):
+    """A key that suits no candidate is a slip in the spec, not a bad candidate."""
+    if results and all(any(slip in each.reason for slip in _SLIPS) for each in results):
         raise SpecError(section, results[0].reason)
 
 
@@ -91,7 +93,8 @@ class Tuner:
         spec = self.spec
         self.record = record = without_test(spec, self.record)
         if not spec.metrics.common and (each := list(possible_needs(spec, record))):
-            self.spec = spec = with_common(spec, joint_needs(each, record, judged_steps(spec, record)))
+            common = joint_needs(each, record, judged_steps(spec, record))
+            self.spec = spec = with_common(spec, common.model_copy(update={"test": False}))
         folds(spec, record)
         self.genes = genes_of(spec, record) if spec.search else []
         self.groups = spec.model_horizons if not spec.search or spec.search.tunes_each_model else [spec.horizons]

@@ -70,6 +70,8 @@ class CommonSpec(Section):
 
     steps: Annotated[dict[str, Count], Field(min_length=1)]
     fill: dict[str, Annotated[Whole, Field(ge=0)]] = Field(default_factory=dict)
+    test: bool = True
+    """Whether that holds in the test period too."""
 
 
 class MetricsSpec(Section):
@@ -98,7 +100,9 @@ class Spec(Section):
     model: Annotated[SerializeAsAny[ModelSpec], BeforeValidator(ModelSpec.parse)]
     optimizer: SerializeAsAny[OptimizerSpec] | None = None
     split: SplitSpec = Field(default_factory=SplitSpec)
-    cv: CVSpec | None = None
+    cv: Annotated[CVSpec | None, BeforeValidator(lambda value: {"folds": value} if type(value) is int else value)] = (
+        None
+    )
     horizons: Annotated[
         list[Annotated[Count, Field(le=MAX_HORIZON)]],
         Field(min_length=1),
@@ -142,6 +146,8 @@ class Spec(Section):
                 "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
                 f"search.space.{clash[0]}",
             )
+        if both := [key for key in self.sweep if key in space]:
+            raise fault("is in search.space too, which would overrule it. Keep one of the two.", f"sweep.{both[0]}")
         if self.by_model and (self.search or self.select):
             raise fault("a search or selection sets this for itself. Keep one of the two.", "by_model")
         if self.by_model and len(self.by_model) != len(self.model_horizons):

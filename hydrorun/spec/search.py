@@ -1,12 +1,13 @@
 """The sections that choose between experiments: `cv`, `search`, `select` and `sweep`."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hydrorun.spec.base import Count, Fraction, Listed, Number, Section, Text, fault, one_of, within
+from hydrorun.spec.base import Count, Fraction, Listed, Number, Section, Text, as_list, fault, one_of, within
 from hydrorun.spec.errors import did_you_mean, listed
 
 OBJECTIVES = (
@@ -48,6 +49,10 @@ class Range(Section):
     high: Annotated[int | float, BeforeValidator(_bound)]
     log: bool = False
 
+    @classmethod
+    def where_instead(cls, key: str) -> str:
+        return " Write a range as {low: 1, high: 5}, with log: true for a log scale."
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.low > self.high:
@@ -64,7 +69,7 @@ class Range(Section):
 def _dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Keys may be written dotted or nested."""
     for key, item in value.items():
-        if isinstance(item, Mapping) and item and not {"low", "high"} & set(item):
+        if isinstance(item, Mapping) and item and not {"low", "high", "min", "max"} & set(item):
             yield from _dotted(item, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", item
@@ -80,6 +85,8 @@ def _by_key(check: Callable[[str, Any], Any]) -> BeforeValidator:
 
 
 def _choices(value: Any) -> list[Any]:
+    if isinstance(value, str) and re.fullmatch(r"\d{1,4} ?- ?\d{1,4}|\d+( *, *\d+)+", value):
+        value = [int(item) for item in as_list(value)]
     choices = list(value) if isinstance(value, list | tuple | range) else [value]
     if not choices:
         raise fault("needs at least one value.")

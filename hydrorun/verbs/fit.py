@@ -44,6 +44,7 @@ def fit(
         for note in notes:
             progress.note(note)
 
+        from hydrorun.forecasting.checks import check_test_data
         from hydrorun.forecasting.lineup import prepare
         from hydrorun.search.tuning import Tuner
         from hydrorun.search.workers import open_workers
@@ -56,6 +57,7 @@ def fit(
         extras = Extras(notes, started=started)
         with open_workers(jobs, scheduler, parsed.device, progress) as workers:
             if parsed.search or parsed.select:
+                check_test_data(parsed, record)
                 tuner = Tuner(parsed, record)
                 draft = new_resumable_folder(Path(out), str(parsed.name))
                 write_start(draft.path, "fit", parsed.open_ended(), origin.file, files_of(parsed))

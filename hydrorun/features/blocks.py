@@ -14,6 +14,7 @@ from hydrorun.spec.decomposition import RAW, WaveletSpec, section_of
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import steps_back
+from hydrorun.stations.gaps import unbroken
 
 
 @remembered
@@ -69,8 +70,7 @@ class Block(ABC):
     def _lags_of(self, parts: dict[str, Array], values: Array, issues: Index) -> Array:
         """The terms from whole series of parts, for the issue times that have no gap within the block's reach."""
         inputs = np.column_stack([at(parts[part], issues - lag) for part, lag in self.terms])
-        gaps = np.concatenate([[0.0], np.cumsum(np.isnan(values))])
-        inputs[at(gaps, issues + 1) != at(gaps, issues - self.reach)] = np.nan
+        inputs[~unbroken(values, self.reach + 1)[issues]] = np.nan
         return inputs
 
 

@@ -11,12 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hydrorun.features.arrays import Array, Index, Terms, chunks
 from hydrorun.features.memory import remembered
 from hydrorun.spec.decomposition import eigentriples
+from hydrorun.stations.gaps import unbroken
 
 
 def complete_windows(values: Array, width: int) -> Index:
     """The first step of each run of `width` values without a gap."""
-    missing = np.concatenate([[0], np.cumsum(np.isnan(values))])
-    return np.flatnonzero(missing[width:] == missing[:-width])
+    return np.flatnonzero(unbroken(values, width)[width - 1 :])
 
 
 def _gram(values: Array, starts: Index, window: int) -> Array:

@@ -9,7 +9,7 @@ from hydrorun.features.blocks import build_blocks
 from hydrorun.forecasting.settle import settle_widest
 from hydrorun.forecasting.splits import issues_for, split_record
 from hydrorun.spec.experiment import CommonSpec, Spec
-from hydrorun.stations.gaps import fill
+from hydrorun.stations.gaps import fill, unbroken
 from hydrorun.stations.loading import fill_limits
 from hydrorun.stations.record import Record
 
@@ -28,11 +28,10 @@ def needs(spec: Spec, record: Record) -> CommonSpec:
 
 def common_issues(common: CommonSpec, record: Record) -> Mask:
     """The issue times that meet these needs."""
-    issues, result = np.arange(len(record)), np.ones(len(record), dtype=bool)
+    result = np.ones(len(record), dtype=bool)
     for name, steps in common.steps.items():
         values = record.observed[record.find(name, f"metrics.common.steps.{name}")]
-        missing = np.concatenate([[0], np.cumsum(np.isnan(fill(values, common.fill.get(name, 0))))])
-        result &= (issues + 1 >= steps) & (missing[issues + 1] == missing[np.maximum(issues + 1 - steps, 0)])
+        result &= unbroken(fill(values, common.fill.get(name, 0)), steps)
     return result
 
 

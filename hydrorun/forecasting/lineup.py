@@ -28,12 +28,14 @@ def fit_in_turn(experiments: Sequence[Experiment]) -> list[Forecaster]:
     return forecasters
 
 
+def fold_experiments(specs: Sequence[Spec], record: Record, number: int) -> list[Experiment]:
+    """Each spec set up on one of its folds, of a record whose test period is blank."""
+    return [Experiment(settle_but_auto(spec, record), record, split=folds(spec, record)[number]) for spec in specs]
+
+
 def score_fold(spec: Spec, record: Record, number: int) -> pd.DataFrame:
     """The metrics of every forecaster on one fold, with everything fitted again without it."""
-    record, parts = without_test(spec, record), spec.parts()
-    experiments = [
-        Experiment(settle_but_auto(part, record), record, split=folds(part, record)[number]) for part in parts
-    ]
+    experiments = fold_experiments(spec.parts(), without_test(spec, record), number)
     tables = []
     for experiment, forecaster in zip(experiments, fit_in_turn(experiments), strict=True):
         start, end = record.times[experiment.split.test][[0, -1]]

@@ -12,6 +12,10 @@ from hydrorun.stations.record import Source
 BASELINES = ("persistence", "climatology", "linear")
 
 
+def label(horizons: list[int]) -> str:
+    return f"t+{horizons[0]}" + (f"..{horizons[-1]}" if len(horizons) > 1 else "")
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     spec: Spec

@@ -11,7 +11,8 @@ from hydrorun.features.blocks import input_name
 from hydrorun.features.encoding import Encoding
 from hydrorun.features.scaling import Scaler
 from hydrorun.features.transforms import Transform
-from hydrorun.forecasting.stage import Stage, label
+from hydrorun.forecasting.outcome import label
+from hydrorun.forecasting.stage import Stage
 from hydrorun.models.base import RuleBase
 from hydrorun.spec.decomposition import RAW
 from hydrorun.stations.columns import DIMENSIONLESS

@@ -12,7 +12,7 @@ from hydrorun.forecasting.checks import MIN_SCORED, MIN_TRAIN, period
 from hydrorun.forecasting.common import scored_issues
 from hydrorun.forecasting.splits import Split, issues_for
 from hydrorun.spec.errors import InputError, counted
-from hydrorun.stations.gaps import fill
+from hydrorun.stations.gaps import fill, unbroken
 
 _FILLS = (1, 3, 7, 24)
 _WORTH_A_NOTE = 0.05
@@ -94,14 +94,14 @@ class Tally:
         issues = self.view.issues
         usable = self._has_target(min(encoding.spec.horizons)) & (issues >= self.warm_up)
         for block in encoding.blocks:
-            missing = np.isnan(fill(record.observed[block.column], fill_steps)) & np.isnan(record.inputs(block.column))
             length = max(lag for _, lag in block.terms) + 1
             if filters == "haar" and isinstance(block, CausalWaveletBlock):
                 length = window_length(block.wavelet.model_copy(update={"name": "haar"}), block.terms)
             elif filters:
                 length = block.reach + 1
-            so_far = np.concatenate([[0], np.cumsum(missing)])
-            usable &= so_far[issues + 1] == so_far[np.maximum(issues + 1 - length, 0)]
+            # Whichever fill reaches further counts: the spec's own, or the one being tried.
+            values = np.fmax(fill(record.observed[block.column], fill_steps), record.inputs(block.column))
+            usable &= unbroken(values, length)
         return int(usable.sum())
 
     def recovery(self) -> str | None:

@@ -14,6 +14,7 @@ from hydrorun.spec.errors import SpecError, listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import AUTO, EVERY, ColumnLags, Lags
 from hydrorun.stations.columns import suggests
+from hydrorun.stations.gaps import unbroken
 from hydrorun.stations.record import Record
 
 MAX_INPUTS = 20_000
@@ -85,8 +86,7 @@ def _complete_columns(spec: Spec, record: Record) -> list[str]:
     before = ~split_record(spec.split, record).test
 
     def whole(column: str) -> np.ndarray:
-        present = np.isfinite(record.inputs(column)[before])
-        return np.asarray(np.convolve(present, np.ones(most_lags(record)), "valid") == most_lags(record))
+        return unbroken(record.inputs(column)[before], most_lags(record))
 
     own = whole(record.target)
     others = [name for name in record.observed if name != record.target and not suggests(name, "flag")]

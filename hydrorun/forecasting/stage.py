@@ -11,6 +11,7 @@ from hydrorun.features.arrays import Array, State, below, nested
 from hydrorun.features.encoding import View
 from hydrorun.features.scaling import Scaler
 from hydrorun.forecasting.checks import MIN_TRAIN
+from hydrorun.forecasting.outcome import label
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split, issues_for
 from hydrorun.models.base import Epoch, History, Job, Model, Samples
@@ -19,10 +20,6 @@ from hydrorun.spec.errors import RunError, SpecError, counted
 from hydrorun.spec.experiment import Spec
 
 _BATCH_ROWS = 4096
-
-
-def label(horizons: list[int]) -> str:
-    return f"t+{horizons[0]}" + (f"..{horizons[-1]}" if len(horizons) > 1 else "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import pandas as pd
 from hydrorun.features.arrays import Array, Mask
 from hydrorun.features.blocks import LagBlock, LookAheadBlock
 from hydrorun.features.encoding import View
-from hydrorun.forecasting.outcome import BASELINES
-from hydrorun.forecasting.stage import Stage, label
+from hydrorun.forecasting.outcome import BASELINES, label
+from hydrorun.forecasting.stage import Stage
 from hydrorun.models.base import History
 from hydrorun.scoring.metrics import Sample, score
 from hydrorun.scoring.peaks import peak_threshold

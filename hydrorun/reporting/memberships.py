@@ -17,8 +17,7 @@ def memberships(run: Run) -> Figure | None:
         return None
     base = run.rules[0]
     inputs = base["inputs"][:_MOST_INPUTS]
-    columns = 2 if len(inputs) == 4 else min(3, len(inputs))
-    rows = -(-len(inputs) // columns)
+    rows, columns = style.panel_shape(len(inputs))
     figure, grid = style.new_figure(rows, columns, 1.6 * rows + 0.9, sharey=True)
     for axes, variable in zip(grid.flat, inputs, strict=False):
         sets = variable["sets"]

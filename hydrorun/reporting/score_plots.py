@@ -117,8 +117,7 @@ def training(run: Run) -> Figure | None:
     total = len(curves)
     if total > _MOST_CURVES:
         curves = [curves[i * (len(curves) - 1) // (_MOST_CURVES - 1)] for i in range(_MOST_CURVES)]
-    columns = 2 if len(curves) == 4 else min(3, len(curves))
-    rows = -(-len(curves) // columns)
+    rows, columns = style.panel_shape(len(curves))
     figure, grid = style.new_figure(rows, columns, 2.1 * rows + 0.8, min(style.WIDTH, 2.8 * columns + 1.6))
     for axes, (name, curve) in zip(grid.flat, curves, strict=False):
         marker = "." if len(curve) < 30 else ""

@@ -72,6 +72,12 @@ def new_figure(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def panel_shape(count: int) -> tuple[int, int]:
+    """The rows and columns for so many panels."""
+    columns = 2 if count == 4 else min(3, count)
+    return -(-count // columns), columns
+
+
 def date_axis(axes: Axes, times: pd.Series) -> None:
     locator = dates.AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)

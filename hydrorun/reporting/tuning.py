@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hydrorun.forecasting.outcome import label
 from hydrorun.reporting import style
 from hydrorun.reporting.tables import TextTable, scores
 from hydrorun.reporting.wording import lags_text, number, unit_of
@@ -85,8 +86,7 @@ def structure_tables(run: Run, side_by_side: int) -> list[TextTable]:
         if "score" in winner:
             how = "CV" if run.config["cv"] else "Validation"
             cells[f"{how} {winner['objective']}"] = number(winner["score"], OBJECTIVES[winner["objective"]].has_unit)
-        first, last = spec["horizons"][0], spec["horizons"][-1]
-        columns[f"t+{first}" + f"..{last}" * (last > first)] = cells
+        columns[label(spec["horizons"])] = cells
     table = (
         pd.DataFrame(columns)
         .reindex(list(dict.fromkeys(key for cells in columns.values() for key in cells)))
@@ -108,8 +108,7 @@ def convergence(run: Run) -> Figure | None:
         (key, rows) for key, rows in run.trials.groupby(["model", "step"], sort=False) if rows["score"].notna().any()
     ]
     shown = contests[:_MOST_PANELS]
-    columns = 2 if len(shown) == 4 else min(3, len(shown))
-    rows = -(-len(shown) // columns)
+    rows, columns = style.panel_shape(len(shown))
     figure, grid = style.new_figure(rows, columns, 2.3 * rows + 0.7, min(style.WIDTH, 2.8 * columns + 2))
     for axes, ((model, step), trials) in zip(grid.flat, shown, strict=False):
         objective, values = trials["objective"].iloc[0], trials["score"].to_numpy(dtype=float)
@@ -118,8 +117,8 @@ def convergence(run: Run) -> Figure | None:
         axes.plot(order, values, ".", color=style.COLOURS["climatology"], markersize=3, label="Trial")
         axes.step(order, best, where="post", color=style.COLOURS["model"], linewidth=1.5, label="Best so far")
         unit = unit_of(run.info["target"])
-        label = objective + (f" ({unit})" + "²" * (objective not in METRICS)) * metric.has_unit
-        axes.set(title=f"{model}: {step}", xlabel="Trial", ylabel=label)
+        quantity = objective + (f" ({unit})" + "²" * (objective not in METRICS)) * metric.has_unit
+        axes.set(title=f"{model}: {step}", xlabel="Trial", ylabel=quantity)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         # A few hopeless trials would flatten the rest.
         top, usual = best[-1], np.nanquantile(values, 0.15 if metric.best == "high" else 0.85)

@@ -12,7 +12,7 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import AdamSpec, OptimizerSpec
-from hydrorun.spec.overrides import apply_overrides
+from hydrorun.spec.overrides import apply_overrides, type_of
 from hydrorun.stations.record import Record
 
 LAYERS = "model.layers"
@@ -77,13 +77,9 @@ def _named(key: str, record: Record) -> str:
     return ".".join([section, record.find(names[0], key), *names[1:]])
 
 
-def _type_name(section: Any) -> str:
-    return str(section.get("type") if isinstance(section, Mapping) else section).lower()
-
-
 def _applies(key: str, values: Mapping[str, Any], params: Mapping[str, Any]) -> bool:
     section, name, *_ = [*key.split("."), ""]
-    model = ModelSpec.family.get(_type_name(values["model"]))
+    model = ModelSpec.family.get(type_of(values, "model"))
     if section not in ("model", "optimizer") or model is None or key == "model.type":
         return True
     if section == "model":
@@ -91,7 +87,7 @@ def _applies(key: str, values: Mapping[str, Any], params: Mapping[str, Any]) -> 
     elif "model.type" in params and not model.optimizers:
         return False
     else:
-        chosen = _type_name(values["optimizer"]) if values.get("optimizer") else next(iter(model.optimizers), "")
+        chosen = type_of(values, "optimizer") or next(iter(model.optimizers), "")
         family, own, varies = (
             OptimizerSpec.family,
             OptimizerSpec.family.get(chosen),
@@ -104,10 +100,10 @@ def _applies(key: str, values: Mapping[str, Any], params: Mapping[str, Any]) -> 
 def _with_layers(values: dict[str, Any], params: Mapping[str, Any], count: Any, type_varies: bool) -> dict[str, Any]:
     """`hidden` and `activation` with one entry for each layer. A layer that nothing sets repeats the one before."""
     model = dict(values["model"])
-    kind = ModelSpec.family.get(_type_name(model))
+    kind = ModelSpec.family.get(type_of(values, "model"))
     if kind is None or "hidden" not in kind.model_fields:
         if kind and not type_varies:
-            raise SpecError("model.type", f"{_type_name(model)} has no layers to vary. Remove those keys.")
+            raise SpecError("model.type", f"{type_of(values, 'model')} has no layers to vary. Remove those keys.")
         return values
     if count is not None and not (type(count) is int and 0 <= count <= 100):
         raise SpecError(LAYERS, f"needs a whole number from 0 to 100, not {count!r}.")

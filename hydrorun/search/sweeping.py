@@ -89,7 +89,7 @@ class SweepTrial:
 
     def _run(self) -> Result:
         spec, record, forecaster = self.spec, with_fill(self.record, self.spec.data.fill), None
-        objective = objective_of(spec)
+        objective = spec.objective
         if spec.search or spec.select:
             spec = Tuner(spec, record).run()
         parts, results = spec.parts(), []
@@ -123,10 +123,6 @@ class SweepTrial:
         if (tested := recorded(test)).status != OK:
             result.reason = f"no test scores: {tested.reason}"
         return result
-
-
-def objective_of(spec: Spec) -> str:
-    return (spec.search and spec.search.objective) or spec.metrics.objective
 
 
 @dataclass
@@ -242,7 +238,7 @@ class Grid:
         """Within each group. A score with look-ahead never outranks an honest one."""
         for points in self.groups.values():
             scored = [
-                (trial.spec.look_ahead, OBJECTIVES[objective_of(trial.spec)].loss(result.score), i)
+                (trial.spec.look_ahead, OBJECTIVES[trial.spec.objective].loss(result.score), i)
                 for i, point in enumerate(points)
                 if (trial := point.trial) and (result := point.result) and result.score is not None
             ]
@@ -258,7 +254,7 @@ class Grid:
                 rows.append(
                     {"trial": number, "status": result.status, "group": point.group}
                     | {key: cell(value) for key, value in point.params.items()}
-                    | {"score": result.score, "objective": objective_of(spec or self.spec), "rank": point.rank}
+                    | {"score": result.score, "objective": (spec or self.spec).objective, "rank": point.rank}
                     | {"seed": spec and spec.seed, "n": result.n, "look_ahead": bool(spec and spec.look_ahead)}
                     | {key: value for key, value in result.extra.items() if key != "winner"}
                     | {"seconds": result.seconds, "reason": result.reason}

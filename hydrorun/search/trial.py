@@ -16,7 +16,7 @@ from hydrorun.forecasting.common import meets, needs
 from hydrorun.forecasting.experiment import Experiment
 from hydrorun.forecasting.folds import folds
 from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.lineup import fit_in_turn
+from hydrorun.forecasting.lineup import fit_in_turn, fold_experiments
 from hydrorun.forecasting.settle import settle_but_auto
 from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined
 from hydrorun.spec.errors import InputError, RunError
@@ -148,9 +148,4 @@ def _earlier(trial: Trial, fold: int) -> Forecaster:
 @lru_cache(maxsize=64)
 def _fit_prefix(prefix: _Prefix) -> Forecaster:
     """Every candidate for a horizon is fed by the same earlier models, so a process trains them once a fold."""
-    record = prefix.record
-    each = [
-        Experiment(settle_but_auto(spec, record), record, split=folds(spec, record)[prefix.fold])
-        for spec in prefix.specs
-    ]
-    return fit_in_turn(each)[-1]
+    return fit_in_turn(fold_experiments(prefix.specs, prefix.record, prefix.fold))[-1]

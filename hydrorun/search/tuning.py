@@ -11,9 +11,9 @@ from pydantic import ValidationError
 
 from hydrorun.forecasting.common import joint_needs, needs
 from hydrorun.forecasting.folds import folds, judged_steps, without_test
+from hydrorun.forecasting.outcome import label
 from hydrorun.forecasting.settle import settle, settle_but_auto
 from hydrorun.forecasting.splits import split_record
-from hydrorun.forecasting.stage import label
 from hydrorun.search import selection
 from hydrorun.search.candidates import candidate
 from hydrorun.search.contest import Contest, Entry, cell
@@ -108,8 +108,7 @@ class Tuner:
 
     @property
     def objective(self) -> str:
-        search = self.spec.search
-        return (search.objective or self.spec.metrics.objective) if search else "MSE"
+        return self.spec.objective if self.spec.search else "MSE"
 
     def run(self) -> Spec:
         """The spec with the winners in the place of `select` and `search`."""

@@ -178,6 +178,11 @@ class Spec(Section):
         return [self._part(i) for i in range(len(self.by_model))] or [self]
 
     @property
+    def objective(self) -> str:
+        """What a search or a sweep ranks by."""
+        return (self.search and self.search.objective) or self.metrics.objective
+
+    @property
     def seeds(self) -> range:
         """One for each member of the ensemble."""
         return range(self.seed, self.seed + self.ensemble)

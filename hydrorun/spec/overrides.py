@@ -50,7 +50,7 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tup
         _assign(changed, key, deepcopy(value))
     dropped = []
     for section, family in (("model", ModelSpec.family), ("optimizer", OptimizerSpec.family)):
-        former, present = (family.get(_type_of(values, section)) for values in (raw, changed))
+        former, present = (family.get(type_of(values, section)) for values in (raw, changed))
         if f"{section}.type" in overrides and present:
             former = former or (_default_optimizer(raw) if section == "optimizer" else None)
             for key, value in list(changed[section].items()):
@@ -68,7 +68,7 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tup
 
 
 def _default_optimizer(raw: Mapping[str, Any]) -> Any:
-    model = ModelSpec.family.get(_type_of(raw, "model"))
+    model = ModelSpec.family.get(type_of(raw, "model"))
     return OptimizerSpec.family[model.optimizers[0]] if model and model.optimizers else None
 
 
@@ -85,18 +85,18 @@ def _stale(key: str, value: Any, former: Any, present: Any) -> bool:
     return False
 
 
-def _type_of(raw: Mapping[str, Any], section: str) -> str:
+def type_of(raw: Mapping[str, Any], section: str) -> str:
     value = raw.get(section)
     return str((value.get("type") if isinstance(value, Mapping) else value) or "").lower()
 
 
 def _drops_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Iterable[str]) -> bool:
-    former, present = (ModelSpec.family.get(_type_of(values, "model")) for values in (raw, changed))
+    former, present = (ModelSpec.family.get(type_of(values, "model")) for values in (raw, changed))
     if former in (None, present) or not present or not raw.get("optimizer"):
         return False
     if any(key.partition(".")[0] == "optimizer" for key in overrides):
         return False
-    return (_type_of(raw, "optimizer") or next(iter(former.optimizers), "")) not in present.optimizers
+    return (type_of(raw, "optimizer") or next(iter(former.optimizers), "")) not in present.optimizers
 
 
 def _assign(raw: dict[str, Any], key: str, value: Any) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hydrorun.spec.errors import counted
 from hydrorun.stations.record import Array, Record
@@ -12,6 +13,14 @@ def runs(mask: np.ndarray) -> list[tuple[int, int]]:
     """The start and the stop of each run of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def unbroken(values: Array, steps: int) -> NDArray[np.bool_]:
+    """For each step, whether it and the steps before it make `steps` values without a gap."""
+    missing = np.concatenate([[0], np.cumsum(np.isnan(values))])
+    result = np.zeros(len(values), dtype=bool)
+    result[steps - 1 :] = missing[steps:] == missing[:-steps]
+    return result
 
 
 def fill(values: Array, steps: int, total: bool = False) -> Array:

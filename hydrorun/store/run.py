@@ -82,12 +82,12 @@ class Run:
     @cached_property
     def components(self) -> pd.DataFrame | None:
         """A stretch of one decomposed input with its parts; None without a decomposition."""
-        return self._table("components") if "components" in self.info["rows"] else None
+        return self._table_if_any("components")
 
     @cached_property
     def members(self) -> pd.DataFrame | None:
         """The metrics of each seed of an ensemble; None for a single seed."""
-        return self._table("members") if "members" in self.info["rows"] else None
+        return self._table_if_any("members")
 
     @cached_property
     def rules(self) -> list[dict[str, Any]]:
@@ -101,12 +101,12 @@ class Run:
     @cached_property
     def folds(self) -> pd.DataFrame | None:
         """The metrics on each fold; None without cross-validation."""
-        return self._table("folds") if "folds" in self.info["rows"] else None
+        return self._table_if_any("folds")
 
     @cached_property
     def trials(self) -> pd.DataFrame | None:
         """Every candidate of a search or a selection; None without one."""
-        return self._table("trials") if "trials" in self.info["rows"] else None
+        return self._table_if_any("trials")
 
     @cached_property
     def specs(self) -> list[dict[str, Any]]:
@@ -117,6 +117,9 @@ class Run:
             return [part["spec"] for part in model.get("parts") or [model]]
         except (OSError, ValueError, KeyError, AttributeError):
             raise damaged(path, "it cannot be read as JSON") from None
+
+    def _table_if_any(self, name: str) -> pd.DataFrame | None:
+        return self._table(name) if name in self.info["rows"] else None
 
     def _table(self, name: str) -> pd.DataFrame:
         return read_table(self.folder, name, self.info["rows"])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import hydrorun
 from hydrorun.features import correlations
 from hydrorun.forecasting.folds import folds, without_test
-from hydrorun.forecasting.lineup import score_fold
+from hydrorun.forecasting.lineup import score_folds
 from hydrorun.forecasting.splits import issues_for
 from hydrorun.spec.loading import load_spec
 from tests.helpers import NO_PLOTS, experiment, river, scores, series
@@ -70,7 +70,7 @@ def test_everything_is_fitted_again_inside_each_fold(station):
         path = station(each)
         spec, _ = load_spec({"data": path, "cv": {"type": "rolling", "folds": 2}, **keys})
         record = experiment(path).record
-        results.append([score_fold(spec, record, number) for number in (0, 1)])
+        results.append([score_folds(spec, record, [number]) for number in (0, 1)])
     pd.testing.assert_frame_equal(results[0][0], results[1][0], check_exact=True)
     assert not results[0][1].equals(results[1][1])
 

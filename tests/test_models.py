@@ -7,7 +7,7 @@ from sklearn import ensemble, svm
 
 import hydrorun
 from hydrorun.models.base import Job, Samples, mean_squared_error
-from hydrorun.models.cells import GATES, run_layer, run_stepwise
+from hydrorun.models.cells import GATES, run_builtin, run_stacked
 from hydrorun.models.least_squares import choose_ridge
 from hydrorun.models.registry import create_model
 from hydrorun.spec.models import Member
@@ -21,11 +21,21 @@ def saddle(rows, seed=0, noise=0.1):
     return Samples(x, torch.stack([x.prod(dim=1), x[:, 0].abs()], dim=1) + noise * normal(rows, 2, seed=seed + 50))
 
 
+def run_layer(kind, activation, sequence, weights):
+    """A stack of one, in torch.nn's layout."""
+    states = run_stacked(kind, activation, sequence.mT[:, None].unbind(), [array[None] for array in weights])
+    return torch.cat(states).mT
+
+
 @pytest.mark.parametrize("kind", MODULES)
-@pytest.mark.parametrize("run", [run_layer, run_stepwise])
-def test_cells_are_torchs_with_tanh(kind, run):
-    module, sequence = MODULES[kind](3, 4).double(), normal(6, 5, 3)
-    torch.testing.assert_close(run(kind, "tansig", sequence, list(module.parameters())), module(sequence)[0])
+def test_cells_are_torchs_with_tanh_alone_and_stacked(kind):
+    modules, sequences = [MODULES[kind](3, 4).double() for _ in range(2)], normal(2, 6, 5, 3)
+    expected = torch.stack([module(sequence)[0] for module, sequence in zip(modules, sequences, strict=True)])
+    torch.testing.assert_close(run_builtin(kind, sequences[0], list(modules[0].parameters())), expected[0])
+    weights = [torch.stack(each) for each in zip(*(module.parameters() for module in modules), strict=True)]
+    torch.testing.assert_close(
+        torch.stack(run_stacked(kind, "tansig", sequences.mT.unbind(1), weights), 1).mT, expected
+    )
 
 
 def test_an_elman_layer_with_relu_is_torchs():
@@ -72,20 +82,6 @@ def test_stacked_layers_remember_the_start_of_the_window(kind, activation):
 def test_series_with_other_lags_share_one_sequence(station):
     outcome = experiment(station(), lags={"flow": 2, "rain": [0, 5]}, model="gru", optimizer={"epochs": 1}).run()
     assert outcome.arrays["stage0/model/sequence"].tolist() == [[4, 3], [1, 4], [0, 2]]
-
-
-def test_clipping_bounds_the_gradient_that_adam_sees(monkeypatch):
-    norms, step = [], torch.optim.AdamW.step
-
-    def spy(self):
-        norms.append(float(self.param_groups[0]["params"][0].grad.norm()))
-        step(self)
-
-    monkeypatch.setattr(torch.optim.AdamW, "step", spy)
-    for clip in (0.01, None):
-        fitted("lstm", saddle(50), {"epochs": 1, "clip": clip})
-    assert norms[0] == pytest.approx(0.01, rel=1e-3)
-    assert norms[1] > 0.02
 
 
 @pytest.mark.parametrize("skip", [False, True])

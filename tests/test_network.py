@@ -9,13 +9,15 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.models import network as network_module
+from hydrorun.models import linearisation
 from hydrorun.models.activations import ACTIVATIONS
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.descent import adaptive_descent, momentum_descent
 from hydrorun.models.least_squares import least_squares
 from hydrorun.models.levenberg import evidence_penalty, levenberg_marquardt
+from hydrorun.models.linearisation import Linearisation
 from hydrorun.models.network import Network
+from hydrorun.models.symmetric import add_gram, solve_damped
 from hydrorun.spec.errors import RunError
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import GDASpec, GDMSpec, LMSpec
@@ -37,9 +39,15 @@ def assert_normal_equations(network, samples):
     weights = 0.7 * normal(network.size, seed=3)
     jacobian = torch.autograd.functional.jacobian(lambda w: network.forward(w, samples.inputs).flatten(), weights)
     residuals = (samples.targets - network.forward(weights, samples.inputs)).flatten()
-    product, gradient = network.normal_equations(weights, samples)
-    torch.testing.assert_close(product, jacobian.T @ jacobian, rtol=1e-6, atol=1e-7)
+    fit = Linearisation(network, samples)
+    fit.error(weights + 1)
+    fit.normal_equations()  # nothing of this may be left in the arrays
+    assert fit.error(weights) == pytest.approx(float(residuals @ residuals))
+    product, gradient = fit.normal_equations()
+    torch.testing.assert_close(product.tril(), (jacobian.T @ jacobian).tril(), rtol=1e-6, atol=1e-7)
     torch.testing.assert_close(gradient, jacobian.T @ residuals, rtol=1e-6, atol=1e-7)
+    halves = torch.full_like(samples.targets[:, :1], 0.5)
+    torch.testing.assert_close(network.gradient(weights, *samples, halves), -gradient, rtol=1e-6, atol=1e-7)
 
 
 @given(
@@ -62,8 +70,8 @@ def test_normal_equations_match_autograd_for_any_shape(layers, output, outputs, 
 
 @pytest.mark.parametrize("name", ACTIVATIONS)
 def test_every_activation_in_several_chunks(name, monkeypatch):
-    monkeypatch.setattr(network_module, "CHUNK_VALUES", 1)
-    monkeypatch.setattr(network_module, "MIN_CHUNK_ROWS", 7)
+    monkeypatch.setattr(linearisation, "CHUNK_VALUES", 1)
+    monkeypatch.setattr(linearisation, "MIN_CHUNK_ROWS", 7)
     network = Network(FFNNSpec(hidden=[3, 2], activation=name), 2, 2)
     assert_normal_equations(network, Samples(normal(20, 2), normal(20, 2, seed=1)))
 
@@ -82,9 +90,30 @@ def test_the_jacobian_is_never_held_whole():
     for rows in (5_000, 50_000):
         samples = Samples(normal(rows, 4), normal(rows, 1))
         with LargestTensor() as largest:
-            network.normal_equations(normal(network.size), samples)
-        sizes.append(largest.size)
-    assert sizes[0] == sizes[1] < 5_000 * network.size
+            fit = Linearisation(network, samples)
+            fit.error(normal(network.size))
+            fit.normal_equations()
+        sizes.append(largest.size / rows)
+    assert sizes[1] <= 20 + 4 + 1 < sizes[0] < network.size
+
+
+@pytest.mark.parametrize("on_cpu", [True, False])
+def test_symmetric_products_and_solutions_on_the_cpus_path_and_the_gpus(on_cpu, monkeypatch):
+    monkeypatch.setattr(torch.Tensor, "is_cpu", on_cpu)
+    rows, right, total = normal(5, 30), normal(5, 2, seed=1), torch.zeros((5, 5), dtype=torch.float64)
+    for part in rows.split(12, dim=1):
+        add_gram(total, part)
+    whole = rows.numpy() @ rows.numpy().T
+    np.testing.assert_allclose(total.tril(), np.tril(whole))
+    for side in (right, right[:, 0]):
+        np.testing.assert_allclose(solve_damped(total, 0.3, side), np.linalg.solve(whole + 0.3 * np.eye(5), side))
+    np.testing.assert_allclose(total.tril(), np.tril(whole))
+    assert solve_damped(-total, 0.3, right) is None
+
+
+def test_tansig_is_tanh():
+    z = torch.cat([10 * normal(200), torch.tensor([0, 1e-9, -1e4, 1e4])])
+    np.testing.assert_allclose(ACTIVATIONS["tansig"].value(z), np.tanh(z.numpy()), rtol=0, atol=1e-15)
 
 
 def test_levenberg_marquardt_finds_the_minimum_that_minpack_finds():

@@ -6,7 +6,7 @@ import pytest
 
 import hydrorun
 from hydrorun.features import blocks, memory
-from hydrorun.forecasting.stage import Stage
+from hydrorun.forecasting.lessons import Lesson
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.search.candidates import candidate
 from hydrorun.search.methods import METHODS
@@ -168,7 +168,7 @@ def test_the_validation_share_can_be_searched_under_cv(fit):
 
 def test_no_candidate_and_no_decomposition_is_computed_twice(fit, monkeypatch):
     fits, filters = [], []
-    monkeypatch.setattr(Stage, "fit", lambda *a, real=Stage.fit, **k: fits.append(k["view"]) or real(*a, **k))
+    monkeypatch.setattr(Lesson, "job", lambda *a, real=Lesson.job: fits.append(1) or real(*a))
     monkeypatch.setattr(blocks, "filtered", lambda *a, real=blocks.filtered: filters.append(1) or real(*a))
     memory._results.clear()
     run = fit(lags=1, wavelet={"name": "db2", "level": 2}, search=search(generations=6, space={"lags.flow": [1, 2, 3]}))
@@ -177,15 +177,17 @@ def test_no_candidate_and_no_decomposition_is_computed_twice(fit, monkeypatch):
     assert len(filters) == 3 + 3 + 1  # three parts without the test period, three with it, and the plot
 
 
-def test_hopeless_candidates_are_dropped_early_unless_that_is_turned_off(fit):
+@pytest.mark.parametrize(("rule", "reason"), [("race", "leader"), ("median", "median"), (True, "median")])
+def test_hopeless_candidates_are_dropped_early_unless_that_is_turned_off(fit, rule, reason):
     keys = {"model": "linear", "cv": {"folds": 6}}
     settings = search(
         method="random", population=6, generations=3, space={"model.ridge": {"low": 1e-4, "high": 100, "log": True}}
     )
-    pruned, whole = fit(search=settings, **keys), fit(search=settings | {"prune": False}, **keys)
+    pruned, whole = (fit(search=settings | {"prune": each}, **keys) for each in (rule, False))
     dropped = pruned.trials["status"] == "pruned"
     assert dropped.any()
     assert (pruned.trials["folds"][dropped] < 6).all()
+    assert pruned.trials["reason"][dropped].str.contains(reason).all()
     assert set(whole.trials["status"]) == {"ok"}
     assert pruned.specs[0]["model"] == whole.specs[0]["model"]
 

@@ -52,7 +52,9 @@ class Experiment:
             self.view = training_view(self.spec, record, self.split)
             self.tally = Tally.of(self.view, self.split)
         self.tally.require_enough()
-        self.has_intervals = bool(spec.intervals) and split is None  # a fold or a trial needs none
+        self.has_intervals = bool(spec.intervals) and split is None
+        if split is not None:  # a fold needs no intervals, and nobody reads its notes
+            return
         if self.has_intervals:
             require_calibration(self.tally)
         self._note(*notes, *(describe_gaps(record, name) for name in columns_of(self.spec)), self.tally.recovery())
@@ -70,11 +72,7 @@ class Experiment:
             self.progress.note(note)
 
     def train(self, earlier: Forecaster | None = None) -> Forecaster:
-        started = time.perf_counter()
-        with computing():
-            forecaster = Forecaster.fit(self.view, self.split, self.device, self.progress, earlier)
-        self.seconds = time.perf_counter() - started
-        return forecaster
+        return train_together([self], [earlier])[0]
 
     def samples(self, forecaster: Forecaster, phases: Sequence[str]) -> dict[str, list[Sample]]:
         """What a metric needs for each horizon in each of `phases`, without the cost of a whole run."""
@@ -93,28 +91,24 @@ class Experiment:
             )
         return result
 
+    def metrics(self, forecaster: Forecaster, phases: Sequence[str]) -> pd.DataFrame:
+        """The rows of a run's table of metrics for those of `phases` that it has."""
+        with computing():
+            others = self._baselines()
+            scored = {name: each for name, each in self._phases(forecaster, others).items() if name in phases}
+        return tables.metric_table(self._forecast_table(scored, others), self.spec.metrics.peak_threshold)
+
     def run(self, forecaster: Forecaster | None = None) -> Outcome:
         spec, record, threshold = self.spec, self.record, self.spec.metrics.peak_threshold
         forecaster = forecaster or self.train()
         trained = time.perf_counter()
         with computing():
-            others = {
-                "persistence": baselines.persistence(spec, record),
-                "climatology": baselines.climatology(spec, record, self.split),
-                "linear": baselines.linear(spec, record, self.split, self.device),
-            }
+            others = self._baselines()
             phases = self._phases(forecaster, others)
             decomposed = tables.component_table(self.view, self.split.test & self.tally.ready)
             rules = describe_rules(forecaster.encoding, record, forecaster.stages_of(spec.seed))
 
-        def forecasts_of(seeds: slice) -> pd.DataFrame:
-            parts = [
-                tables.forecast_table(spec, record, name, used, by[seeds], others)
-                for name, (used, by) in phases.items()
-            ]
-            return pd.concat(parts, ignore_index=True)
-
-        forecasts = forecasts_of(slice(None))
+        forecasts = self._forecast_table(phases, others)
         self._note(*doubts(self.view, forecasts, rules))
         frames = {
             "metrics": tables.metric_table(forecasts, threshold),
@@ -128,7 +122,7 @@ class Experiment:
                 frames["forecasts"], intervals = add_intervals(forecasts, self.tally, forecaster)
             frames["intervals"] = coverage_table(frames["forecasts"], spec.intervals)
         if spec.ensemble > 1:
-            each = ((seed, forecasts_of(slice(i, i + 1))) for i, seed in enumerate(spec.seeds))
+            each = ((seed, self._forecast_table(phases, others, slice(i, i + 1))) for i, seed in enumerate(spec.seeds))
             frames["members"] = tables.member_table(each, threshold)
         facts = self._facts(forecaster, np.asarray(np.any([used for used, _ in phases.values()], axis=0)))
         if decomposed:
@@ -144,6 +138,22 @@ class Experiment:
             "columns": [asdict(record.columns[name]) for name in columns_of(spec)],
         }
         return Outcome(spec, record.sources, facts, frames, description, arrays, rules)
+
+    def _baselines(self) -> dict[str, Array]:
+        return {
+            "persistence": baselines.persistence(self.spec, self.record),
+            "climatology": baselines.climatology(self.spec, self.record, self.split),
+            "linear": baselines.linear(self.spec, self.record, self.split, self.device),
+        }
+
+    def _forecast_table(
+        self, phases: Mapping[str, tuple[Mask, Array]], others: Mapping[str, Array], seeds: slice = slice(None)
+    ) -> pd.DataFrame:
+        parts = [
+            tables.forecast_table(self.spec, self.record, name, used, by_seed[seeds], others)
+            for name, (used, by_seed) in phases.items()
+        ]
+        return pd.concat(parts, ignore_index=True)
 
     def _phases(self, forecaster: Forecaster, others: Mapping[str, Array]) -> dict[str, tuple[Mask, Array]]:
         """For each phase, the pairs of issue time and horizon that it scores, and each seed's forecasts."""
@@ -188,3 +198,14 @@ class Experiment:
             ],
             "notes": self.notes,
         }
+
+
+def train_together(experiments: Sequence[Experiment], earlier: Sequence[Forecaster | None]) -> list[Forecaster]:
+    """Experiments that differ only in their split, each with the forecaster that feeds it, if any."""
+    started, first = time.perf_counter(), experiments[0]
+    folds = [(each.view, each.split, feeder) for each, feeder in zip(experiments, earlier, strict=True)]
+    with computing():
+        forecasters = Forecaster.fit_together(folds, first.device, first.progress)
+    for each in experiments:
+        each.seconds = (time.perf_counter() - started) / len(experiments)
+    return forecasters

@@ -1,8 +1,7 @@
 """A fitted forecaster: a record in, forecasts out."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import Any
 
@@ -11,6 +10,7 @@ import torch
 
 from hydrorun.features.arrays import Array, Index, State, below, nested
 from hydrorun.features.encoding import Encoding, View
+from hydrorun.forecasting.lessons import Lesson, teach
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split
 from hydrorun.forecasting.stage import Stage
@@ -25,6 +25,21 @@ def training_view(spec: Spec, record: Record, split: Split) -> View:
 
 
 @dataclass(frozen=True, eq=False)
+class _Member:
+    """One seed on one split, while it trains."""
+
+    view: View
+    split: Split
+    seed: int
+    given: Array | None
+    stages: list[Stage] = field(default_factory=list)
+
+    def lessons(self) -> Iterator[Lesson]:
+        for horizons, ahead in strategy_of(self.view.encoding.spec, self.given).plan(self.view, self.stages):
+            yield Lesson(horizons, ahead, self.view, self.split, self.seed)
+
+
+@dataclass(frozen=True, eq=False)
 class Forecaster:
     encoding: Encoding
     stages: list[Stage]
@@ -36,11 +51,25 @@ class Forecaster:
     def fit(
         cls, view: View, split: Split, device: torch.device, progress: Progress, earlier: "Forecaster | None" = None
     ) -> "Forecaster":
-        spec, stages = view.encoding.spec, []
-        for seed, given in zip(spec.seeds, _paths(earlier, view), strict=False):
-            fit_stage = partial(Stage.fit, view=view, split=split, seed=seed, device=device, progress=progress)
-            stages += strategy_of(spec, given).fit(view, fit_stage)
-        return cls(view.encoding, stages, earlier)
+        return cls.fit_together([(view, split, earlier)], device, progress)[0]
+
+    @classmethod
+    def fit_together(
+        cls, folds: Sequence[tuple[View, Split, "Forecaster | None"]], device: torch.device, progress: Progress
+    ) -> list["Forecaster"]:
+        """One spec on several splits. All their seeds take the strategy's models in step, so that those can stack."""
+        members = [
+            _Member(view, split, seed, given)
+            for view, split, earlier in folds
+            for seed, given in zip(view.encoding.spec.seeds, _paths(earlier, view), strict=False)
+        ]
+        for lessons in zip(*(member.lessons() for member in members), strict=True):
+            for member, stage in zip(members, teach(lessons, device, progress), strict=True):
+                member.stages.append(stage)
+        return [
+            cls(view.encoding, [stage for member in members if member.view is view for stage in member.stages], earlier)
+            for view, _, earlier in folds
+        ]
 
     def stages_of(self, seed: int) -> list[Stage]:
         return [stage for stage in self.stages if stage.seed == seed]

@@ -9,24 +9,31 @@ import pandas as pd
 import torch
 
 from hydrorun.features.arrays import Array, Index, State, below, nested
-from hydrorun.forecasting.experiment import Experiment
+from hydrorun.forecasting.experiment import Experiment, train_together
 from hydrorun.forecasting.folds import folds, without_test
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.intervals import Intervals
+from hydrorun.forecasting.lessons import in_stacks, stack_size
 from hydrorun.forecasting.outcome import Outcome
 from hydrorun.forecasting.progress import Progress
-from hydrorun.forecasting.settle import settle_but_auto
+from hydrorun.forecasting.settle import settle_but_auto, settle_widest
+from hydrorun.models.device import computing
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
 
 def fit_in_turn(experiments: Sequence[Experiment]) -> list[Forecaster]:
     """With `recurrent`, each is fed the forecasts of those before it."""
-    forecasters: list[Forecaster] = []
-    for experiment in experiments:
-        fed = forecasters and experiment.spec.strategy == "recurrent"
-        forecasters.append(experiment.train(forecasters[-1] if fed else None))
-    return forecasters
+    return _fit_folds([experiments])[0]
+
+
+def _fit_folds(lineups: Sequence[Sequence[Experiment]]) -> list[list[Forecaster]]:
+    """`fit_in_turn` for each of several folds."""
+    parts: list[list[Forecaster]] = []
+    for alike in zip(*lineups, strict=True):
+        fed = parts and alike[0].spec.strategy == "recurrent"
+        parts.append(train_together(alike, parts[-1] if fed else [None] * len(alike)))
+    return [list(each) for each in zip(*parts, strict=True)]
 
 
 def fold_experiments(specs: Sequence[Spec], record: Record, number: int) -> list[Experiment]:
@@ -34,14 +41,22 @@ def fold_experiments(specs: Sequence[Spec], record: Record, number: int) -> list
     return [Experiment(settle_but_auto(spec, record), record, split=folds(spec, record)[number]) for spec in specs]
 
 
-def score_fold(spec: Spec, record: Record, number: int) -> pd.DataFrame:
-    """The metrics of every forecaster on one fold, with everything fitted again without it."""
-    experiments = fold_experiments(spec.parts(), without_test(spec, record), number)
-    tables = []
-    for experiment, forecaster in zip(experiments, fit_in_turn(experiments), strict=True):
-        start, end = record.times[experiment.split.test][[0, -1]]
-        metrics = experiment.run(forecaster).tables["metrics"]
-        tables.append(metrics[metrics["phase"].isin(["test", "live"])].assign(fold=number + 1, start=start, end=end))
+def fold_stacks(spec: Spec, record: Record, numbers: Sequence[int]) -> list[list[int]]:
+    """Which of these folds to train together. Rounding depends on it, so it never depends on the processes at hand."""
+    size = min(stack_size(settle_widest(part, record), len(record)) for part in spec.parts())
+    return in_stacks(numbers, max(1, size // spec.ensemble))
+
+
+def score_folds(spec: Spec, record: Record, numbers: Sequence[int]) -> pd.DataFrame:
+    """The metrics of every forecaster on each of these folds, with everything fitted again without it."""
+    record, tables = without_test(spec, record), []
+    with computing():
+        lineups = [fold_experiments(spec.parts(), record, number) for number in numbers]
+        for number, experiments, forecasters in zip(numbers, lineups, _fit_folds(lineups), strict=True):
+            for experiment, forecaster in zip(experiments, forecasters, strict=True):
+                start, end = record.times[experiment.split.test][[0, -1]]
+                metrics = experiment.metrics(forecaster, ["test", "live"])
+                tables.append(metrics.assign(fold=number + 1, start=start, end=end))
     table = pd.concat(tables, ignore_index=True).replace({"phase": {"test": "cv"}})
     return table[["fold", "start", "end", *table.columns[:-3]]]
 

@@ -1,6 +1,6 @@
 """The ways to forecast several steps ahead."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -9,15 +9,18 @@ from hydrorun.features.encoding import View
 from hydrorun.forecasting.stage import Stage
 from hydrorun.spec.experiment import Spec
 
-FitStage = Callable[[list[int], Mapping[str, Array]], Stage]
-"""Trains a model for some horizons, given stand-ins for the steps after each issue time."""
+Plan = Iterator[tuple[list[int], Mapping[str, Array]]]
+"""For each model to train: its horizons, and stand-ins for the steps after each issue time.
+
+The caller adds each trained model to the `stages` that it passed, before it asks for the next.
+"""
 
 
 class Direct:
     """`miso`, `mimo` and `mismo`: each block of horizons has a model that reads the inputs at the issue time."""
 
-    def fit(self, view: View, fit_stage: FitStage) -> list[Stage]:
-        return [fit_stage(horizons, {}) for horizons in view.encoding.spec.model_horizons]
+    def plan(self, view: View, stages: list[Stage]) -> Plan:
+        return ((horizons, {}) for horizons in view.encoding.spec.model_horizons)
 
     def forecast(self, view: View, stages: list[Stage]) -> Array:
         return np.hstack([stage.forecast(view, {}) for stage in stages])
@@ -26,8 +29,8 @@ class Direct:
 class Recursive:
     """The one-step model, fed its own forecasts. The other inputs move on too, on assumed values."""
 
-    def fit(self, view: View, fit_stage: FitStage) -> list[Stage]:
-        return [fit_stage([1], {})]
+    def plan(self, view: View, stages: list[Stage]) -> Plan:
+        yield [1], {}
 
     def forecast(self, view: View, stages: list[Stage]) -> Array:
         horizons = view.encoding.spec.horizons
@@ -48,13 +51,11 @@ class Recurrent:
     def __init__(self, given: Array | None = None) -> None:
         self.given = given
 
-    def fit(self, view: View, fit_stage: FitStage) -> list[Stage]:
-        stages: list[Stage] = []
+    def plan(self, view: View, stages: list[Stage]) -> Plan:
         path = self.path(view, [])
         for horizon in range(path.shape[1] + 1, max(view.encoding.spec.horizons) + 1):
             path = Recurrent(path).path(view, stages[-1:])
-            stages.append(fit_stage([horizon], self._ahead(view, path)))
-        return stages
+            yield [horizon], self._ahead(view, path)
 
     def forecast(self, view: View, stages: list[Stage]) -> Array:
         return self.path(view, stages)[:, np.array(view.encoding.spec.horizons) - 1]

@@ -1,6 +1,5 @@
 """Activation functions under MATLAB's names, each with its derivative."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,29 +7,32 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+_aten = torch.ops.aten
+
 
 class Activation(NamedTuple):
     value: Callable[[Tensor], Tensor]
-    slope: Callable[[Tensor, Tensor], Tensor]
-    """The derivative, given the input z and the output a."""
+    back: Callable[[Tensor, Tensor, Tensor], Tensor]
+    """A gradient g times the derivative, given the input z and the output a."""
 
 
-def _gelu_slope(z: Tensor, _: Tensor) -> Tensor:
-    return (1 + torch.erf(z / math.sqrt(2))) / 2 + z * torch.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+def _tanh(z: Tensor) -> Tensor:
+    """Through the logistic function, which on some processors takes a third of the time of torch's tanh."""
+    return (2 * z).sigmoid_().mul(2).sub_(1)
 
 
 ACTIVATIONS = {
-    "purelin": Activation(lambda z: z, lambda z, a: torch.ones_like(z)),
-    "tansig": Activation(torch.tanh, lambda z, a: 1 - a * a),
-    "logsig": Activation(torch.sigmoid, lambda z, a: a * (1 - a)),
-    "satlins": Activation(functional.hardtanh, lambda z, a: (z.abs() < 1).to(z.dtype)),
-    "radbas": Activation(lambda z: torch.exp(-z * z), lambda z, a: -2 * z * a),
-    "relu": Activation(torch.relu, lambda z, a: (z > 0).to(z.dtype)),
-    "leaky_relu": Activation(functional.leaky_relu, lambda z, a: 0.01 + 0.99 * (z > 0).to(z.dtype)),
-    "elu": Activation(functional.elu, lambda z, a: a.clamp(max=0) + 1),
-    "gelu": Activation(functional.gelu, _gelu_slope),
-    "silu": Activation(functional.silu, lambda z, a: a + torch.sigmoid(z) * (1 - a)),
-    "softplus": Activation(functional.softplus, lambda z, a: torch.sigmoid(z)),
+    "purelin": Activation(lambda z: z, lambda g, z, a: g),
+    "tansig": Activation(_tanh, lambda g, z, a: _aten.tanh_backward(g, a)),
+    "logsig": Activation(torch.sigmoid, lambda g, z, a: _aten.sigmoid_backward(g, a)),
+    "satlins": Activation(functional.hardtanh, lambda g, z, a: _aten.hardtanh_backward(g, z, -1, 1)),
+    "radbas": Activation(lambda z: torch.exp(-z * z), lambda g, z, a: -2 * g * z * a),
+    "relu": Activation(torch.relu, lambda g, z, a: _aten.threshold_backward(g, z, 0)),
+    "leaky_relu": Activation(functional.leaky_relu, lambda g, z, a: torch.where(z > 0, g, 0.01 * g)),
+    "elu": Activation(functional.elu, lambda g, z, a: g * (a.clamp(max=0) + 1)),
+    "gelu": Activation(functional.gelu, lambda g, z, a: _aten.gelu_backward(g, z)),
+    "silu": Activation(functional.silu, lambda g, z, a: _aten.silu_backward(g, z)),
+    "softplus": Activation(functional.softplus, lambda g, z, a: g * torch.sigmoid(z)),
 }
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import torch
 from torch import Tensor
@@ -108,6 +108,15 @@ class Model(ABC, Generic[S]):
     def fit(self, job: Job) -> History:
         """Learn `weights`, on the device that the samples are on."""
 
+    def stack_size(self, optimizer: OptimizerSpec | None) -> int:
+        """How many models like this one are best trained as one computation."""
+        return 1
+
+    @classmethod
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+        """`fit` for models of one spec and layout. Each ends as it would alone, but for rounding."""
+        return [model.fit(job) for model, job in zip(models, jobs, strict=True)]
+
     @abstractmethod
     def predict(self, inputs: Tensor) -> Tensor:
         """One row of outputs for each row of inputs, which depends on that row alone."""
@@ -140,4 +149,4 @@ def spread(values: Tensor) -> Tensor:
 
 def mean_squared_error(predict: Callable[[Tensor], Tensor], samples: Samples) -> float:
     with torch.no_grad():
-        return float((predict(samples.inputs) - samples.targets).square().mean())
+        return float(torch.nn.functional.mse_loss(predict(samples.inputs), samples.targets))

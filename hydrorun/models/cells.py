@@ -1,6 +1,6 @@
 """One recurrent layer run over a sequence, in torch's weight layout."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import torch
 from torch import Tensor
@@ -15,47 +15,50 @@ _STATE_LIMIT = 50.0
 Activate = Callable[[Tensor], Tensor]
 
 
-def run_layer(kind: str, activation: str, sequence: Tensor, weights: list[Tensor]) -> Tensor:
-    """(steps, rows, inputs) to (steps, rows, units). `weights`: input and state matrices, then their biases."""
-    if activation != "tansig":
-        return run_stepwise(kind, activation, sequence, weights)
-    start = sequence.new_zeros((1, sequence.shape[1], weights[1].shape[1]))
+def run_builtin(kind: str, sequence: Tensor, weights: Sequence[Tensor]) -> Tensor:
+    """(steps, rows, inputs) to (steps, rows, units), with tanh. `weights`: input and state matrices, then biases."""
+    start, arrays = sequence.new_zeros((1, sequence.shape[1], weights[1].shape[1])), list(weights)
     # torch.nn's own kernels, with: biases, one layer, no dropout, whether to train, one direction, steps first.
     options = (True, 1, 0.0, torch.is_grad_enabled(), False, False)
     if kind == "lstm":
-        return torch.lstm(sequence, [start, start], weights, *options)[0]
-    return (torch.gru if kind == "gru" else torch.rnn_tanh)(sequence, start, weights, *options)[0]
+        return torch.lstm(sequence, [start, start], arrays, *options)[0]
+    return (torch.gru if kind == "gru" else torch.rnn_tanh)(sequence, start, arrays, *options)[0]
 
 
-def run_stepwise(kind: str, activation: str, sequence: Tensor, weights: list[Tensor]) -> Tensor:
-    """The same cells with any activation in the place of tanh. Gates stay logistic."""
+def run_stacked(kind: str, activation: str, sequence: Sequence[Tensor], weights: Sequence[Tensor]) -> list[Tensor]:
+    """The same cells for a stack of models, with any activation in the place of tanh. Gates stay logistic.
+
+    Each step goes from (models, inputs, rows) to (models, units, rows), so that a gate's values lie together.
+    """
     from_input, from_state, input_bias, state_bias = weights
+    from_input = torch.cat([from_input, (input_bias + (kind != "gru") * state_bias)[..., None]], dim=2)
+    state_bias, ones = state_bias[..., None], torch.ones_like(sequence[0][:, :1])
 
     def activate(net: Tensor) -> Tensor:
-        return ACTIVATIONS[activation].value(net).clamp(-_STATE_LIMIT, _STATE_LIMIT)
+        out = ACTIVATIONS[activation].value(net)
+        return out if activation in ("tansig", "logsig") else out.clamp(-_STATE_LIMIT, _STATE_LIMIT)
 
-    state = memory = sequence.new_zeros((sequence.shape[1], from_state.shape[1]))
+    state = memory = ones.new_zeros((len(ones), from_state.shape[2], ones.shape[2]))
     states = []
-    for fed in (sequence @ from_input.T + input_bias).unbind():
-        state, memory = _CELLS[kind](fed, torch.addmm(state_bias, state, from_state.T), state, memory, activate)
+    for inputs in sequence:
+        fed = torch.bmm(from_input, torch.cat([inputs, ones], dim=1))
+        if kind == "gru":
+            state = _gru(fed, torch.baddbmm(state_bias, from_state, state), state, activate)
+        elif kind == "lstm":
+            state, memory = _lstm(fed.baddbmm_(from_state, state), memory, activate)
+        else:
+            state = activate(fed.baddbmm_(from_state, state))
         states.append(state)
-    return torch.stack(states)
+    return states
 
 
-def _elman(fed: Tensor, recalled: Tensor, state: Tensor, memory: Tensor, activate: Activate) -> tuple[Tensor, Tensor]:
-    return activate(fed + recalled), memory
+def _gru(fed: Tensor, recalled: Tensor, state: Tensor, activate: Activate) -> Tensor:
+    (reset, update, new), (own_reset, own_update, own_new) = fed.chunk(3, dim=1), recalled.chunk(3, dim=1)
+    candidate = activate(torch.addcmul(new, (reset + own_reset).sigmoid_(), own_new))
+    return candidate + (update + own_update).sigmoid_() * (state - candidate)
 
 
-def _gru(fed: Tensor, recalled: Tensor, state: Tensor, memory: Tensor, activate: Activate) -> tuple[Tensor, Tensor]:
-    gates = 2 * state.shape[1]
-    reset, update = torch.sigmoid(fed[:, :gates] + recalled[:, :gates]).chunk(2, dim=1)
-    return torch.lerp(activate(fed[:, gates:] + reset * recalled[:, gates:]), state, update), memory
-
-
-def _lstm(fed: Tensor, recalled: Tensor, state: Tensor, memory: Tensor, activate: Activate) -> tuple[Tensor, Tensor]:
-    admit, forget, candidate, emit = (fed + recalled).chunk(4, dim=1)
+def _lstm(nets: Tensor, memory: Tensor, activate: Activate) -> tuple[Tensor, Tensor]:
+    admit, forget, candidate, emit = nets.chunk(4, dim=1)
     memory = forget.sigmoid() * memory + admit.sigmoid() * activate(candidate)
     return emit.sigmoid() * activate(memory), memory
-
-
-_CELLS = {"elman": _elman, "gru": _gru, "lstm": _lstm}

@@ -31,9 +31,13 @@ class Corrector(Model[S]):
         """`predict`, for the model without the regression."""
 
     def fit(self, job: Job) -> History:
+        return self.fit_own(self._fit_line(job))
+
+    def _fit_line(self, job: Job) -> Job:
+        """Returns the job that is left for the model."""
         self.weights = {}
         if not self.spec.skip:
-            return self.fit_own(job)
+            return job
         inputs, targets = job.train
         latest = _latest(job.slots())
         slopes = inputs.new_zeros((self.inputs, self.outputs))
@@ -48,7 +52,7 @@ class Corrector(Model[S]):
         }[self.spec.scalings()[0]]
         scale = torch.maximum(scale, 1e-9 * spread(targets))
         self.weights = {"slopes": slopes, "intercept": intercept + centre, "scale": scale}
-        return self.fit_own(job.mapped(lambda x, y: (x, (y - self._line(x)) / scale)))
+        return job.mapped(lambda x, y: (x, (y - self._line(x)) / scale))
 
     def _line(self, inputs: Tensor) -> Tensor:
         return inputs @ self.weights["slopes"] + self.weights["intercept"]

@@ -1,13 +1,11 @@
-"""Gradient trainers: Adam, descent with momentum, and descent with an adaptive rate."""
-
-from functools import partial
+"""Descent on all the samples at once: with momentum, and with an adaptive rate."""
 
 import torch
 from torch import Tensor
 
-from hydrorun.models.base import Samples, mean_squared_error
+from hydrorun.models.base import Samples
 from hydrorun.models.training import Forward, Steps
-from hydrorun.spec.optimizers import AdamSpec, GDASpec, GDMSpec
+from hydrorun.spec.optimizers import GDASpec, GDMSpec
 
 
 def _error_and_gradient(forward: Forward, weights: Tensor, samples: Samples) -> tuple[float, Tensor]:
@@ -15,22 +13,6 @@ def _error_and_gradient(forward: Forward, weights: Tensor, samples: Samples) -> 
         weights = weights.detach().requires_grad_()
         error = (forward(weights, samples.inputs) - samples.targets).square().mean()
         return float(error.detach()), torch.autograd.grad(error, weights)[0]
-
-
-def adam(forward: Forward, weights: Tensor, samples: Samples, spec: AdamSpec, generator: torch.Generator) -> Steps:
-    """Shuffled mini-batches, with decoupled weight decay and the gradient's norm clipped on request."""
-    weights = weights.clone()
-    betas = (spec.betas[0], spec.betas[1])
-    optimizer = torch.optim.AdamW([weights], spec.lr, betas, weight_decay=spec.weight_decay, fused=True)
-    while True:
-        order = torch.randperm(len(samples.inputs), generator=generator, device="cpu").to(weights.device)
-        for rows in order.split(spec.batch_size):
-            batch = Samples(samples.inputs[rows], samples.targets[rows])
-            _, weights.grad = _error_and_gradient(forward, weights, batch)
-            if spec.clip:
-                torch.nn.utils.clip_grad_norm_(weights, spec.clip)
-            optimizer.step()
-        yield weights, mean_squared_error(partial(forward, weights), samples)
 
 
 def momentum_descent(forward: Forward, weights: Tensor, samples: Samples, spec: GDMSpec) -> Steps:

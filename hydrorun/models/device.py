@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import torch
 from threadpoolctl import threadpool_limits
 
 from hydrorun.spec.errors import RunError, SpecError, counted
+
+_computing = ContextVar("computing", default=False)
 
 
 def find_device(name: str) -> torch.device:
@@ -32,8 +35,14 @@ def find_device(name: str) -> torch.device:
 
 @contextmanager
 def computing() -> Iterator[None]:
-    """Compute on one CPU thread: sums split over threads round differently for each number of cores."""
-    threads = torch.get_num_threads()
+    """Compute on one CPU thread: sums split over threads round differently for each number of cores.
+
+    Finding the libraries' thread pools takes milliseconds, so only the outermost use does it.
+    """
+    if _computing.get():
+        yield
+        return
+    threads, token = torch.get_num_threads(), _computing.set(True)
     torch.set_num_threads(1)
     try:
         with threadpool_limits(1, user_api="blas"):
@@ -41,4 +50,5 @@ def computing() -> Iterator[None]:
     except torch.OutOfMemoryError:
         raise RunError("The GPU ran out of memory. Use a smaller model, fewer lags, or --device cpu.") from None
     finally:
+        _computing.reset(token)
         torch.set_num_threads(threads)

@@ -1,19 +1,22 @@
 """The feed-forward neural network."""
 
 import math
+from collections.abc import Sequence
+from typing import Self
 
 import torch
 from torch import Tensor
 
 from hydrorun.models.activations import net_for
+from hydrorun.models.adam import models_in_a_stack, train_stack
 from hydrorun.models.base import History, Job, Model
-from hydrorun.models.descent import adam, adaptive_descent, momentum_descent
+from hydrorun.models.descent import adaptive_descent, momentum_descent
 from hydrorun.models.levenberg import MAX_WEIGHTS, levenberg_marquardt
 from hydrorun.models.network import Network
 from hydrorun.models.training import Steps, train
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import FFNNSpec
-from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec
+from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec, OptimizerSpec
 
 MAX_DESCENT_WEIGHTS = 10_000_000
 
@@ -24,6 +27,25 @@ class FFNN(Model[FFNNSpec]):
         self.network = Network(spec, inputs, outputs)
 
     def fit(self, job: Job) -> History:
+        return self.fit_stack([self], [job])[0]
+
+    def stack_size(self, optimizer: OptimizerSpec | None) -> int:
+        return models_in_a_stack(self.network.size, optimizer)
+
+    @classmethod
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+        network = models[0].network
+        starts = [model._start(job) for model, job in zip(models, jobs, strict=True)]
+        if isinstance(jobs[0].optimizer, AdamSpec):
+            results = train_stack(network.forward, network.gradient, starts, jobs)
+        else:
+            pairs = zip(starts, jobs, strict=True)
+            results = [train(models[0]._steps(start, job), network.forward, start, job) for start, job in pairs]
+        for model, (weights, _) in zip(models, results, strict=True):
+            model.weights["flat"] = weights
+        return [history for _, history in results]
+
+    def _start(self, job: Job) -> Tensor:
         assert job.optimizer
         damped = isinstance(job.optimizer, DampedSpec)
         limit = MAX_WEIGHTS if damped else MAX_DESCENT_WEIGHTS
@@ -40,8 +62,7 @@ class FFNN(Model[FFNNSpec]):
             output *= 0.01
             if self.spec.bias:
                 output[:, -1] = net_for(self.spec.output_activation, job.train.targets.mean(dim=0))
-        self.weights["flat"], history = train(self._steps(start, job), self.network.forward, start, job)
-        return history
+        return start
 
     def predict(self, inputs: Tensor) -> Tensor:
         return self.network.forward(self.weights["flat"], inputs)
@@ -58,8 +79,6 @@ class FFNN(Model[FFNNSpec]):
         match job.optimizer:
             case DampedSpec():
                 return levenberg_marquardt(self.network, start, job.train, job.optimizer)
-            case AdamSpec():
-                return adam(forward, start, job.train, job.optimizer, job.generator)
             case GDMSpec():
                 return momentum_descent(forward, start, job.train, job.optimizer)
             case GDASpec():

@@ -1,10 +1,14 @@
 """Levenberg–Marquardt (Hagan and Menhaj 1994), and its Bayesian regularisation (Foresee and Hagan 1997)."""
 
+import math
+
 import torch
 from torch import Tensor
 
 from hydrorun.models.base import Samples
+from hydrorun.models.linearisation import Linearisation
 from hydrorun.models.network import Network
+from hydrorun.models.symmetric import solve_damped
 from hydrorun.models.training import Steps
 from hydrorun.spec.optimizers import BayesianSpec, DampedSpec, LMSpec
 
@@ -18,27 +22,25 @@ def levenberg_marquardt(network: Network, weights: Tensor, samples: Samples, spe
 
     The penalty is fixed for `lm`. For `bayesian` it is α/β, estimated again before every step.
     """
-
-    def squared_error(trial: Tensor) -> float:
-        return float((network.forward(trial, samples.inputs) - samples.targets).square().sum())
-
-    count = samples.targets.numel()
+    fit, count = Linearisation(network, samples), samples.targets.numel()
     penalty = spec.weight_decay * count if isinstance(spec, LMSpec) else 0.0
-    mu, error, stepped = spec.mu, squared_error(weights), False
+
+    def penalised(error: float, weights: Tensor) -> float:
+        return error + penalty * float(weights @ weights) if penalty else error
+
+    mu, error, stepped = spec.mu, fit.error(weights), False
     while True:
-        product, descent = network.normal_equations(weights, samples)
+        product, descent = fit.normal_equations()
         if isinstance(spec, BayesianSpec) and stepped:
             penalty = evidence_penalty(product, weights, error, count, penalty)
-        descent -= penalty * weights
-        if 2 * float(descent.norm()) / count < spec.min_gradient:
+        descent = descent.sub(weights, alpha=penalty)
+        if 2 * math.sqrt(descent.dot(descent)) / count < spec.min_gradient:
             return "gradient below min_gradient"
-        objective = error + penalty * float(weights @ weights)
+        objective = penalised(error, weights)
         while True:
-            factor, failed = torch.linalg.cholesky_ex(_damped(product, mu + penalty))
-            if not failed:
-                trial = weights + torch.cholesky_solve(descent[:, None], factor)[:, 0]
-                trial_error = squared_error(trial)
-                if trial_error + penalty * float(trial @ trial) < objective:
+            if (step := solve_damped(product, mu + penalty, descent)) is not None:
+                trial = weights + step
+                if penalised(trial_error := fit.error(trial), trial) < objective:
                     break
             mu *= spec.mu_increase
             if mu > spec.mu_max:
@@ -46,12 +48,6 @@ def levenberg_marquardt(network: Network, weights: Tensor, samples: Samples, spe
         weights, error, stepped = trial, trial_error, True
         mu = max(mu * spec.mu_decrease, _SMALLEST_MU)
         yield weights, error / count
-
-
-def _damped(product: Tensor, damping: float) -> Tensor:
-    result = product.clone()
-    result.diagonal().add_(damping)
-    return result
 
 
 def evidence_penalty(product: Tensor, weights: Tensor, error: float, count: int, penalty: float) -> float:

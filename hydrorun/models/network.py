@@ -1,33 +1,17 @@
-"""A feed-forward network as a function of one flat weight vector, with analytic derivatives."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""A feed-forward network as a function of one flat weight vector."""
 
 import torch
 from torch import Tensor
 
 from hydrorun.models.activations import ACTIVATIONS
-from hydrorun.models.base import Samples
 from hydrorun.spec.models import FFNNSpec
-
-CHUNK_VALUES = 250_000
-"""The most entries of the Jacobian held at once, unless that is fewer than MIN_CHUNK_ROWS rows of it."""
-MIN_CHUNK_ROWS = 256
-
-
-class Layer(NamedTuple):
-    """One layer's values on a batch, a column for each sample."""
-
-    fed: Tensor
-    net: Tensor
-    out: Tensor
 
 
 class Network:
     """The vector holds one matrix for each layer in turn, with a row for each unit.
 
     A row weighs the previous layer's outputs, then the network's inputs (output layer with `skip` only),
-    then a constant 1 (with `bias`).
+    then a constant 1 (with `bias`). Weights and inputs may have a first axis more, for several networks at once.
     """
 
     def __init__(self, spec: FFNNSpec, inputs: int, outputs: int) -> None:
@@ -37,63 +21,46 @@ class Network:
         fans = [width + self.bias for width in (inputs, *spec.hidden)]
         fans[-1] += inputs * self.skip
         self.shapes = list(zip((*spec.hidden, outputs), fans, strict=True))
-        self.size = sum(units * fan for units, fan in self.shapes)
-        self.shared = self.size - outputs * fans[-1]
+        self.sizes = [units * fan for units, fan in self.shapes]
+        self.size = sum(self.sizes)
+        self.shared = self.size - self.sizes[-1]
         """How many weights, at the start of the vector, belong to the hidden layers."""
 
     def matrices(self, weights: Tensor) -> list[Tensor]:
-        pieces = weights.split([units * fan for units, fan in self.shapes])
-        return [piece.view(shape) for piece, shape in zip(pieces, self.shapes, strict=True)]
+        pieces = weights.split_with_sizes(self.sizes, -1)
+        return [piece.view(*weights.shape[:-1], *shape) for piece, shape in zip(pieces, self.shapes, strict=True)]
 
-    def _layers(self, matrices: list[Tensor], inputs: Tensor) -> list[Layer]:
-        ones = [inputs.new_ones((1, len(inputs)))] * self.bias
-        layers: list[Layer] = []
+    def feeds(self, inputs: Tensor) -> list[Tensor]:
+        """What each layer weighs, a column for each sample. The previous layer's rows are left to be filled."""
+        feeds = [inputs.new_ones((fan, inputs.shape[1])) for _, fan in self.shapes]
+        feeds[0][: len(inputs)] = inputs
+        if self.skip:
+            feeds[-1][self.shapes[-2][0] :][: len(inputs)] = inputs
+        return feeds
+
+    def layers(self, matrices: list[Tensor], inputs: Tensor) -> list[tuple[Tensor, Tensor, Tensor]]:
+        """What each layer weighs, its net inputs and its outputs, a column for each sample."""
+        out = inputs = inputs.mT
+        ones = [inputs.new_ones((*inputs.shape[:-2], 1, inputs.shape[-1]))] * self.bias
+        layers = []
         for matrix, activation in zip(matrices, self.activations, strict=True):
-            skipped = [inputs.T] * (self.skip and matrix is matrices[-1])
-            fed = torch.cat([layers[-1].out if layers else inputs.T, *skipped, *ones])
-            net = matrix @ fed
-            layers.append(Layer(fed, net, activation.value(net)))
+            feed = torch.cat([out, *[inputs] * (self.skip and matrix is matrices[-1]), *ones], dim=-2)
+            net = matrix @ feed
+            out = activation.value(net)
+            layers.append((feed, net, out))
         return layers
 
     def forward(self, weights: Tensor, inputs: Tensor) -> Tensor:
-        return self._layers(self.matrices(weights), inputs)[-1].out.T
+        return self.layers(self.matrices(weights), inputs)[-1][-1].mT
 
-    def jacobians(self, weights: Tensor, inputs: Tensor) -> Iterator[tuple[Tensor, Tensor]]:
-        """For each output in turn, its values and its transposed Jacobian.
-
-        The Jacobian has a row for each hidden weight, then one for each weight of that output's own unit;
-        the other outputs' weights do not affect it.
-        """
+    def gradient(self, weights: Tensor, inputs: Tensor, targets: Tensor, shares: Tensor) -> Tensor:
+        """Of the sum of the squared errors, each times its row's share, by backpropagation."""
         matrices = self.matrices(weights)
-        layers = self._layers(matrices, inputs)
-        slopes = [each.slope(layer.net, layer.out) for each, layer in zip(self.activations, layers, strict=True)]
-        for k, output in enumerate(layers[-1].out):
-            jacobian = inputs.new_empty((self.shared + self.shapes[-1][1], len(inputs)))
-            delta, onward, stop = slopes[-1][k : k + 1], matrices[-1][k : k + 1], len(jacobian)
-            for i in reversed(range(len(layers))):
-                start = stop - len(delta) * len(layers[i].fed)
-                rows = jacobian[start:stop].view(len(delta), -1, len(inputs))
-                torch.mul(delta[:, None], layers[i].fed, out=rows)
-                if i:
-                    delta = (onward[:, : self.shapes[i - 1][0]].T @ delta) * slopes[i - 1]
-                    onward, stop = matrices[i - 1], start
-            yield output, jacobian
-
-    def normal_equations(self, weights: Tensor, samples: Samples) -> tuple[Tensor, Tensor]:
-        """JᵀJ and Jᵀ(targets − outputs), summed over chunks of rows so that J is never held whole."""
-        own = self.shapes[-1][1]
-        shared = self.shared
-        product = weights.new_zeros((self.size, self.size))
-        gradient = weights.new_zeros(self.size)
-        rows = max(MIN_CHUNK_ROWS, CHUNK_VALUES // (shared + own))
-        for inputs, targets in zip(samples.inputs.split(rows), samples.targets.split(rows), strict=True):
-            for k, (output, jacobian) in enumerate(self.jacobians(weights, inputs)):
-                unit = slice(shared + k * own, shared + (k + 1) * own)
-                block, pull = jacobian @ jacobian.T, jacobian @ (targets[:, k] - output)
-                product[:shared, :shared] += block[:shared, :shared]
-                product[unit, :shared] += block[shared:, :shared]
-                product[unit, unit] += block[shared:, shared:]
-                gradient[:shared] += pull[:shared]
-                gradient[unit] += pull[shared:]
-        product[:shared, shared:] = product[shared:, :shared].T
-        return product, gradient
+        layers = self.layers(matrices, inputs)
+        pull, pieces = (layers[-1][-1] - targets.mT) * (2 * shares).mT, []
+        for i, (feed, net, out) in reversed(list(enumerate(layers))):
+            delta = self.activations[i].back(pull, net, out)
+            pieces.append((delta @ feed.mT).flatten(-2))
+            if i:
+                pull = matrices[i][..., : self.shapes[i - 1][0]].mT @ delta
+        return torch.cat(pieces[::-1], dim=-1)

@@ -1,19 +1,20 @@
 """Elman, LSTM and GRU networks, which read the lags as a sequence from the oldest to the newest."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import torch
 from torch import Tensor
 
 from hydrorun.models.activations import ACTIVATIONS, net_for
+from hydrorun.models.adam import models_in_a_stack, train_stack
 from hydrorun.models.base import History, Job
-from hydrorun.models.cells import GATES, run_layer
+from hydrorun.models.cells import GATES, run_builtin, run_stacked
 from hydrorun.models.corrector import Corrector
-from hydrorun.models.descent import adam
-from hydrorun.models.training import train
 from hydrorun.spec.models import RecurrentSpec
-from hydrorun.spec.optimizers import AdamSpec
+from hydrorun.spec.optimizers import OptimizerSpec
 
 _CHUNK_VALUES = 4_000_000
 
@@ -22,18 +23,34 @@ class Recurrent(Corrector[RecurrentSpec]):
     """Trains in float32 for speed. Predicts in float64, so that a forecast does not depend on its batch."""
 
     def fit_own(self, job: Job) -> History:
+        return self._fit_own_stack([self], [job])[0]
+
+    def stack_size(self, optimizer: OptimizerSpec | None) -> int:
+        squares = sum(units**2 for units in self.spec.hidden)
+        return models_in_a_stack(GATES[self.spec.type] * squares, optimizer)
+
+    @classmethod
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+        return cls._fit_own_stack(models, [model._fit_line(job) for model, job in zip(models, jobs, strict=True)])
+
+    @classmethod
+    def _fit_own_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+        jobs = [job.mapped(lambda x, y: (x.float(), y.float())) for job in jobs]
+        starts = [model._start(job) for model, job in zip(models, jobs, strict=True)]
+        results = train_stack(models[0]._forward, models[0]._gradient, starts, jobs)
+        for model, (weights, _) in zip(models, results, strict=True):
+            model.weights["flat"] = weights
+        return [history for _, history in results]
+
+    def _start(self, job: Job) -> Tensor:
         device = job.train.inputs.device
         self.weights["sequence"] = _sequence_index(job.slots()).to(device)
-        job = job.mapped(lambda x, y: (x.float(), y.float()))
-        assert isinstance(job.optimizer, AdamSpec)
         start = self._initial_weights(job.generator).to(device)
         if self.spec.output_activation != "purelin":
             *_, output, bias = self._arrays(start)
             output *= 0.01
             bias[:] = net_for(self.spec.output_activation, job.train.targets.mean(dim=0))
-        steps = adam(self._forward, start, job.train, job.optimizer, job.generator)
-        self.weights["flat"], history = train(steps, self._forward, start, job)
-        return history
+        return start
 
     def predict_own(self, inputs: Tensor) -> Tensor:
         return self._forward(self.weights["flat"].double(), inputs)
@@ -50,8 +67,8 @@ class Recurrent(Corrector[RecurrentSpec]):
         return [*shapes, (self.outputs, fed), (self.outputs,)]
 
     def _arrays(self, weights: Tensor) -> list[Tensor]:
-        pieces = weights.split([math.prod(shape) for shape in self._shapes])
-        return [piece.view(shape) for piece, shape in zip(pieces, self._shapes, strict=True)]
+        pieces = weights.split([math.prod(shape) for shape in self._shapes], dim=-1)
+        return [piece.unflatten(-1, shape) for piece, shape in zip(pieces, self._shapes, strict=True)]
 
     def _initial_weights(self, generator: torch.Generator) -> Tensor:
         """torch's own: uniform within ±1/√units. An LSTM's forget gates start open, so that it can remember."""
@@ -66,18 +83,31 @@ class Recurrent(Corrector[RecurrentSpec]):
         return weights
 
     def _forward(self, weights: Tensor, inputs: Tensor) -> Tensor:
-        *layers, output, bias = self._arrays(weights)
-        index = self.weights["sequence"]
+        rows = 1 + _CHUNK_VALUES // (len(self.weights["sequence"]) * 4 * max(self.spec.hidden))
+        return torch.cat([self._outputs(weights[None], chunk[None])[0] for chunk in inputs.split(rows)])
 
-        def last_state(rows: Tensor) -> Tensor:
-            sequence = torch.nn.functional.pad(rows, (0, 1))[:, index].transpose(0, 1).contiguous()
-            for i, activation in enumerate(self.spec.activations):
-                sequence = run_layer(self.spec.type, activation, sequence, layers[4 * i : 4 * i + 4])
-            return sequence[-1].clone()  # a view would keep every step alive
+    def _gradient(self, weights: Tensor, inputs: Tensor, targets: Tensor, shares: Tensor) -> Tensor:
+        with torch.enable_grad():
+            weights = weights.detach().requires_grad_()
+            error = ((self._outputs(weights, inputs) - targets).square() * shares).sum()
+            return torch.autograd.grad(error, weights)[0]
 
-        rows = len(inputs) if weights.requires_grad else 1 + _CHUNK_VALUES // (len(index) * 4 * max(self.spec.hidden))
-        states = torch.cat([last_state(chunk) for chunk in inputs.split(rows)])
-        return ACTIVATIONS[self.spec.output_activation].value(states @ output.T + bias)
+    def _outputs(self, weights: Tensor, inputs: Tensor) -> Tensor:
+        """(models, rows, outputs), for a stack of models. torch's own cells take only one, and only tanh."""
+        *arrays, output, bias = self._arrays(weights)
+        layers = [arrays[i : i + 4] for i in range(0, len(arrays), 4)]
+        sequence = torch.nn.functional.pad(inputs, (0, 1))[..., self.weights["sequence"]]
+        if len(weights) == 1 and set(self.spec.activations) == {"tansig"}:
+            sequence = sequence[0].transpose(0, 1).contiguous()
+            for layer in layers:
+                sequence = run_builtin(self.spec.type, sequence, [array.squeeze(0) for array in layer])
+            state = sequence[-1:]
+        else:
+            steps = list(sequence.permute(2, 0, 3, 1).unbind())
+            for activation, layer in zip(self.spec.activations, layers, strict=True):
+                steps = run_stacked(self.spec.type, activation, steps, layer)
+            state = steps[-1].mT
+        return ACTIVATIONS[self.spec.output_activation].value(torch.baddbmm(bias[:, None], state, output.mT))
 
 
 def _sequence_index(slots: list[tuple[int, int]]) -> Tensor:

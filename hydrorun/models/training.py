@@ -1,4 +1,4 @@
-"""The epoch loop that all iterative trainers share: history, early stopping and divergence."""
+"""What all iterative trainers share: history, early stopping and divergence."""
 
 import math
 from collections.abc import Callable, Generator
@@ -19,46 +19,55 @@ _DIVERGED = 10.0
 """A training that ends with this many times the error of the untrained model has diverged."""
 
 
-def train(steps: Steps, forward: Forward, start: Tensor, job: Job) -> tuple[Tensor, History]:
-    """Run a trainer. With early stopping, the weights kept are those of the best validation epoch."""
-    assert job.optimizer
-    patience = job.optimizer.patience if job.validation else None
-    untrained = mean_squared_error(partial(forward, start), job.train)
-    history = History(stop="epoch limit")
-    kept, lowest = start, math.inf
+class Watch:
+    """Follows one training. With early stopping, the weights kept are those of the best validation epoch."""
 
-    def record(weights: Tensor, error: float) -> Epoch:
-        validation = mean_squared_error(partial(forward, weights), job.validation) if job.validation else None
-        history.epochs.append(Epoch(error, validation))
-        job.on_epoch(history.epochs[-1])
-        return history.epochs[-1]
+    def __init__(self, forward: Forward, start: Tensor, job: Job) -> None:
+        assert job.optimizer
+        self.forward, self.job, self.optimizer = forward, job, job.optimizer
+        self.untrained = mean_squared_error(partial(forward, start), job.train)
+        self.history = History(stop="epoch limit")
+        self.kept, self.lowest = start, math.inf
 
-    for number in range(1, job.optimizer.rounds + 1):
-        try:
-            weights, error = next(steps)
-        except StopIteration as stop:
-            history.stop = stop.value
-            break
-        epoch = record(weights, error)
+    def _record(self, weights: Tensor, error: float) -> Epoch:
+        job = self.job
+        validation = mean_squared_error(partial(self.forward, weights), job.validation) if job.validation else None
+        self.history.epochs.append(Epoch(error, validation))
+        job.on_epoch(self.history.epochs[-1])
+        return self.history.epochs[-1]
+
+    def goes_on(self, weights: Tensor, error: float) -> bool:
+        """Take note of an epoch's weights and training error, and say whether there is to be another."""
+        validation, history = self._record(weights, error).validation, self.history
+        number, patience = len(history.epochs), self.optimizer.patience
         if not math.isfinite(error):
-            break
-        if patience is None or (epoch.validation is not None and epoch.validation < lowest):
-            kept, lowest, history.kept = weights.detach().clone(), epoch.validation or 0.0, number
+            return False
+        if patience is None or validation is None or validation < self.lowest:
+            self.kept, self.lowest, history.kept = weights.detach().clone(), validation or 0.0, number
         elif number - history.kept >= patience:
             history.stop = "early stopping"
-            break
-    last = history.epochs[-1].train if history.epochs else record(start, untrained).train
-    if not last <= _DIVERGED * untrained:
-        raise RunError(_divergence(job, untrained, last, len(history.epochs)))
-    return kept, history
+            return False
+        return number < self.optimizer.rounds
+
+    def result(self) -> tuple[Tensor, History]:
+        last = (self.history.epochs or [self._record(self.kept, self.untrained)])[-1].train
+        if not last <= _DIVERGED * self.untrained:
+            rate = getattr(self.optimizer, "lr", None)
+            remedy = f"Lower optimizer.lr (now {rate:g}) tenfold or more, and keep" if rate else "Keep"
+            reached = f"{last:.3g}" if math.isfinite(last) else "infinity"
+            raise RunError(
+                f"Training with {self.optimizer.type} diverged: the loss went from {self.untrained:.3g} to {reached} "
+                f"by epoch {len(self.history.epochs)}. {remedy} scaling at auto."
+            )
+        return self.kept, self.history
 
 
-def _divergence(job: Job, untrained: float, last: float, epochs: int) -> str:
-    assert job.optimizer
-    rate = getattr(job.optimizer, "lr", None)
-    remedy = f"Lower optimizer.lr (now {rate:g}) tenfold or more, and keep" if rate else "Keep"
-    reached = f"{last:.3g}" if math.isfinite(last) else "infinity"
-    return (
-        f"Training with {job.optimizer.type} diverged: the loss went from {untrained:.3g} to {reached} by "
-        f"epoch {epochs}. {remedy} scaling at auto."
-    )
+def train(steps: Steps, forward: Forward, start: Tensor, job: Job) -> tuple[Tensor, History]:
+    """Run a trainer to its end."""
+    watch = Watch(forward, start, job)
+    try:
+        while watch.goes_on(*next(steps)):
+            pass
+    except StopIteration as stop:
+        watch.history.stop = stop.value
+    return watch.result()

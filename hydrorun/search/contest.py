@@ -13,12 +13,14 @@ from pydantic import ValidationError
 from hydrorun.features.arrays import Array
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.search.judge import Judge
+from hydrorun.search.pruning import LEAST_FOR_A_RACE, Bar, MedianBar, RaceBar
 from hydrorun.search.trial import OK, PRUNED, Result, Trial
 from hydrorun.spec.errors import InputError, RunError, counted
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.search import RACE
 from hydrorun.stations.record import Record
 
-_LEAST_FOR_A_BAR = 5
+Params = Mapping[str, Any]
 
 
 def cell(value: Any) -> Any:
@@ -36,7 +38,7 @@ def none_succeeded(results: Iterable[Result], what: str = "trials") -> RunError:
 
 @dataclass(frozen=True)
 class Entry:
-    params: Mapping[str, Any]
+    params: Params
     spec: Spec | None
     result: Result
     generation: int
@@ -55,20 +57,22 @@ class Contest:
     on_entry: Callable[[], None]
     earlier: Sequence[Spec] = ()
     train_weight: float = 0.0
-    prune: bool = False
-    handicap: Callable[[Mapping[str, Any]], float] = lambda params: 1.0
+    prune: bool | str = False
+    handicap: Callable[[Params], float] = lambda params: 1.0
     entries: dict[int, Entry] = field(default_factory=dict)
     """By the order in which they were first proposed."""
     _numbers: dict[str, int] = field(default_factory=dict)
     generation: int = 0
 
-    def losses(self, proposals: Sequence[Mapping[str, Any]], build: Callable[[Mapping[str, Any]], Spec]) -> Array:
-        """Judge one generation. The bar comes from earlier ones alone, so the order of finishing changes nothing."""
+    def losses(self, proposals: Sequence[Params], build: Callable[[Params], Spec]) -> Array:
+        """Judge one generation. In a race, the first few of the first set a bar for the rest."""
         self.generation += 1
-        medians = self._medians()
-        first = max(2, len(medians) // 3)
-        bar = [median if done >= first else math.inf for done, median in enumerate(medians, start=1)]
-        numbers, fresh = [], dict[int, tuple[Mapping[str, Any], Trial | Result]]()
+        pace = LEAST_FOR_A_RACE if self.prune == RACE and self.generation == 1 else 0
+        return np.array([loss for wave in (proposals[:pace], proposals[pace:]) for loss in self._judged(wave, build)])
+
+    def _judged(self, proposals: Sequence[Params], build: Callable[[Params], Spec]) -> list[float]:
+        """The bar comes from earlier candidates alone, so the order of finishing changes nothing."""
+        bar, numbers, fresh = self._bar(), [], dict[int, tuple[Params, Trial | Result]]()
         for params in proposals:
             trial: Trial | Result
             try:
@@ -85,26 +89,27 @@ class Contest:
         order = list(fresh)
         for i, result in self.judge.results([trial for _, trial in fresh.values()]):
             params, trial = fresh[order[i]]
-            loss = self._loss(result, medians) * self.handicap(params)
+            loss = self._loss(result, bar) * self.handicap(params)
             self.entries[order[i]] = Entry(
                 params, trial.spec if isinstance(trial, Trial) else None, result, self.generation, loss
             )
             self.on_entry()
-        return np.array([self.entries[number].loss for number in numbers])
+        return [self.entries[number].loss for number in numbers]
 
-    def _medians(self) -> list[float]:
-        """After each fold, the median over finished candidates of their mean loss so far."""
-        finished = [entry.result.folds for entry in self.entries.values() if entry.result.status == OK]
-        if not self.prune or len(finished) < _LEAST_FOR_A_BAR or len(set(map(len, finished))) > 1:
-            return []
-        losses = np.vectorize(OBJECTIVES[self.objective].loss)(finished)
-        return list(np.median(losses.cumsum(axis=1) / np.arange(1, losses.shape[1] + 1), axis=0).tolist())
+    def _bar(self) -> Bar:
+        finished = [entry.result for _, entry in sorted(self.entries.items()) if entry.result.status == OK]
+        if not self.prune or len({len(result.folds) for result in finished}) != 1:
+            return Bar()
+        losses = np.vectorize(OBJECTIVES[self.objective].loss)([result.folds for result in finished])
+        if self.prune == RACE:
+            return RaceBar.of(losses, finished[0].numbers or range(losses.shape[1]))
+        return MedianBar.of(losses)
 
-    def _loss(self, result: Result, medians: list[float]) -> float:
-        if result.status not in (OK, PRUNED):
-            return math.inf
-        loss = OBJECTIVES[self.objective].loss(float(np.mean(result.folds)))
-        return loss + medians[-1] - medians[len(result.folds) - 1] if result.status == PRUNED else loss
+    def _loss(self, result: Result, bar: Bar) -> float:
+        loss = OBJECTIVES[self.objective].loss
+        if result.status == PRUNED:
+            return bar.estimate([loss(each) for each in result.folds])
+        return loss(float(np.mean(result.folds))) if result.status == OK else math.inf
 
     def winner(self) -> Entry:
         """The best candidate that ran every fold; of equals, the first."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -13,12 +13,15 @@ import numpy as np
 from pydantic import ValidationError
 
 from hydrorun.forecasting.common import meets, needs
-from hydrorun.forecasting.experiment import Experiment
+from hydrorun.forecasting.experiment import Experiment, train_together
 from hydrorun.forecasting.folds import folds
 from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.lineup import fit_in_turn, fold_experiments
+from hydrorun.forecasting.lineup import fit_in_turn, fold_experiments, fold_stacks
 from hydrorun.forecasting.settle import settle_but_auto
+from hydrorun.forecasting.splits import Split
+from hydrorun.models.device import computing
 from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined
+from hydrorun.search.pruning import Bar
 from hydrorun.spec.errors import InputError, RunError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.origin import explain
@@ -39,6 +42,8 @@ class Result:
     reason: str = ""
     seconds: float = 0.0
     extra: dict[str, Any] = field(default_factory=dict)
+    numbers: list[int] = field(default_factory=list)
+    """Which folds those in `folds` are."""
 
     @classmethod
     def of_error(cls, error: Exception) -> "Result":
@@ -73,8 +78,7 @@ class Trial:
     train_weight: float = 0.0
     earlier: Sequence[Spec] = ()
     """With `recurrent`, the winners for the horizons before this one."""
-    bar: Sequence[float] = ()
-    """After each fold, the mean loss so far above which the candidate is dropped."""
+    bar: Bar = field(default_factory=Bar)
 
     @property
     def key(self) -> str:
@@ -84,7 +88,7 @@ class Trial:
         return recorded(lambda: self.judge()[0])
 
     def judge(self) -> tuple[Result, Forecaster]:
-        """The result, and the forecaster of the last fold."""
+        """The result, and the forecaster of the last fold that was run."""
         record, metric = with_fill(self.record, self.spec.data.fill), OBJECTIVES[self.objective]
         common = self.spec.metrics.common
         if common and not meets(common, needs(self.spec, record)):
@@ -92,31 +96,37 @@ class Trial:
                 "its inputs have gaps in most of the samples that all candidates are scored on. Use data.fill, shorter "
                 "lags and filters, or other columns."
             )
-        spec, result = settle_but_auto(self.spec, record), Result(OK, n=0)
-        splits, reason = folds(spec, record), ""
-        for number, split in enumerate(splits):
-            experiment = Experiment(spec, record, split=split)
-            forecaster = experiment.train(_earlier(self, number) if self.earlier else None)
-            samples = experiment.samples(forecaster, ["test", "train"][: 1 + bool(self.train_weight)])
-            try:
-                means = {phase: self._mean(each) for phase, each in samples.items()}
-            except Undefined as undefined:
-                reason = f"{self.objective} is undefined: {undefined}. Choose another objective."
-                if "forecasts" in str(undefined):
-                    raise RunError(reason) from None
-                continue  # a fold that has no score, such as a dry one, has none for any candidate
-            result.folds.append((1 - self.train_weight) * means["test"] + self.train_weight * means.get("train", 0))
-            result.n = (result.n or 0) + len(samples["test"][0].observed)
-            done = len(result.folds)
-            if done < len(self.bar) and np.mean([metric.loss(each) for each in result.folds]) > self.bar[done - 1]:
-                result.status, result.reason = PRUNED, f"worse than the median after {done} of {len(splits)} folds"
-                return result, forecaster
-        if not result.folds:
+        spec, scores, count, reason = settle_but_auto(self.spec, record), dict[int, float](), 0, ""
+        splits = folds(spec, record)
+        with computing():
+            for number, experiment, forecaster in self._trained(spec, record, splits):
+                samples = experiment.samples(forecaster, ["test", "train"][: 1 + bool(self.train_weight)])
+                try:
+                    means = {phase: self._mean(each) for phase, each in samples.items()}
+                except Undefined as undefined:
+                    reason = f"{self.objective} is undefined: {undefined}. Choose another objective."
+                    if "forecasts" in str(undefined):
+                        raise RunError(reason) from None
+                    continue  # a fold that has no score, such as a dry one, has none for any candidate
+                scores[number] = (1 - self.train_weight) * means["test"] + self.train_weight * means.get("train", 0)
+                count += len(samples["test"][0].observed)
+                if self.bar.drops([metric.loss(each) for each in scores.values()]):
+                    reason = f"{self.bar.reason} after {len(scores)} of {len(splits)} folds"
+                    return Result(PRUNED, None, list(scores.values()), count, reason, numbers=list(scores)), forecaster
+        if not scores:
             raise RunError(reason)
-        if len(result.folds) < len(splits):
-            result.reason = f"{len(splits) - len(result.folds)} of {len(splits)} folds have no score: {reason}"
-        result.score = float(np.mean(result.folds))
-        return result, forecaster
+        reason = reason and f"{len(splits) - len(scores)} of {len(splits)} folds have no score: {reason}"
+        values = [scores[number] for number in sorted(scores)]
+        return Result(OK, float(np.mean(values)), values, count, reason, numbers=sorted(scores)), forecaster
+
+    def _trained(self, spec: Spec, record: Record, splits: list[Split]) -> Iterator[tuple[int, Experiment, Forecaster]]:
+        """Fold by fold, in the bar's order. The folds that every candidate runs have stacks of their own."""
+        order = list(dict.fromkeys([*self.bar.order, *range(len(splits))]))
+        for numbers in filter(None, (order[: self.bar.grace], order[self.bar.grace :])):
+            for stack in fold_stacks(spec, record, numbers) if len(numbers) > 1 else [numbers]:
+                experiments = [Experiment(spec, record, split=splits[number]) for number in stack]
+                earlier = [_earlier(self, number) if self.earlier else None for number in stack]
+                yield from zip(stack, experiments, train_together(experiments, earlier), strict=True)
 
     def _mean(self, samples: list[Sample]) -> float:
         """Over horizons. Biases are averaged by their size, or those of opposite sign would cancel."""

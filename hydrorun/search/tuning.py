@@ -168,7 +168,7 @@ class Tuner:
     def _search(self, part: Spec, earlier: list[Spec], rng: np.random.Generator) -> Spec:
         search = self.spec.search
         assert search
-        contest = self._contest(part, "search", self.objective, earlier=earlier, prune=search.prune)
+        contest = self._contest(part, "search", self.objective, earlier=earlier, prune=bool(part.cv) and search.prune)
         proposals = METHODS[search.method](self.genes, search, rng)
         positions = next(proposals)
         for _ in range(search.generations):

@@ -16,6 +16,7 @@ OBJECTIVES = (
 )
 PER_MODEL = ("lags", "means", "season", "wavelet", "ssa", "transform", "scaling", "model", "optimizer", "split", "seed")
 """The keys in which the models of one strategy may differ."""
+RACE = "race"
 _WHOLE_FORECASTER = ("strategy", "block", "ensemble", "data.fill")
 _MOST_STEPS = 10_000
 
@@ -119,13 +120,21 @@ def _axis(key: str, value: Any) -> list[Any]:
 SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis)]
 
 
+def _pruning(value: Any) -> bool | str:
+    rules: dict[str, bool | str] = {RACE: RACE, "median": "median", "true": True, "false": False, "none": False}
+    rules |= dict.fromkeys(("yes", "on", "1"), True) | dict.fromkeys(("no", "off", "0"), False)
+    if (name := str(value).strip().lower()) not in rules:
+        raise fault(f"{value!r} is not a way to prune.{did_you_mean(value, rules)} Choose race, median or false.")
+    return rules[name]
+
+
 class SearchSpec(Section):
     method: Annotated[str, one_of("search method", "ga", "pso", "random")] = "ga"
     space: Annotated[dict[str, Range | list[Any]], Field(min_length=1), _by_key(_gene)]
     population: Annotated[Count, Field(le=10_000)] = 20
     generations: Annotated[Count, Field(le=10_000)] = 15
     objective: Objective | None = None
-    prune: bool = True
+    prune: Annotated[bool | str, BeforeValidator(_pruning)] = RACE
     per_model: bool = True
     crossover: Probability = 0.9
     mutation: Probability | None = None

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from hydrorun.forecasting.experiment import Experiment
-from hydrorun.forecasting.lineup import prepare, run_all, score_fold
+from hydrorun.forecasting.lineup import fold_stacks, prepare, run_all, score_folds
 from hydrorun.forecasting.progress import Progress
 from hydrorun.reporting.publish import publish
 from hydrorun.search.judge import Judge
@@ -64,14 +64,15 @@ def _cross_validate(
     spec: Spec, folds: int, experiment: Experiment, workers: Workers, progress: Progress
 ) -> pd.DataFrame:
     progress.count("Cross-validating", folds)
-    tables = {}
-    for number, table in workers.run([partial(score_fold, spec, experiment.record, number) for number in range(folds)]):
+    tables, stacks = {}, fold_stacks(spec, experiment.record, range(folds))
+    for i, table in workers.run([partial(score_folds, spec, experiment.record, numbers) for numbers in stacks]):
         if table is None:
-            raise RunError(f"Fold {number + 1} failed: {LOST}. Try --jobs 1.")
-        tables[number] = table
-        progress.advance()
+            raise RunError(f"Fold {stacks[i][0] + 1} failed: {LOST}. Try --jobs 1.")
+        tables[i] = table
+        for _ in stacks[i]:
+            progress.advance()
     progress.end(f"{folds} folds")
-    return pd.concat([tables[number] for number in range(folds)], ignore_index=True)
+    return pd.concat([tables[i] for i in range(len(stacks))], ignore_index=True)
 
 
 @contextmanager

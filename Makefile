@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PEERS := benchmarks/peers/.venv
 
-.PHONY: install demo test wheel reproduce lint format
+.PHONY: install demo test wheel reproduce bench lint format
 
 install: $(INSTALLED)
 
@@ -26,6 +27,17 @@ wheel: $(INSTALLED)
 # DATA_DIR may name a folder with the papers' records, or with stand-ins.
 reproduce: $(INSTALLED)
 	$(BIN)/hydrorun reproduce --quick --check $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
+
+# The peers get an environment of their own, with the same torch.
+$(PEERS)/.installed: benchmarks/peers/requirements.txt constraints.txt
+	test -x $(PEERS)/bin/python || $(PYTHON) -m venv $(PEERS)
+	@echo "Installing the peers into $(PEERS); this takes a few minutes the first time."
+	$(PEERS)/bin/python -m pip install --quiet --requirement $< "$$(grep '^torch==' constraints.txt)"
+	@touch $@
+
+# CASES may name some of the cases; DATA_DIR a folder that holds esteron_daily.csv.
+bench: $(INSTALLED) $(PEERS)/.installed
+	$(BIN)/python -m benchmarks $(CASES) --peers $(PEERS)/bin/python $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -25,6 +25,11 @@ def _key(argument: object) -> object:
     return argument
 
 
+def forget() -> None:
+    with _lock:
+        _results.clear()
+
+
 def remembered(function: Callable[P, Array]) -> Callable[P, Array]:
     """For a pure function of arrays and hashable values. Its results become read-only."""
 

@@ -1,0 +1,1 @@
+"""What hydrorun is timed against. These modules run in the peers' own environment, which has no hydrorun."""

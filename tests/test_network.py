@@ -9,7 +9,7 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.models import linearisation
+from hydrorun.models import jacobian as jacobians
 from hydrorun.models.activations import ACTIVATIONS
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.descent import adaptive_descent, momentum_descent
@@ -44,7 +44,7 @@ def assert_normal_equations(network, samples):
     fit.normal_equations()  # nothing of this may be left in the arrays
     assert fit.error(weights) == pytest.approx(float(residuals @ residuals))
     product, gradient = fit.normal_equations()
-    torch.testing.assert_close(product.tril(), (jacobian.T @ jacobian).tril(), rtol=1e-6, atol=1e-7)
+    torch.testing.assert_close(product.triu(), (jacobian.T @ jacobian).triu(), rtol=1e-6, atol=1e-7)
     torch.testing.assert_close(gradient, jacobian.T @ residuals, rtol=1e-6, atol=1e-7)
     halves = torch.full_like(samples.targets[:, :1], 0.5)
     torch.testing.assert_close(network.gradient(weights, *samples, halves), -gradient, rtol=1e-6, atol=1e-7)
@@ -70,10 +70,21 @@ def test_normal_equations_match_autograd_for_any_shape(layers, output, outputs, 
 
 @pytest.mark.parametrize("name", ACTIVATIONS)
 def test_every_activation_in_several_chunks(name, monkeypatch):
-    monkeypatch.setattr(linearisation, "CHUNK_VALUES", 1)
-    monkeypatch.setattr(linearisation, "MIN_CHUNK_ROWS", 7)
+    monkeypatch.setattr(jacobians, "CHUNK_VALUES", 1)
+    monkeypatch.setattr(jacobians, "MIN_CHUNK_ROWS", 7)
     network = Network(FFNNSpec(hidden=[3, 2], activation=name), 2, 2)
     assert_normal_equations(network, Samples(normal(20, 2), normal(20, 2, seed=1)))
+
+
+@given(st.integers(1, 6), st.integers(1, 5), st.integers(1, 2), st.booleans())
+def test_the_product_from_pairs_matches_autograd(units, inputs, outputs, deep):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("_LEAST_PAIRED_UNITS", "_LEAST_PAIRED_WEIGHTS", "CHUNK_VALUES", "MIN_CHUNK_ROWS"):
+            patch.setattr(jacobians, name, 1)
+        network = Network(FFNNSpec(hidden=[units] + [2] * deep), inputs, outputs)
+        samples = Samples(normal(21, inputs), normal(21, outputs, seed=1))
+        assert isinstance(Linearisation(network, samples).gram, jacobians.PairedGram)
+        assert_normal_equations(network, samples)
 
 
 def test_forward_is_the_textbook_network():
@@ -104,10 +115,10 @@ def test_symmetric_products_and_solutions_on_the_cpus_path_and_the_gpus(on_cpu, 
     for part in rows.split(12, dim=1):
         add_gram(total, part)
     whole = rows.numpy() @ rows.numpy().T
-    np.testing.assert_allclose(total.tril(), np.tril(whole))
+    np.testing.assert_allclose(total.triu(), np.triu(whole))
     for side in (right, right[:, 0]):
         np.testing.assert_allclose(solve_damped(total, 0.3, side), np.linalg.solve(whole + 0.3 * np.eye(5), side))
-    np.testing.assert_allclose(total.tril(), np.tril(whole))
+    np.testing.assert_allclose(total.triu(), np.triu(whole))
     assert solve_damped(-total, 0.3, right) is None
 
 

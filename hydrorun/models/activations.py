@@ -8,24 +8,40 @@ from torch import Tensor
 from torch.nn import functional
 
 _aten = torch.ops.aten
+_MINUS_ONE = torch.tensor(-1.0, device="cpu")
 
 
 class Activation(NamedTuple):
     value: Callable[[Tensor], Tensor]
     back: Callable[[Tensor, Tensor, Tensor], Tensor]
-    """A gradient g times the derivative, given the input z and the output a."""
+    """A gradient g times the derivative, given the input z and the output a. It may overwrite g."""
+    into: Callable[[Tensor, Tensor], Tensor] | None = None
+    """`value`, written straight into a given array."""
+
+    def write(self, z: Tensor, out: Tensor) -> Tensor:
+        return self.into(z, out) if self.into else out.copy_(self.value(z))
 
 
 def _tanh(z: Tensor) -> Tensor:
     """Through the logistic function, which on some processors takes a third of the time of torch's tanh."""
-    return (2 * z).sigmoid_().mul(2).sub_(1)
+    return torch.add(_MINUS_ONE, (z + z).sigmoid_(), alpha=2)
+
+
+def _tanh_into(z: Tensor, out: Tensor) -> Tensor:
+    return torch.add(_MINUS_ONE, torch.add(z, z, out=out).sigmoid_(), alpha=2, out=out)
 
 
 ACTIVATIONS = {
     "purelin": Activation(lambda z: z, lambda g, z, a: g),
-    "tansig": Activation(_tanh, lambda g, z, a: _aten.tanh_backward(g, a)),
-    "logsig": Activation(torch.sigmoid, lambda g, z, a: _aten.sigmoid_backward(g, a)),
-    "satlins": Activation(functional.hardtanh, lambda g, z, a: _aten.hardtanh_backward(g, z, -1, 1)),
+    "tansig": Activation(_tanh, lambda g, z, a: _aten.tanh_backward.grad_input(g, a, grad_input=g), _tanh_into),
+    "logsig": Activation(
+        torch.sigmoid,
+        lambda g, z, a: _aten.sigmoid_backward.grad_input(g, a, grad_input=g),
+        lambda z, out: torch.sigmoid(z, out=out),
+    ),
+    "satlins": Activation(
+        functional.hardtanh, lambda g, z, a: _aten.hardtanh_backward.grad_input(g, z, -1, 1, grad_input=g)
+    ),
     "radbas": Activation(lambda z: torch.exp(-z * z), lambda g, z, a: -2 * g * z * a),
     "relu": Activation(torch.relu, lambda g, z, a: _aten.threshold_backward(g, z, 0)),
     "leaky_relu": Activation(functional.leaky_relu, lambda g, z, a: torch.where(z > 0, g, 0.01 * g)),

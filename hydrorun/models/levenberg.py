@@ -55,7 +55,7 @@ def evidence_penalty(product: Tensor, weights: Tensor, error: float, count: int,
 
     γ, the number of weights that the data determine, is Σ λ / (λ + α/β) over the eigenvalues λ of JᵀJ.
     """
-    eigenvalues = torch.linalg.eigvalsh(product).clamp(min=0)
+    eigenvalues = torch.linalg.eigvalsh(product, UPLO="U").clamp(min=0)
     floor = 1e-12 * float(eigenvalues[-1]) + _SMALLEST_MU
     determined = float((eigenvalues / (eigenvalues + max(penalty, floor))).sum())
     return determined * error / (max(count - determined, 1.0) * max(float(weights @ weights), _SMALLEST_MU))

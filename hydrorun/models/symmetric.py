@@ -1,7 +1,7 @@
-"""Symmetric matrices, of which only the lower triangle counts.
+"""Symmetric matrices, of which only the upper triangle counts.
 
 torch has no symmetric product, which takes half the work of a general one. On the CPU, BLAS and LAPACK are called
-on the tensors' own memory; being column-major, they see that triangle as the upper one.
+on the tensors' own memory; being column-major, they see that triangle as the lower one, which they factor faster.
 """
 
 import torch
@@ -12,7 +12,7 @@ from torch import Tensor
 def add_gram(total: Tensor, rows: Tensor) -> None:
     """total += rows rowsᵀ, for a contiguous float64 `total`."""
     if total.is_cpu:
-        blas.dsyrk(1.0, rows.numpy().T, 1.0, total.numpy().T, trans=1, overwrite_c=True)
+        blas.dsyrk(1.0, rows.numpy().T, 1.0, total.numpy().T, trans=1, lower=True, overwrite_c=True)
     else:
         total.addmm_(rows, rows.T)
 
@@ -22,7 +22,7 @@ def solve_damped(matrix: Tensor, damping: float, right: Tensor) -> Tensor | None
     if matrix.is_cpu:
         damped = matrix.numpy().copy()
         damped.ravel()[:: len(damped) + 1] += damping
-        _, solution, failed = lapack.dposv(damped.T, right.numpy(), overwrite_a=True)
+        _, solution, failed = lapack.dposv(damped.T, right.numpy(), lower=True, overwrite_a=True)
         return None if failed else torch.from_numpy(solution)
-    factor, failed = torch.linalg.cholesky_ex(matrix + matrix.new_full((len(matrix),), damping).diag())
+    factor, failed = torch.linalg.cholesky_ex(matrix.T + matrix.new_full((len(matrix),), damping).diag())
     return None if failed else torch.cholesky_solve(right.reshape(len(right), -1), factor).reshape(right.shape)

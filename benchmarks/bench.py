@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import statistics
 import subprocess
 import sys
 import time
@@ -94,9 +93,9 @@ def timed(work: Callable[[], Any]) -> Timed:
 
 
 def in_turns(rounds: int, sides: Sequence[Callable[[], Timed]]) -> list[Timed]:
-    """Each side's median seconds and last result. They take turns, so that a slow spell of the machine slows all."""
+    """Each side's fewest seconds, as other work on the machine only adds to them, and its last result."""
     turns = [[side() for side in sides] for _ in range(rounds)]
-    return [(statistics.median(seconds for seconds, _ in own), own[-1][1]) for own in zip(*turns, strict=True)]
+    return [(min(seconds for seconds, _ in own), own[-1][1]) for own in zip(*turns, strict=True)]
 
 
 def experiment(spec: Mapping[str, Any]) -> Experiment:

@@ -11,10 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hydrorun
-from hydrorun.models.anfis import clustering
+from hydrorun.models import clustering
+from hydrorun.models.anfis import system as systems
 from hydrorun.models.anfis.memberships import MEMBERSHIPS
 from hydrorun.models.anfis.system import FuzzySystem
-from hydrorun.models.anfis.trainers import next_step
+from hydrorun.models.anfis.trainers import hybrid_pass, next_step
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.spec.errors import InputError
 from hydrorun.spec.optimizers import HybridSpec
@@ -94,6 +95,21 @@ def test_a_batch_of_premises_is_solved_as_each_would_be_by_numpy():
         expected, residual, *_ = np.linalg.lstsq(design, np.vstack([samples.targets, np.zeros((27, 1))]))
         np.testing.assert_allclose(consequents, expected, atol=1e-8)
         assert float(objective) == pytest.approx(residual[0] / 700)
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+@pytest.mark.parametrize("connective", ["prod", "min"])
+def test_a_hybrid_pass_has_autograds_gradient(name, connective, monkeypatch):
+    monkeypatch.setattr(systems, "CHUNK_VALUES", 1)
+    system, premises = system_of(name, connective)
+    x, y = uniform(600, 2), normal(600, 2)
+    if MEMBERSHIPS[name].back:  # negative parameters, a set that is too narrow, and a sample on a centre
+        premises[0, 0, :-1] *= -1
+        premises[1, 0, 0], x[0, 0] = 1e-5, premises[0, 1, -1]
+    consequents, _, squares, gradient = hybrid_pass(system, premises, system.chunks(Samples(x, y)), 1e-4)
+    error = (system.outputs(premises.requires_grad_(), consequents, x) - y).square().sum()
+    assert squares == pytest.approx(error.item())
+    torch.testing.assert_close(2 * gradient, torch.autograd.grad(error, premises)[0])
 
 
 @pytest.mark.parametrize("name", ["trimf", "trapmf", "pimf", "gaussmf"])

@@ -112,7 +112,7 @@ def test_the_jacobian_is_never_held_whole():
 def test_symmetric_products_and_solutions_on_the_cpus_path_and_the_gpus(on_cpu, monkeypatch):
     monkeypatch.setattr(torch.Tensor, "is_cpu", on_cpu)
     rows, right, total = normal(5, 30), normal(5, 2, seed=1), torch.zeros((5, 5), dtype=torch.float64)
-    for part in rows.split(12, dim=1):
+    for part in (rows[:, :9], rows[:, 9:20].contiguous(), rows[:, 20:].T.contiguous().T):
         add_gram(total, part)
     whole = rows.numpy() @ rows.numpy().T
     np.testing.assert_allclose(total.triu(), np.triu(whole))

@@ -14,7 +14,7 @@ from hydrorun.models.network import Network
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import LMSpec
 
-ITERATIONS, ROUNDS, MOST_LAGS = 20, 9, 20
+ITERATIONS, ROUNDS, MOST_LAGS = 20, 15, 20
 
 
 def run(bench: Bench) -> Iterator[Line]:

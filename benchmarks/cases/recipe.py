@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 import hydrorun
@@ -28,7 +27,7 @@ def run(bench: Bench) -> Iterator[Line]:
         skills.append([_gbench(rows, column) for column in ("forecast", "peer")])
     ours, theirs = (" / ".join(f"{skill:.2f}" for skill in each) for each in zip(*skills, strict=True))
     accuracy = f"test Gbench {ours} against {theirs}"
-    yield Line(f"Recipe on {bench.river.name}", "NeuralHydrology", float(np.median(own)), peer, 4, accuracy)
+    yield Line(f"Recipe on {bench.river.name}", "NeuralHydrology", min(own), peer, 4, accuracy)
 
 
 def _gbench(rows: pd.DataFrame, column: str) -> float:

@@ -14,7 +14,7 @@ import hydrorun
 from benchmarks.bench import Bench, Line, Timed, experiment, in_turns, timed
 from hydrorun.features.memory import forget
 
-USUAL, LONG, ROUNDS = 3_650, 300_000, 3
+USUAL, LONG, ROUNDS = 3_650, 300_000, 5
 GIGABYTE = 1e9
 
 
@@ -42,7 +42,7 @@ SPECS: dict[str, dict[str, Any]] = {
     },
     "causal ssa": {"ssa": {"window": 12}},
     "live dwt": {"wavelet": {"name": "db4", "level": 3, "mode": "whole-record"}},
-    "live ssa": {"ssa": {"window": 12, "mode": "whole-record"}},
+    "live ssa": {"ssa": {"window": 12, "components": 3, "mode": "whole-record"}},
 }
 _PEAK = """
 import json, resource, sys, hydrorun

@@ -1,45 +1,69 @@
-"""Support vector regression: fitted by scikit-learn on the CPU, stored and evaluated as plain arrays."""
+"""Support vector regression, stored and evaluated as plain arrays."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from hydrorun.models.base import History, Job, solved
+from hydrorun.models.clustering import gaussians, spread_out
 from hydrorun.models.corrector import Corrector
+from hydrorun.models.tube import fit_tube
 from hydrorun.spec.models import SVRSpec
 
-_CHUNK_VALUES = 2_000_000
+CENTRES = 400
+_MOST_CANDIDATES = 12_000
+_CONSTANT = 100.0
+"""The offset's column. It is large, so that the penalty on its weight is next to none."""
 
 
 class SVR(Corrector[SVRSpec]):
     def fit_own(self, job: Job) -> History:
+        inputs, spec = job.train.inputs, self.spec
+        gamma = 1 / (self.inputs * (inputs.cpu().numpy().var() or 1.0)) if spec.gamma == "auto" else spec.gamma
+        self.weights["gamma"] = inputs.new_tensor([gamma])
+        fitted = self._exact(job, gamma) if len(inputs) <= spec.exact_samples else self._on_centres(job)
+        self.weights |= zip(("support", "duals", "offsets"), fitted, strict=True)
+        return solved(self.predict_own, job, support_vectors=len(self.weights["support"]))
+
+    def _exact(self, job: Job, gamma: float) -> list[Tensor]:
+        """By scikit-learn, on the CPU. The time grows with the square of the samples."""
         from sklearn import svm
 
         inputs, targets = (tensor.cpu().numpy() for tensor in job.train)
-        spec = self.spec
-        gamma = 1 / (self.inputs * (inputs.var() or 1.0)) if spec.gamma == "auto" else spec.gamma
         duals, offsets = np.zeros_like(targets), np.zeros(self.outputs)
         for k in range(self.outputs):
-            machine = svm.SVR(kernel=spec.kernel, C=spec.C, epsilon=spec.epsilon, gamma=gamma).fit(
-                inputs, targets[:, k]
-            )
+            machine = svm.SVR(kernel=self.spec.kernel, C=self.spec.C, epsilon=self.spec.epsilon, gamma=gamma)
+            machine.fit(inputs, targets[:, k])
             duals[machine.support_, k], offsets[k] = machine.dual_coef_[0], machine.intercept_[0]
         support = duals.any(axis=1)
-        arrays = {"support": inputs[support], "duals": duals[support], "offsets": offsets, "gamma": np.array([gamma])}
-        self.weights |= {name: torch.tensor(array, device=job.train.inputs.device) for name, array in arrays.items()}
-        return solved(self.predict_own, job, support_vectors=int(support.sum()))
+        return [job.train.inputs.new_tensor(array) for array in (inputs[support], duals[support], offsets)]
+
+    def _on_centres(self, job: Job) -> list[Tensor]:
+        """The same objective, with kernels only on some samples spread over the rest (Nyström's approximation)."""
+        inputs, targets = job.train
+        if self.spec.kernel == "linear":
+            centres = torch.eye(self.inputs, dtype=inputs.dtype, device=inputs.device)
+        else:
+            centres = spread_out(inputs[:: 1 + len(inputs) // _MOST_CANDIDATES], CENTRES, job.generator)
+        values, vectors = torch.linalg.eigh(torch.cat([*self._kernels(centres, centres)]))
+        distinct = values > 1e-10 * values[-1]
+        whitening = vectors[:, distinct] / values[distinct].sqrt()
+        design, done = inputs.new_full((len(inputs), whitening.shape[1] + 1), _CONSTANT), 0
+        for part in self._kernels(inputs, centres):
+            design[done : done + len(part), :-1] = part @ whitening
+            done += len(part)
+        weights = torch.stack([fit_tube(design, each, self.spec.C, self.spec.epsilon) for each in targets.T], dim=1)
+        return [centres, whitening @ weights[:-1], _CONSTANT * weights[-1]]
+
+    def _kernels(self, rows: Tensor, support: Tensor) -> Iterable[Tensor]:
+        """For a few rows at a time."""
+        linear = self.spec.kernel == "linear"
+        return [rows @ support.T] if linear else gaussians(rows, support, float(self.weights["gamma"]))
 
     def predict_own(self, inputs: Tensor) -> Tensor:
-        support, duals, offsets, gamma = (self.weights[name] for name in ("support", "duals", "offsets", "gamma"))
+        support, duals, offsets = (self.weights[name] for name in ("support", "duals", "offsets"))
         if self.spec.kernel == "linear":
             return inputs @ (support.T @ duals) + offsets
-        lengths = support.square().sum(dim=1)
-
-        def kernel(rows: Tensor) -> Tensor:
-            distances = rows.square().sum(dim=1, keepdim=True) - 2 * rows @ support.T + lengths
-            return torch.exp(-gamma * distances.clamp(min=0))
-
-        return (
-            torch.cat([kernel(rows) @ duals for rows in inputs.split(1 + _CHUNK_VALUES // (1 + len(support)))])
-            + offsets
-        )
+        return torch.cat([part @ duals for part in self._kernels(inputs, support)]) + offsets

@@ -10,11 +10,14 @@ from torch import Tensor
 
 
 def add_gram(total: Tensor, rows: Tensor) -> None:
-    """total += rows rowsᵀ, for a contiguous float64 `total`."""
-    if total.is_cpu:
-        blas.dsyrk(1.0, rows.numpy().T, 1.0, total.numpy().T, trans=1, lower=True, overwrite_c=True)
-    else:
-        total.addmm_(rows, rows.T)
+    """total += rows rowsᵀ, for a contiguous float64 `total`. Both may be batches."""
+    if not total.is_cpu:
+        total += rows @ rows.mT
+        return
+    arrays = total.numpy(), rows.numpy()
+    for one, own in zip(*arrays, strict=True) if total.ndim == 3 else [arrays]:
+        flip = not own.flags.f_contiguous  # in either layout, BLAS needs no copy
+        blas.dsyrk(1.0, own.T if flip else own, 1.0, one.T, trans=flip, lower=True, overwrite_c=True)
 
 
 def solve_damped(matrix: Tensor, damping: float, right: Tensor) -> Tensor | None:

@@ -222,6 +222,7 @@ class SVRSpec(ModelSpec):
     C: Positive = 1.0
     epsilon: NonNegative = 0.1
     gamma: Annotated[AutoOrNumber, BeforeValidator(lambda value: "auto" if value == "scale" else value)] = "auto"
+    exact_samples: Count = 10_000
     skip: bool = True
 
     def describe(self) -> str:

@@ -22,6 +22,8 @@ class Membership(NamedTuple):
     """Of values, and of parameters along the last axis."""
     initial: Callable[[Tensor, Tensor], list[Tensor]]
     """The parameters of a set around a centre, whose grade is a half at a given distance from it."""
+    back: Callable[[Tensor, Tensor, Tensor], Tensor] | None = None
+    """From values, parameters and a gradient in the log grades, that in the parameters. Autograd is slower."""
 
 
 def _width(value: Tensor) -> Tensor:
@@ -42,6 +44,37 @@ def _bell(u: Tensor, parameters: Tensor) -> Tensor:
     """1 / (1 + |(u − c) / a|^2b)"""
     a, b, centre = parameters.unbind(-1)
     return -softplus(b.abs() * _log(((u - centre) / _width(a)).square()), threshold=40)
+
+
+def _width_slope(value: Tensor) -> Tensor:
+    """The derivative of the logarithm of `_width`."""
+    return torch.where(value.abs() >= _NARROWEST, 1 / value, 0.0)
+
+
+def _gauss_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
+    sigma, centre = parameters.unbind(-1)
+    offset = u - centre
+    pull = pull * offset / _width(sigma).square()
+    return torch.stack([_total(pull * offset) * _width_slope(sigma), _total(pull)], dim=-1)
+
+
+def _bell_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
+    a, b, centre = parameters.unbind(-1)
+    offset, power = u - centre, b.abs()
+    squares = (offset / _width(a)).square()
+    logs, floored = _log(squares), squares < FLOOR
+    pull = pull * (power * logs).sigmoid()
+    inner = (pull * (2 * power)).masked_fill_(floored, 0)
+    slopes = (
+        _total(inner) * _width_slope(a),
+        -_total(pull * logs) * b.sign(),
+        _total(inner / offset.masked_fill_(floored, 1)),
+    )
+    return torch.stack(slopes, dim=-1)
+
+
+def _total(values: Tensor) -> Tensor:
+    return values.sum(dim=-1, keepdim=True)
 
 
 def _ramps(u: Tensor, parameters: Tensor) -> tuple[Tensor, Tensor]:
@@ -85,8 +118,8 @@ def _open_end(centre: Tensor, half: Tensor) -> list[Tensor]:
 
 
 MEMBERSHIPS = {
-    "gaussmf": Membership(_gauss, lambda c, h: [h / math.sqrt(2 * math.log(2)), c]),
-    "gbellmf": Membership(_bell, lambda c, h: [h, torch.full_like(c, 2.0), c]),
+    "gaussmf": Membership(_gauss, lambda c, h: [h / math.sqrt(2 * math.log(2)), c], _gauss_back),
+    "gbellmf": Membership(_bell, lambda c, h: [h, torch.full_like(c, 2.0), c], _bell_back),
     "trimf": Membership(_polygon, lambda c, h: [c - 2 * h, c, c + 2 * h]),
     "trapmf": Membership(_polygon, lambda c, h: [c - 1.6 * h, c - 0.4 * h, c + 0.4 * h, c + 1.6 * h]),
     "pimf": Membership(_pi, lambda c, h: [c - 1.8 * h, c - 0.2 * h, c + 0.2 * h, c + 1.8 * h]),

@@ -1,6 +1,7 @@
 """Fuzzy inference, and the least-squares fit of the consequents. Premises may come in a batch."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import torch
@@ -8,6 +9,7 @@ from torch import Tensor
 
 from hydrorun.models.anfis.memberships import FLOOR, Membership
 from hydrorun.models.base import Samples
+from hydrorun.models.symmetric import add_gram, solve_damped
 
 CHUNK_VALUES = 1_000_000
 
@@ -46,41 +48,70 @@ class FuzzySystem:
         # Shares too small to matter are raised a little, because arithmetic on denormal numbers is very slow.
         return (fired - fired.amax(dim=-2, keepdim=True).detach()).clamp(min=-200).softmax(dim=-2)
 
-    def _terms(self, inputs: Tensor) -> Tensor:
+    def back(self, premises: Tensor, inputs: Tensor, strengths: Tensor, pull: Tensor) -> Tensor:
+        """From a gradient in the `strengths` of these premises, the gradient in the premises."""
+        if self.connective == "prod" and self.membership.back:
+            weighted = strengths * pull
+            fired = torch.addcmul(weighted, strengths, weighted.sum(dim=0), value=-1)
+            grades = (self._selector.T @ fired).view(*premises.shape[:2], -1)
+            return self.membership.back(inputs.T[:, None], premises[..., None, :], grades).view_as(premises)
+        with torch.enable_grad():
+            free = premises.detach().requires_grad_()
+            return torch.autograd.grad(self.strengths(free, inputs), free, pull)[0]
+
+    def terms(self, inputs: Tensor) -> Tensor:
         """(inputs + 1, rows)"""
         return torch.cat([((inputs - self.centre) / self.scale).T, inputs.new_ones((1, len(inputs)))])
 
     def design(self, premises: Tensor, inputs: Tensor) -> Tensor:
         """(..., unknowns, rows): the output is linear in the consequents, with these coefficients."""
-        return (self.strengths(premises, inputs)[..., None, :] * self._terms(inputs)).flatten(-3, -2)
+        return (self.strengths(premises, inputs)[..., None, :] * self.terms(inputs)).flatten(-3, -2)
 
     def rows_at_once(self, batch: int = 1) -> int:
         return max(256, CHUNK_VALUES // (batch * self.unknowns))
 
+    def by_rule(self, consequents: Tensor, terms: Tensor) -> Tensor:
+        """(outputs, rules, rows): what each rule says."""
+        return consequents.view(len(self.rules), -1, consequents.shape[1]).permute(2, 0, 1) @ terms
+
     def outputs(self, premises: Tensor, consequents: Tensor, inputs: Tensor) -> Tensor:
         """(rows, outputs), for one set of premises."""
-        by_rule = consequents.view(len(self.rules), -1, consequents.shape[1]).permute(2, 0, 1)
-        chunks = inputs.split(self.rows_at_once())
         return torch.cat(
-            [(self.strengths(premises, rows) * (by_rule @ self._terms(rows))).sum(dim=1).T for rows in chunks]
+            [
+                (self.strengths(premises, rows) * self.by_rule(consequents, self.terms(rows))).sum(dim=1).T
+                for rows in inputs.split(self.rows_at_once())
+            ]
         )
+
+    def chunks(self, samples: Samples, batch: int = 1) -> list[tuple[Tensor, Tensor, Tensor]]:
+        """The inputs of a few rows at a time, then their terms and targets with a column for each."""
+        pieces = zip(*(each.split(self.rows_at_once(batch)) for each in samples), strict=True)
+        return [(inputs.T.contiguous().T, self.terms(inputs), targets.T.contiguous()) for inputs, targets in pieces]
 
     def solve(self, premises: Tensor, samples: Samples, ridge: float) -> tuple[Tensor, Tensor]:
         """The best consequents for a batch of premises, and the mean squared error plus ridge penalty of each."""
-        count = len(samples.inputs)
-        gram = premises.new_zeros((len(premises), self.unknowns, self.unknowns))
-        moment = premises.new_zeros((len(premises), self.unknowns, samples.targets.shape[1]))
-        rows = self.rows_at_once(len(premises))
-        for inputs, targets in zip(samples.inputs.split(rows), samples.targets.split(rows), strict=True):
-            design = self.design(premises, inputs)
-            gram.baddbmm_(design, design.mT)
-            moment += design @ targets
-        diagonal = gram.diagonal(dim1=1, dim2=2)
-        # Rounding perturbs the Gram matrix by about this much, so a smaller ridge would not keep it definite.
-        damping = (1e-15 * diagonal.sum(dim=1, keepdim=True)).clamp(min=ridge * count)
-        diagonal += damping
-        factor, failed = torch.linalg.cholesky_ex(gram)
-        consequents = torch.where((failed == 0)[:, None, None], torch.cholesky_solve(moment, factor), 0.0)
-        return consequents, (
-            samples.targets.square().sum() - (consequents * moment).sum(dim=(1, 2))
-        ) / samples.targets.numel()
+        chunks = self.chunks(samples, len(premises))
+        return self.solve_fired(((self.strengths(premises, inputs), *rest) for inputs, *rest in chunks), ridge)
+
+    def solve_fired(self, chunks: Iterable[tuple[Tensor, ...]], ridge: float) -> tuple[Tensor, Tensor]:
+        """The same from each chunk's batch of strengths, terms and targets."""
+        size, count = self.unknowns, 0
+        for strengths, terms, targets in chunks:
+            # With the targets below the design, one symmetric product holds all the sums.
+            both = terms.new_empty((len(strengths), size + len(targets), terms.shape[1]))
+            torch.mul(strengths[:, :, None], terms, out=both[:, :size].unflatten(1, (-1, len(terms))))
+            both[:, size:] = targets
+            if not count:
+                sums = both.new_zeros((*both.shape[:2], both.shape[1]))
+            add_gram(sums, both)
+            count += terms.shape[1]
+        consequents, objectives = [], []
+        for gram in sums:
+            moment, diagonal = gram[:size, size:], gram.diagonal()
+            # Rounding perturbs the Gram matrix by about this much, so a smaller ridge would not keep it definite.
+            solution = solve_damped(
+                gram[:size, :size], max(1e-15 * float(diagonal[:size].sum()), ridge * count), moment
+            )
+            consequents.append(torch.zeros_like(moment) if solution is None else solution)
+            objectives.append(diagonal[size:].sum() - (consequents[-1] * moment).sum())
+        return torch.stack(consequents), torch.stack(objectives) / (count * len(targets))

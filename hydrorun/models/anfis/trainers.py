@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator, Sequence
 
 import torch
 from torch import Tensor
@@ -29,20 +30,33 @@ def next_step(step: float, errors: list[float], spec: HybridSpec) -> float:
     return step * spec.step_decrease if fell == [False, True] * 2 else step
 
 
+def hybrid_pass(
+    system: FuzzySystem, premises: Tensor, chunks: Sequence[tuple[Tensor, Tensor, Tensor]], ridge: float
+) -> tuple[Tensor, float, float, Tensor]:
+    """The best consequents, their objective, the sum of their squared errors, and half its gradient in the premises."""
+    # Only the first chunk's strengths are kept for the second pass, which bounds the memory.
+    kept = system.strengths(premises, chunks[0][0])
+
+    def fired() -> Iterator[tuple[Tensor, Tensor, Tensor]]:
+        for i, (inputs, terms, targets) in enumerate(chunks):
+            yield (system.strengths(premises, inputs) if i else kept)[None], terms, targets
+
+    solved, objective = system.solve_fired(fired(), ridge)
+    gradient, squares = torch.zeros_like(premises), 0.0
+    for (inputs, *_), (strengths, terms, targets) in zip(chunks, fired(), strict=True):
+        said = system.by_rule(solved[0], terms)
+        errors = (strengths * said).sum(dim=1) - targets
+        gradient += system.back(premises, inputs, strengths[0], (said * errors[:, None]).sum(dim=0))
+        squares += float(errors.square().sum())
+    return solved[0], float(objective), squares, gradient
+
+
 def hybrid(system: FuzzySystem, premises: Tensor, samples: Samples, ridge: float, spec: HybridSpec) -> Steps:
     """Least squares for the consequents, then a step of fixed length down the gradient for the premises."""
-    step, errors, lowest = spec.step, list[float](), math.inf
+    step, errors, lowest, chunks = spec.step, list[float](), math.inf, system.chunks(samples)
     while True:
-        (consequents,), (objective,) = system.solve(premises[None], samples, ridge)
-        gradient, squares = torch.zeros_like(premises), 0.0
-        rows = system.rows_at_once()
-        for inputs, targets in zip(samples.inputs.split(rows), samples.targets.split(rows), strict=True):
-            with torch.enable_grad():
-                free = premises.detach().requires_grad_()
-                error = (system.outputs(free, consequents, inputs) - targets).square().sum()
-                gradient += torch.autograd.grad(error, free)[0]
-            squares += float(error.detach())
-        errors.append(float(objective))
+        consequents, objective, squares, gradient = hybrid_pass(system, premises, chunks, ridge)
+        errors.append(objective)
         if errors[-1] < lowest:
             lowest = errors[-1]
             best = torch.cat([premises.flatten(), consequents.flatten()]), squares / samples.targets.numel()

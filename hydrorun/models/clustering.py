@@ -1,11 +1,13 @@
-"""Finding rule centres among samples whose columns span 0 to 1."""
+"""Finding centres among samples. For fuzzy rules, their columns span 0 to 1."""
+
+from collections.abc import Iterator
 
 import torch
 from torch import Tensor
 
 MAX_CANDIDATES = 5000
 """Subtractive clustering weighs every sample, but looks for centres among at most this many, evenly spaced."""
-_CHUNK_VALUES = 1_000_000
+_CHUNK_VALUES = 100_000
 _ACCEPT, _REJECT = 0.5, 0.15
 
 
@@ -14,16 +16,25 @@ def _squared_distances(left: Tensor, right: Tensor) -> Tensor:
     return torch.addmm(lengths, left, right.T, alpha=-2).clamp_(min=0)
 
 
+def gaussians(left: Tensor, right: Tensor, gamma: float) -> Iterator[Tensor]:
+    """exp(−gamma distance²) from a few rows of `left` at a time to each row of `right`."""
+    rows, columns = (
+        torch.cat([each, each.square().sum(1, True), each.new_ones((len(each), 1))], 1) for each in (left, right)
+    )
+    columns = gamma * torch.cat([2 * right, -columns[:, -2:].flip(1)], dim=1).T.contiguous()
+    for part in rows.split(8 + _CHUNK_VALUES // (1 + len(right))):
+        yield (part @ columns).clamp_(-100, 0).exp_()  # arithmetic on denormal numbers is very slow
+
+
 def subtractive(points: Tensor, radius: float, squash: float, most: int) -> Tensor:
     """Chiu's (1994) method: the densest point is a centre, the density around it is discounted, and so on.
 
     Stops after `most` centres.
     """
     candidates = points[:: -(-len(points) // MAX_CANDIDATES)]
-    potential = points.new_empty(len(candidates))
-    size = 1 + _CHUNK_VALUES // len(points)
-    for rows, out in zip(candidates.split(size), potential.split(size), strict=True):
-        torch.sum(_squared_distances(rows, points).mul_(-4 / radius**2).clamp_(min=-100).exp_(), dim=1, out=out)
+    potential = points.new_zeros(len(candidates))
+    for part in gaussians(points, candidates, 4 / radius**2):
+        potential += part.sum(dim=0)
     first, chosen = float(potential.max()), list[int]()
     while len(chosen) < most:
         best = int(potential.argmax())
@@ -41,7 +52,7 @@ def subtractive(points: Tensor, radius: float, squash: float, most: int) -> Tens
 
 def fuzzy_c_means(points: Tensor, clusters: int, generator: torch.Generator) -> tuple[Tensor, Tensor]:
     """Bezdek's method with exponent 2: the centres, and the deviation of each column around each."""
-    centres = _spread_out(points, clusters, generator)
+    centres = spread_out(points, clusters, generator)
     for _ in range(200):
         nearness = 1 / _squared_distances(points, centres).clamp_(min=1e-12)
         weights = (nearness / nearness.sum(dim=1, keepdim=True)).square()
@@ -52,7 +63,7 @@ def fuzzy_c_means(points: Tensor, clusters: int, generator: torch.Generator) -> 
     return centres, (weights.T @ points.square() - centres.square()).clamp(min=0).sqrt()
 
 
-def _spread_out(points: Tensor, count: int, generator: torch.Generator) -> Tensor:
+def spread_out(points: Tensor, count: int, generator: torch.Generator) -> Tensor:
     """k-means++ seeding. On a river that is often dry, plain random picks would all be the same point."""
     chosen, nearest = [], torch.full_like(points[:, 0], points.shape[1])
     for _ in range(count):

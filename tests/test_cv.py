@@ -2,11 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import pytest
+import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
 import hydrorun
 from hydrorun.features import correlations
+from hydrorun.features.kendall import kendall_tau
 from hydrorun.forecasting.folds import folds, without_test
 from hydrorun.forecasting.lineup import score_folds
 from hydrorun.forecasting.splits import issues_for
@@ -73,6 +76,13 @@ def test_everything_is_fitted_again_inside_each_fold(station):
         results.append([score_folds(spec, record, [number]) for number in (0, 1)])
     pd.testing.assert_frame_equal(results[0][0], results[1][0], check_exact=True)
     assert not results[0][1].equals(results[1][1])
+
+
+@given(st.integers(0, 999), st.integers(20, 400), st.sampled_from([0, 1, 9]), st.floats(-1, 1))
+def test_kendalls_tau_is_scipys_with_and_without_ties(seed, count, decimals, slope):
+    rain, noise = np.random.default_rng(seed).normal(0, 3, (2, count))
+    pair = rain.clip(min=0 if seed % 2 else -99).round(decimals), (slope * rain + noise).round(decimals)
+    assert kendall_tau(*pair) == pytest.approx(tuple(scipy.stats.kendalltau(*pair, method="asymptotic")), rel=1e-9)
 
 
 def test_partial_autocorrelation_is_the_last_coefficient_of_each_regression():

@@ -5,6 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hydrorun.features.arrays import Array, at, lagged
+from hydrorun.features.kendall import kendall_tau
 
 _STRONG = 1 / 3
 """Of the largest tau: on a long record nearly every delay is significant, but few matter."""
@@ -44,13 +45,11 @@ def surprises(values: Array, lags: list[int]) -> Array:
 
 def delays(driver: Array, response: Array, most: int) -> list[int]:
     """The steps back at which Kendall's tau with the response is strong, and significant at a joint 5%."""
-    from scipy.stats import kendalltau
-
     strengths = np.zeros(most)
     for lag in range(most):
         earlier = at(driver, np.arange(len(driver)) - lag)
         rows = np.isfinite(earlier) & np.isfinite(response)
         if rows.sum() > 3 and np.ptp(earlier[rows]) > 0 and np.ptp(response[rows]) > 0:
-            tau, p = kendalltau(earlier[rows], response[rows])
+            tau, p = kendall_tau(earlier[rows], response[rows])
             strengths[lag] = abs(tau) if p < 0.05 / most else 0
     return [int(lag) for lag in np.flatnonzero((strengths > 0) & (strengths >= _STRONG * strengths.max()))]

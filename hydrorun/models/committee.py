@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from hydrorun.models.adam import Adam
 from hydrorun.models.base import Epoch, History, Job, Model, spread
 from hydrorun.models.least_squares import least_squares
 from hydrorun.spec.errors import RunError, SpecError
@@ -64,9 +65,10 @@ class Committee(Model[CommitteeSpec]):
 
         job = job.mapped(for_networks)
         inputs, targets = job.train
-        arrays = [array.to(inputs.device).requires_grad_() for array in self._initial_weights(job.generator)]
-        betas = (settings.betas[0], settings.betas[1])
-        optimizer = torch.optim.AdamW(arrays, settings.lr, betas, weight_decay=settings.weight_decay, fused=True)
+        starts = self._initial_weights(job.generator)
+        adam = Adam(torch.cat([each.flatten() for each in starts]).to(inputs.device)[None], settings)
+        pieces = zip(adam.weights[0].split([each.numel() for each in starts]), starts, strict=True)
+        arrays = [piece.view_as(start).detach().requires_grad_() for piece, start in pieces]
         chances = self._chances(job).cumsum(dim=1)
         best, lowest = [array.detach().clone() for array in arrays], inputs.new_full((len(chances),), math.inf)
         history, improved = History(stop="epoch limit"), 0
@@ -75,14 +77,11 @@ class Committee(Model[CommitteeSpec]):
             drawn = torch.searchsorted(chances, draws.to(chances) * chances[:, -1:]).clamp(max=len(inputs) - 1)
             for i, rows in enumerate(drawn.chunk(BATCHES, dim=1)):
                 done = (epoch + i / BATCHES) / settings.epochs
-                optimizer.param_groups[0]["lr"] = settings.lr * (1 + math.cos(math.pi * done)) / 2
-                optimizer.zero_grad()
                 with torch.enable_grad():
                     errors = _forward(arrays, functional.embedding(rows, inputs)) - targets[rows]
-                    errors.square().mean(dim=(1, 2)).sum().backward()
-                if settings.clip:
-                    torch.nn.utils.clip_grad_norm_(arrays, settings.clip)
-                optimizer.step()
+                    gradients = torch.autograd.grad(errors.square().mean(dim=(1, 2)).sum(), arrays)
+                gradient = torch.cat([each.flatten() for each in gradients])
+                adam.step(gradient[None], settings.lr * (1 + math.cos(math.pi * done)) / 2)
             with torch.no_grad():
                 scores, losses = self._watch(arrays, job)
                 better = scores <= lowest
@@ -100,7 +99,9 @@ class Committee(Model[CommitteeSpec]):
                 break
         history.kept = len(history.epochs)
         for vote, values in (("last", arrays), ("best", best)):
-            self.weights |= {f"{vote}/{name}": array.detach() for name, array in zip(_ARRAYS, values, strict=True)}
+            self.weights |= {
+                f"{vote}/{name}": array.detach().clone() for name, array in zip(_ARRAYS, values, strict=True)
+            }
         return history
 
     def predict(self, inputs: Tensor) -> Tensor:

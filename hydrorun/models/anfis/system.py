@@ -57,7 +57,7 @@ class FuzzySystem:
             return self.membership.back(inputs.T[:, None], premises[..., None, :], grades).view_as(premises)
         with torch.enable_grad():
             free = premises.detach().requires_grad_()
-            return torch.autograd.grad(self.strengths(free, inputs), free, pull)[0]
+            return torch.autograd.grad((self.strengths(free, inputs) * pull).sum(), free)[0]
 
     def terms(self, inputs: Tensor) -> Tensor:
         """(inputs + 1, rows)"""

@@ -30,32 +30,40 @@ def run_stacked(kind: str, activation: str, sequence: Sequence[Tensor], weights:
 
     Each step goes from (models, inputs, rows) to (models, units, rows), so that a gate's values lie together.
     """
-    from_input, from_state, input_bias, state_bias = weights
-    from_input = torch.cat([from_input, (input_bias + (kind != "gru") * state_bias)[..., None]], dim=2)
-    state_bias, ones = state_bias[..., None], torch.ones_like(sequence[0][:, :1])
+    matrix, ones = _joined(kind, *weights), torch.ones_like(sequence[0][:, :1])
 
     def activate(net: Tensor) -> Tensor:
         out = ACTIVATIONS[activation].value(net)
         return out if activation in ("tansig", "logsig") else out.clamp(-_STATE_LIMIT, _STATE_LIMIT)
 
-    state = memory = ones.new_zeros((len(ones), from_state.shape[2], ones.shape[2]))
+    state = memory = ones.new_zeros((len(ones), weights[1].shape[2], ones.shape[2]))
     states = []
     for inputs in sequence:
-        fed = torch.bmm(from_input, torch.cat([inputs, ones], dim=1))
+        nets = torch.bmm(matrix, torch.cat([inputs, ones, state], dim=1))
         if kind == "gru":
-            state = _gru(fed, torch.baddbmm(state_bias, from_state, state), state, activate)
+            state = _gru(nets, state, activate)
         elif kind == "lstm":
-            state, memory = _lstm(fed.baddbmm_(from_state, state), memory, activate)
+            state, memory = _lstm(nets, memory, activate)
         else:
-            state = activate(fed.baddbmm_(from_state, state))
+            state = activate(nets)
         states.append(state)
     return states
 
 
-def _gru(fed: Tensor, recalled: Tensor, state: Tensor, activate: Activate) -> Tensor:
-    (reset, update, new), (own_reset, own_update, own_new) = fed.chunk(3, dim=1), recalled.chunk(3, dim=1)
-    candidate = activate(torch.addcmul(new, (reset + own_reset).sigmoid_(), own_new))
-    return candidate + (update + own_update).sigmoid_() * (state - candidate)
+def _joined(kind: str, from_input: Tensor, from_state: Tensor, input_bias: Tensor, state_bias: Tensor) -> Tensor:
+    """One matrix on the inputs, a constant and the state. A GRU's candidate gets rows for each of its two parts."""
+    fed = torch.cat([from_input, input_bias[..., None], torch.zeros_like(from_state)], dim=2)
+    recalled = torch.cat([torch.zeros_like(from_input), state_bias[..., None], from_state], dim=2)
+    if kind != "gru":
+        return fed + recalled
+    units = from_state.shape[2]
+    return torch.cat([(fed + recalled)[:, :-units], fed[:, -units:], recalled[:, -units:]], dim=1)
+
+
+def _gru(nets: Tensor, state: Tensor, activate: Activate) -> Tensor:
+    reset, update, fed, recalled = nets.chunk(4, dim=1)
+    candidate = activate(torch.addcmul(fed, reset.sigmoid(), recalled))
+    return torch.lerp(candidate, state, update.sigmoid())
 
 
 def _lstm(nets: Tensor, memory: Tensor, activate: Activate) -> tuple[Tensor, Tensor]:

@@ -97,7 +97,9 @@ class Recurrent(Corrector[RecurrentSpec]):
         *arrays, output, bias = self._arrays(weights)
         layers = [arrays[i : i + 4] for i in range(0, len(arrays), 4)]
         sequence = torch.nn.functional.pad(inputs, (0, 1))[..., self.weights["sequence"]]
-        if len(weights) == 1 and set(self.spec.activations) == {"tansig"}:
+        # On a CPU, torch's GRU is the slower of the two for the many rows of an evaluation.
+        evaluates_gru = self.spec.type == "gru" and weights.is_cpu and not weights.requires_grad
+        if len(weights) == 1 and set(self.spec.activations) == {"tansig"} and not evaluates_gru:
             sequence = sequence[0].transpose(0, 1).contiguous()
             for layer in layers:
                 sequence = run_builtin(self.spec.type, sequence, [array.squeeze(0) for array in layer])

@@ -10,5 +10,9 @@ if __name__ == "__main__":
     os.dup2(2, 1)  # what a peer prints must not mix with the answers
     while sys.stdin.buffer.peek():
         module, function, arguments = pickle.load(sys.stdin.buffer)
-        pickle.dump(getattr(importlib.import_module(f"benchmarks.peers.{module}"), function)(*arguments), answers)
+        peer = importlib.import_module(f"benchmarks.peers.{module}")
+        try:
+            pickle.dump(getattr(peer, function)(*arguments), answers)
+        finally:
+            sys.excepthook = sys.__excepthook__  # NeuralHydrology's would hide a failure in its log
         answers.flush()

@@ -18,27 +18,33 @@ class GRU(nn.Module):
         return self.output(self.cells(lags.flip(1)[..., None])[0][:, -1])
 
 
-def train_each(
-    kind: str, units: int, epochs: int, splits: list[tuple[Pair, Pair, np.ndarray]]
-) -> tuple[float, list[np.ndarray]]:
-    """Seconds, and each network's forecasts. A split is training samples, validation samples and inputs to forecast."""
+def train_each(kind: str, units: int, epochs: int, each: list[tuple]) -> tuple[float, list[np.ndarray]]:
+    """Seconds, and each network's forecasts. `each` holds the other arguments of `_train` for each network."""
     torch.optim.Adam([torch.zeros(1)])  # its first use imports much of torch
     started = time.perf_counter()
-    forecasts = [_train(kind, units, epochs, seed, *split) for seed, split in enumerate(splits)]
+    forecasts = [_train(kind, units, epochs, *arguments) for arguments in each]
     return time.perf_counter() - started, forecasts
 
 
 def _train(
-    kind: str, units: int, epochs: int, seed: int, train: Pair, validation: Pair, held: np.ndarray
+    kind: str,
+    units: int,
+    epochs: int,
+    start: np.ndarray,
+    state: np.ndarray,
+    train: Pair,
+    validation: Pair,
+    held: np.ndarray,
 ) -> np.ndarray:
-    """Keeps the weights of the best validation epoch."""
-    torch.manual_seed(seed)
+    """Forecasts for the inputs `held`, with the weights of the best validation epoch."""
     (centre, scale), (level, spread) = ((each.mean(axis=0), each.std(axis=0)) for each in train)
     x, x_check, x_held = (torch.tensor((each - centre) / scale).float() for each in (train[0], validation[0], held))
     y, y_check = (torch.tensor((each - level) / spread).float() for each in (train[1], validation[1]))
     network = (
         GRU(units) if kind == "gru" else nn.Sequential(nn.Linear(x.shape[1], units), nn.Tanh(), nn.Linear(units, 1))
     )
+    nn.utils.vector_to_parameters(torch.tensor(start).float(), network.parameters())
+    torch.set_rng_state(torch.tensor(state))
     optimizer, lowest, best = torch.optim.Adam(network.parameters(), 0.003), np.inf, {}
     for _ in range(epochs):
         for rows in torch.randperm(len(x)).split(128):

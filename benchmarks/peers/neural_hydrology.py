@@ -1,7 +1,7 @@
 """One horizon with NeuralHydrology: `cudalstm`, 64 units, 30 steps of every column, 30 epochs."""
 
 import contextlib
-import os
+import io
 import tempfile
 import time
 from pathlib import Path
@@ -23,7 +23,7 @@ def forecast(file: str, horizon: int, test_start: str) -> tuple[float, dict[str,
         "validation": (30, first - 1 - horizon),  # required, though nothing is validated
         "test": (first - 1, len(record) - 1),
     }
-    with tempfile.TemporaryDirectory() as name, Path(os.devnull).open("w") as void, contextlib.redirect_stderr(void):
+    with tempfile.TemporaryDirectory() as name, contextlib.redirect_stderr(io.StringIO()) as void:
         folder = Path(name)
         (folder / "time_series").mkdir()
         (folder / "basins.txt").write_text("river\n")
@@ -47,7 +47,9 @@ def forecast(file: str, horizon: int, test_start: str) -> tuple[float, dict[str,
         with contextlib.redirect_stdout(void):
             config = Config(settings)
             start_training(config)
-            results = get_tester(config, config.run_dir, "test").evaluate(save_results=False, metrics=[])
+            results = get_tester(config, config.run_dir, "test", init_model=True).evaluate(
+                save_results=False, metrics=[]
+            )
         seconds = time.perf_counter() - started
     values = results["river"]["1D"]["xr"]["target_sim"].isel(time_step=-1).to_series()
     return seconds, dict(zip(values.index.strftime("%Y-%m-%d"), np.maximum(values, 0).tolist(), strict=True))

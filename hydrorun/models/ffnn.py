@@ -35,7 +35,7 @@ class FFNN(Model[FFNNSpec]):
     @classmethod
     def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
         network = models[0].network
-        starts = [model._start(job) for model, job in zip(models, jobs, strict=True)]
+        starts = [model.start(job) for model, job in zip(models, jobs, strict=True)]
         if isinstance(jobs[0].optimizer, AdamSpec):
             results = train_stack(network.forward, network.gradient, starts, jobs)
         else:
@@ -45,7 +45,8 @@ class FFNN(Model[FFNNSpec]):
             model.weights["flat"] = weights
         return [history for _, history in results]
 
-    def _start(self, job: Job) -> Tensor:
+    def start(self, job: Job) -> Tensor:
+        """The weights that training starts from."""
         assert job.optimizer
         damped = isinstance(job.optimizer, DampedSpec)
         limit = MAX_WEIGHTS if damped else MAX_DESCENT_WEIGHTS

@@ -36,13 +36,14 @@ class Recurrent(Corrector[RecurrentSpec]):
     @classmethod
     def _fit_own_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
         jobs = [job.mapped(lambda x, y: (x.float(), y.float())) for job in jobs]
-        starts = [model._start(job) for model, job in zip(models, jobs, strict=True)]
+        starts = [model.start(job) for model, job in zip(models, jobs, strict=True)]
         results = train_stack(models[0]._forward, models[0]._gradient, starts, jobs)
         for model, (weights, _) in zip(models, results, strict=True):
             model.weights["flat"] = weights
         return [history for _, history in results]
 
-    def _start(self, job: Job) -> Tensor:
+    def start(self, job: Job) -> Tensor:
+        """The weights that training starts from."""
         device = job.train.inputs.device
         self.weights["sequence"] = _sequence_index(job.slots()).to(device)
         start = self._initial_weights(job.generator).to(device)

@@ -17,7 +17,7 @@ SPEC = {
     "horizons": [1, 2, 3],
     "device": "cpu",
     "sweep": {
-        "wavelet.name": ["haar", "db2", "db4", "sym4", "coif1"],
+        "wavelet.name": ["haar", "db2", "db4", "sym4", "sym6", "coif1", "coif2", "db6", "bior2.2"],
         "wavelet.level": [1, 2, 3],
         "lags.flow": [2, 4, 6],
         "model.hidden": [4, 8, 12],

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import threading
 from enum import StrEnum
@@ -324,4 +325,5 @@ def main() -> None:
             timer = threading.Timer(5, os._exit, [130])
             timer.daemon = True
             timer.start()
+        gc.freeze()  # or Python would spend half a second searching torch for garbage as it exits
         raise

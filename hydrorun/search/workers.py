@@ -8,14 +8,14 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 import psutil
 
 from hydrorun.forecasting.progress import Progress
-from hydrorun.models.device import find_device
 from hydrorun.spec.errors import InputError
 
 T = TypeVar("T")
@@ -57,6 +57,10 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _load(module: str) -> None:
+    import_module(module)
+
+
 class Processes(Workers):
     """Spawned processes of one thread each. If `lazy`, they start only once the work proves long enough."""
 
@@ -64,6 +68,18 @@ class Processes(Workers):
         self.count = count
         self.spent = 0.0 if lazy else _WORTH_A_POOL
         self.pool: Any = None
+
+    def start(self, module: str | None = None) -> None:
+        """Start the processes, unless they are running. Each imports `module` while it has nothing to do."""
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        # loky replaces a worker whose memory has grown, which loses nothing.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        self.pool = self.pool or ProcessPoolExecutor(
+            self.count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        for _ in range(self.count if module else 0):
+            self.pool.submit(_load, module)
 
     def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
         waiting = deque(range(len(tasks)))
@@ -83,13 +99,7 @@ class Processes(Workers):
         self, tasks: Sequence[Task[T]], waiting: deque[int], at_once: int
     ) -> Generator[tuple[int, T], None, list[int]]:
         """Returns the tasks that were under way if a process died."""
-        from joblib.externals.loky import ProcessPoolExecutor
-
-        # loky replaces a worker whose memory has grown, which loses nothing.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        self.pool = self.pool or ProcessPoolExecutor(
-            self.count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
+        self.start()
         running: dict[Future[T], int] = {}
         # Ctrl-C inside concurrent.futures.wait can leave a future locked, and the pool unable to stop.
         ended: SimpleQueue[Future[T]] = SimpleQueue()
@@ -120,23 +130,33 @@ class Processes(Workers):
 
 
 @contextmanager
-def open_workers(jobs: int | None, scheduler: str | None, device: str, progress: Progress) -> Iterator[Workers]:
-    """`jobs` of None means every core, when the work is worth it; but one process if they would all share a GPU."""
+def open_workers(
+    jobs: int | None, scheduler: str | None, device: str, progress: Progress, preload: str | None = None
+) -> Iterator[Workers]:
+    """`jobs` of None means every core, when the work is worth it; but one process if they would all share a GPU.
+
+    With `jobs` and `preload`, the processes start at once and import that module while this one imports torch.
+    """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: give a number of processes from 1 up, or leave it out to use every core.")
     if jobs and scheduler:
         raise InputError("--jobs and --scheduler exclude each other: a cluster runs a trial on each of its threads.")
-    if scheduler:
-        from hydrorun.search.cluster import Cluster
+    with ExitStack() as stack:
+        workers = Workers()
+        if scheduler:
+            from hydrorun.search.cluster import Cluster
 
-        workers: Workers = Cluster(scheduler, progress)
-    else:
-        from joblib import cpu_count
+            workers = stack.enter_context(closing(Cluster(scheduler, progress)))
+        else:
+            if jobs and jobs > 1:
+                workers = processes = stack.enter_context(closing(Processes(jobs, lazy=False)))
+                if preload:
+                    processes.start(preload)
 
-        on_gpu = find_device(device).type != "cpu"
-        count = jobs or (1 if on_gpu else cpu_count())
-        workers = Processes(count, lazy=jobs is None) if count > 1 else Workers()
-    try:
+            from joblib import cpu_count
+
+            from hydrorun.models.device import find_device
+
+            if find_device(device).type == "cpu" and not jobs and cpu_count() > 1:
+                workers = stack.enter_context(closing(Processes(cpu_count(), lazy=True)))
         yield workers
-    finally:
-        workers.close()

@@ -66,10 +66,10 @@ def trial_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 class TrialsFile:
-    """Keeps trials.csv up to date, spending at most about a twentieth of the time on it."""
+    """Keeps trials.csv up to date, spending a quarter of a second on it and then at most a fortieth of the time."""
 
     def __init__(self, folder: Path) -> None:
-        self.path, self.due = folder / layout.TRIALS, 0.0
+        self.path, self.due = folder / layout.TRIALS, time.monotonic() - 40 * 0.25
         self.pending: Callable[[], list[dict[str, Any]]] | None = None
 
     def show(self, rows: Callable[[], list[dict[str, Any]]]) -> None:
@@ -81,8 +81,7 @@ class TrialsFile:
         started = time.monotonic()
         if self.pending and (rows := self.pending()):
             replace_text(self.path, table_text(trial_table(rows)))
-        seconds = time.monotonic() - started
-        self.pending, self.due = None, started + (20 * seconds if seconds > 0.05 else 0)
+        self.pending, self.due = None, self.due + 40 * (time.monotonic() - started)
 
 
 @contextmanager

@@ -19,7 +19,12 @@ def folds_run(bar, losses):
 def test_a_race_by_hand():
     bar = RaceBar.of(FINISHED, range(4))
     assert list(bar.order) == [1, 3, 0, 2]
-    assert [folds_run(bar, losses) for losses in ([1, 99, 2, 3], [1, 11, 99, 4], [2, 11, 2, 4])] == [2, 4, 3]
+    assert [folds_run(bar, losses) for losses in ([1, 15, 2, 3], [1, 13, 2, 3], [1, 11, 99, 4], [2, 11, 2, 4])] == [
+        1,
+        2,
+        4,
+        3,
+    ]
     assert bar.estimate([12, 4]) == pytest.approx((16 + 3) / 4)
 
 
@@ -33,7 +38,6 @@ def test_whoever_leaves_a_race_could_only_have_won_with_a_best_fold_yet(seed, fi
     bar, leader = RaceBar.of(np.array(others), range(folds)), min(map(sum, others))
     done = folds_run(bar, losses)
     run, left = list(bar.order[:done]), list(bar.order[done:])
-    assert done >= 2
     assert folds_run(bar, min(others, key=sum) - 1e-9) == folds
     if left:
         assert losses[run].sum() + np.min(others, axis=0)[left].sum() > leader

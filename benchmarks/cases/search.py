@@ -9,7 +9,8 @@ from hydrorun.spec.loading import load_spec
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.stations.loading import load_record
 
-SIZE = {"horizons": [1], "search.population": 10, "search.generations": 10, "device": "cpu"}
+SIZE = {"horizons": [1], "device": "cpu"}
+"""The study's own population and generations, for one of its horizons."""
 
 
 def run(bench: Bench) -> Iterator[Line]:

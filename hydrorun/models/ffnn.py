@@ -12,6 +12,7 @@ from hydrorun.models.adam import models_in_a_stack, train_stack
 from hydrorun.models.base import History, Job, Model
 from hydrorun.models.descent import adaptive_descent, momentum_descent
 from hydrorun.models.levenberg import MAX_WEIGHTS, levenberg_marquardt
+from hydrorun.models.linearisation import Linearisation
 from hydrorun.models.network import Network
 from hydrorun.models.training import Steps, train
 from hydrorun.spec.errors import SpecError
@@ -40,7 +41,7 @@ class FFNN(Model[FFNNSpec]):
             results = train_stack(network.forward, network.gradient, starts, jobs)
         else:
             pairs = zip(starts, jobs, strict=True)
-            results = [train(models[0]._steps(start, job), network.forward, start, job) for start, job in pairs]
+            results = [models[0]._train(start, job) for start, job in pairs]
         for model, (weights, _) in zip(models, results, strict=True):
             model.weights["flat"] = weights
         return [history for _, history in results]
@@ -74,6 +75,10 @@ class FFNN(Model[FFNNSpec]):
         for matrix in self.network.matrices(weights):
             matrix /= math.sqrt(matrix.shape[1])
         return weights
+
+    def _train(self, start: Tensor, job: Job) -> tuple[Tensor, History]:
+        validate = Linearisation(self.network, job.validation).mean_error if job.validation else None
+        return train(self._steps(start, job), self.network.forward, start, job, validate)
 
     def _steps(self, start: Tensor, job: Job) -> Steps:
         forward = self.network.forward

@@ -1,10 +1,12 @@
 """A network's errors on fixed samples, and their normal equations, computed in arrays that are made once."""
 
+from functools import cached_property
+
 import torch
 from torch import Tensor
 
 from hydrorun.models.base import Samples
-from hydrorun.models.jacobian import gram_for
+from hydrorun.models.jacobian import Gram, gram_for
 from hydrorun.models.network import Network
 
 
@@ -24,8 +26,17 @@ class Linearisation:
         self.residuals = torch.empty_like(self.targets)
         self.outs = [feed[: len(net)] for feed, net in zip(self.feeds[1:], self.nets, strict=False)]
         self.outs.append(torch.empty_like(self.targets))
-        self.deltas = [*map(torch.empty_like, self.nets[:-1]), inputs.new_empty((1, count))]
-        self.gram = gram_for(self.deltas, self.feeds)
+
+    @cached_property
+    def deltas(self) -> list[Tensor]:
+        return [*map(torch.empty_like, self.nets[:-1]), torch.empty_like(self.targets[:1])]
+
+    @cached_property
+    def gram(self) -> Gram:
+        return gram_for(self.deltas, self.feeds)
+
+    def mean_error(self, weights: Tensor) -> float:
+        return self.error(weights) / self.targets.numel()
 
     def error(self, weights: Tensor) -> float:
         """The sum of the squared errors."""

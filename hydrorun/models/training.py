@@ -12,6 +12,9 @@ from hydrorun.spec.errors import RunError
 Forward = Callable[[Tensor, Tensor], Tensor]
 """Weights and inputs to outputs."""
 
+Validate = Callable[[Tensor], float]
+"""A quicker way than `Forward` from weights to the validation error."""
+
 Steps = Generator[tuple[Tensor, float], None, str]
 """A trainer: yields the weights and their training error after each epoch, and returns why it cannot go on."""
 
@@ -22,16 +25,18 @@ _DIVERGED = 10.0
 class Watch:
     """Follows one training. With early stopping, the weights kept are those of the best validation epoch."""
 
-    def __init__(self, forward: Forward, start: Tensor, job: Job) -> None:
+    def __init__(self, forward: Forward, start: Tensor, job: Job, validate: Validate | None = None) -> None:
         assert job.optimizer
-        self.forward, self.job, self.optimizer = forward, job, job.optimizer
+        self.forward, self.job, self.optimizer, self.validate = forward, job, job.optimizer, validate
         self.untrained = mean_squared_error(partial(forward, start), job.train)
         self.history = History(stop="epoch limit")
         self.kept, self.lowest = start, math.inf
 
     def _record(self, weights: Tensor, error: float) -> Epoch:
         job = self.job
-        validation = mean_squared_error(partial(self.forward, weights), job.validation) if job.validation else None
+        validation = self.validate(weights) if self.validate else None
+        if job.validation and validation is None:
+            validation = mean_squared_error(partial(self.forward, weights), job.validation)
         self.history.epochs.append(Epoch(error, validation))
         job.on_epoch(self.history.epochs[-1])
         return self.history.epochs[-1]
@@ -62,9 +67,11 @@ class Watch:
         return self.kept, self.history
 
 
-def train(steps: Steps, forward: Forward, start: Tensor, job: Job) -> tuple[Tensor, History]:
+def train(
+    steps: Steps, forward: Forward, start: Tensor, job: Job, validate: Validate | None = None
+) -> tuple[Tensor, History]:
     """Run a trainer to its end."""
-    watch = Watch(forward, start, job)
+    watch = Watch(forward, start, job, validate)
     try:
         while watch.goes_on(*next(steps)):
             pass

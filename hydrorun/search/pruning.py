@@ -60,7 +60,8 @@ class MedianBar(Bar):
 class RaceBar(Bar):
     """A candidate must still be able to beat the leader by matching the best loss yet on each fold that is left.
 
-    The folds on which candidates differ most, as those with floods do, run first.
+    The folds on which candidates differ most, as those with floods do, run first. One fold says little, so after
+    it a candidate is also allowed as much as the median candidate loses to the best on the other folds.
     """
 
     best: Sequence[float] = ()
@@ -70,13 +71,14 @@ class RaceBar(Bar):
     @classmethod
     def of(cls, finished: Array, numbers: Sequence[int]) -> Bar:
         """`finished` has a row of losses for each candidate, on the folds that have these numbers."""
-        if len(finished) < _LEAST_FOLDS:
+        if len(finished) < 2:
             return Bar()
         behind = np.median(finished - finished.min(axis=0), axis=0)
         order, done = np.argsort(-behind, kind="stable"), np.arange(1, len(numbers) + 1)
         best = finished.min(axis=0)[order]
         slack = finished.sum(axis=1).min() - best.sum()
-        limits = np.where(done >= _LEAST_FOLDS, (best.cumsum() + slack) / done, math.inf)
+        limits = (best.cumsum() + slack) / done
+        limits[0] += behind[order[1:]].sum()
         lost = behind[order].cumsum() / behind.sum() if behind.any() else done / len(done)
         return cls(
             [numbers[i] for i in order], limits.tolist(), "too far behind the leader", best.tolist(), lost.tolist()

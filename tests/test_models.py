@@ -110,7 +110,8 @@ def test_the_chosen_ridge_follows_the_noise():
 @pytest.mark.parametrize(("keys", "tolerance"), [({}, 1e-9), ({"exact_samples": 100}, 0.02)], ids=["exact", "centres"])
 def test_svr_from_arrays_is_scikit_learns(kernel, keys, tolerance):
     (x, y), fresh = saddle(150), normal(20, 2, seed=9)
-    model, _ = fitted("svr", Samples(x, y), kernel=kernel, C=3, skip=False, **keys)
+    model, history = fitted("svr", Samples(x, y), kernel=kernel, C=3, skip=False, **keys)
+    assert ("approximated" in history.stop) == bool(keys)
     expected = [svm.SVR(kernel=kernel, C=3).fit(x.numpy(), column).predict(fresh.numpy()) for column in y.T.numpy()]
     np.testing.assert_allclose(model.predict(fresh).T, expected, atol=tolerance)
 

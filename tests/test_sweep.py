@@ -288,6 +288,22 @@ def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_scores(slow, t
     assert "Traceback" not in (tmp_path / "log.txt").read_text()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the workers' command lines")
+def test_ctrl_c_while_the_workers_start_shows_no_traceback(slow, tmp_path, start):
+    def as_in_a_terminal():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.setpgid(0, 0)
+
+    def importing(child):
+        return "--process-name" in child.cmdline() and child.cpu_times().user > 0.03
+
+    process = start("hydrorun", "sweep", slow[0], "--out", tmp_path, "--jobs", 2, preexec_fn=as_in_a_terminal)
+    wait_until(lambda: any(map(importing, psutil.Process(process.pid).children())))
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(60) == 130
+    assert "Traceback" not in (tmp_path / "log.txt").read_text()
+
+
 def alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE

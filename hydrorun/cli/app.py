@@ -140,7 +140,9 @@ def report(
     phases: Annotated[str | None, _list_option("Of train, validation, test and live.  [default: test,live]")] = None,
     metrics: Annotated[str | None, _list_option("Any metrics, or all.  [default: RMSE,NSE,KGE,Gbench]")] = None,
     horizons: Annotated[str | None, _list_option("Such as 1,3 or 1-5.  [default: all]")] = None,
-    baselines: Annotated[str | None, _list_option("Of persistence, climatology and linear; or none.")] = None,
+    baselines: Annotated[
+        str | None, _list_option("Of persistence, climatology and linear; or none.  [default: persistence]")
+    ] = None,
     against: Annotated[
         str | None, typer.Option(metavar="RUN", help="Test against this run, or persistence.  [default: the best]")
     ] = None,

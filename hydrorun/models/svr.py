@@ -1,6 +1,7 @@
 """Support vector regression, stored and evaluated as plain arrays."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -23,9 +24,11 @@ class SVR(Corrector[SVRSpec]):
         inputs, spec = job.train.inputs, self.spec
         gamma = 1 / (self.inputs * (inputs.cpu().numpy().var() or 1.0)) if spec.gamma == "auto" else spec.gamma
         self.weights["gamma"] = inputs.new_tensor([gamma])
-        fitted = self._exact(job, gamma) if len(inputs) <= spec.exact_samples else self._on_centres(job)
+        exact = len(inputs) <= spec.exact_samples
+        fitted = self._exact(job, gamma) if exact else self._on_centres(job)
         self.weights |= zip(("support", "duals", "offsets"), fitted, strict=True)
-        return solved(self.predict_own, job, support_vectors=len(self.weights["support"]))
+        history = solved(self.predict_own, job, support_vectors=len(self.weights["support"]))
+        return history if exact else replace(history, stop="approximated, as the samples exceed exact_samples")
 
     def _exact(self, job: Job, gamma: float) -> list[Tensor]:
         """By scikit-learn, on the CPU. The time grows with the square of the samples."""

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -10,6 +11,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import import_module
+from multiprocessing import resource_tracker
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -57,6 +59,20 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Processes started meanwhile inherit this, so Ctrl-C cannot break into their imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _load(module: str) -> None:
     import_module(module)
 
@@ -69,17 +85,18 @@ class Processes(Workers):
         self.spent = 0.0 if lazy else _WORTH_A_POOL
         self.pool: Any = None
 
-    def start(self, module: str | None = None) -> None:
+    def start(self, module: str = __name__) -> None:
         """Start the processes, unless they are running. Each imports `module` while it has nothing to do."""
+        if self.pool:
+            return
         from joblib.externals.loky import ProcessPoolExecutor
 
         # loky replaces a worker whose memory has grown, which loses nothing.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        self.pool = self.pool or ProcessPoolExecutor(
-            self.count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        for _ in range(self.count if module else 0):
-            self.pool.submit(_load, module)
+        self.pool = ProcessPoolExecutor(self.count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+        with _ctrl_c_held_back():
+            for _ in range(self.count):
+                self.pool.submit(_load, module)
 
     def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
         waiting = deque(range(len(tasks)))

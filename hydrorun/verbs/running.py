@@ -82,7 +82,7 @@ def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) 
     with locked(draft.path):
         journal, trials = Journal(draft.path), TrialsFile(draft.path)
         progress.note(
-            f"{len(journal):,} trials are done already." if journal else f"If this is cut short, go on with: {how}"
+            f"Trials done already: {len(journal):,}." if journal else f"If this is cut short, go on with: {how}"
         )
         try:
             with finishing(draft, then=f"Free some space, then go on with: {how}"):
@@ -92,5 +92,5 @@ def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) 
                     with suppress(OSError):
                         trials.flush()
         except KeyboardInterrupt:
-            progress.note(f"{len(journal):,} finished trials are kept. Go on with: {how}")
+            progress.note(f"Finished trials kept: {len(Journal(draft.path)):,}. Go on with: {how}")
             raise

@@ -85,6 +85,11 @@ def test_kendalls_tau_is_scipys_with_and_without_ties(seed, count, decimals, slo
     assert kendall_tau(*pair) == pytest.approx(tuple(scipy.stats.kendalltau(*pair, method="asymptotic")), rel=1e-9)
 
 
+def test_kendalls_tau_of_a_long_normal_pair_is_the_arcsine_of_their_correlation():
+    first, noise = np.random.default_rng(0).normal(size=(2, 40_000))
+    assert kendall_tau(first, first + noise) == pytest.approx((2 / np.pi * np.arcsin(0.5**0.5), 0), abs=0.01)
+
+
 def test_partial_autocorrelation_is_the_last_coefficient_of_each_regression():
     values = autoregression(5000)
     lagged = np.column_stack([values[6 - k : -k] for k in range(1, 7)])

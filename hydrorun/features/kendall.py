@@ -1,4 +1,4 @@
-"""Kendall's rank correlation. scipy has it too, but takes longer to import than `inspect` takes to run."""
+"""Kendall's rank correlation. scipy's is faster, but on a daily record its import takes longer than all of `inspect`."""
 
 import math
 
@@ -6,10 +6,17 @@ import numpy as np
 
 from hydrorun.features.arrays import Array, Index
 
+_WORTH_THE_IMPORT = 30_000
+
 
 def kendall_tau(first: Array, second: Array) -> tuple[float, float]:
     """Tau-b of two series that vary, and its two-sided p by the normal approximation with ties (Kendall 1970)."""
     n = len(first)
+    if n > _WORTH_THE_IMPORT:
+        from scipy.stats import kendalltau
+
+        tau, p = kendalltau(first, second)
+        return float(tau), float(p)
     (_, x, x_ties), (_, y, y_ties) = (
         np.unique(each, return_inverse=True, return_counts=True) for each in (first, second)
     )

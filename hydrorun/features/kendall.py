@@ -1,4 +1,4 @@
-"""Kendall's rank correlation. scipy's is faster, but on a daily record its import takes longer than all of `inspect`."""
+"""Kendall's rank correlation. scipy's is faster, but on a daily record its import would double `inspect`'s time."""
 
 import math
 

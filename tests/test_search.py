@@ -170,7 +170,7 @@ def test_no_candidate_and_no_decomposition_is_computed_twice(fit, monkeypatch):
     fits, filters = [], []
     monkeypatch.setattr(Lesson, "job", lambda *a, real=Lesson.job: fits.append(1) or real(*a))
     monkeypatch.setattr(blocks, "filtered", lambda *a, real=blocks.filtered: filters.append(1) or real(*a))
-    memory._results.clear()
+    memory.forget()
     run = fit(lags=1, wavelet={"name": "db2", "level": 2}, search=search(generations=6, space={"lags.flow": [1, 2, 3]}))
     assert len(run.trials) == 3
     assert len(fits) == 3 + 2  # then the winner, and the linear baseline

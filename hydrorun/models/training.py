@@ -27,18 +27,16 @@ class Watch:
 
     def __init__(self, forward: Forward, start: Tensor, job: Job, validate: Validate | None = None) -> None:
         assert job.optimizer
-        self.forward, self.job, self.optimizer, self.validate = forward, job, job.optimizer, validate
+        self.job, self.optimizer, self.validate = job, job.optimizer, validate
+        if validate is None and (held := job.validation):
+            self.validate = lambda weights: mean_squared_error(partial(forward, weights), held)
         self.untrained = mean_squared_error(partial(forward, start), job.train)
         self.history = History(stop="epoch limit")
         self.kept, self.lowest = start, math.inf
 
     def _record(self, weights: Tensor, error: float) -> Epoch:
-        job = self.job
-        validation = self.validate(weights) if self.validate else None
-        if job.validation and validation is None:
-            validation = mean_squared_error(partial(self.forward, weights), job.validation)
-        self.history.epochs.append(Epoch(error, validation))
-        job.on_epoch(self.history.epochs[-1])
+        self.history.epochs.append(Epoch(error, self.validate(weights) if self.validate else None))
+        self.job.on_epoch(self.history.epochs[-1])
         return self.history.epochs[-1]
 
     def goes_on(self, weights: Tensor, error: float) -> bool:

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hydrorun.forecasting.experiment import Experiment
+from hydrorun.evaluation.experiment import Experiment
 from hydrorun.spec.loading import load_spec
 from hydrorun.stations.loading import load_record
 

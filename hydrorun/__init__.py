@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hydrorun.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from hydrorun.forecasting.progress import Progress
     from hydrorun.spec.errors import HydrorunError, InputError, RunError
     from hydrorun.store.run import Run, load_run
     from hydrorun.store.sweep import Sweep, load_sweep
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "HydrorunError",
     "InputError",
+    "Progress",
     "Run",
     "RunError",
     "Sweep",
@@ -47,6 +49,7 @@ _HOMES = {
     "HydrorunError": "spec.errors",
     "InputError": "spec.errors",
     "RunError": "spec.errors",
+    "Progress": "forecasting.progress",
     "Run": "store.run",
     "load_run": "store.run",
     "Sweep": "store.sweep",

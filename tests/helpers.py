@@ -7,8 +7,8 @@ from torch.utils._python_dispatch import TorchDispatchMode
 from typer.testing import CliRunner
 
 from hydrorun.cli.app import app
-from hydrorun.forecasting.experiment import Experiment
-from hydrorun.models.base import Job
+from hydrorun.evaluation.experiment import Experiment
+from hydrorun.models.base import TrainingJob
 from hydrorun.models.device import computing
 from hydrorun.models.registry import create_model
 from hydrorun.spec.data import DataSpec
@@ -73,7 +73,7 @@ def fitted(kind, train, optimizer=None, validation=None, **keys):
     member = Member.parse({"type": kind, "optimizer": optimizer, **keys})
     model = create_model(member.model, train.inputs.shape[1], train.targets.shape[1])
     with computing():
-        return model, model.fit(Job(train, validation, member.optimizer, torch.Generator().manual_seed(0)))
+        return model, model.fit(TrainingJob(train, validation, member.optimizer, torch.Generator().manual_seed(0)))
 
 
 class LargestTensor(TorchDispatchMode):

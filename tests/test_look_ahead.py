@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrorun.forecasting.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES
 from tests.helpers import STRATEGIES, river, scores, series, tables
 
 RECORDS = {  # resample: the file's step, its length, and whether training spans a year

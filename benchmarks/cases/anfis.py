@@ -15,7 +15,7 @@ def run(bench: Bench) -> Iterator[Line]:
     (horizon,), view = jang.spec.horizons, jang.view
     train, test = (
         (view.inputs({})[rows], view.targets([horizon], {})[rows])
-        for rows in (jang.tally.usable_in(steps, horizon) for steps in (jang.split.train, jang.split.test))
+        for rows in (jang.samples.usable_in(steps, horizon) for steps in (jang.split.train, jang.split.test))
     )
     assert jang.spec.optimizer
     epochs = jang.spec.optimizer.rounds
@@ -24,7 +24,7 @@ def run(bench: Bench) -> Iterator[Line]:
         seconds, forecaster = timed(jang.train)
         (sample,) = jang.samples(forecaster, ["test"])["test"]
         error = np.sqrt(np.mean((sample.observed - sample.forecast) ** 2))
-        return seconds / len(forecaster.stages[0].history.epochs), error
+        return seconds / len(forecaster.models[0].history.epochs), error
 
     (own, error), (peer, peer_error) = in_turns(ROUNDS, [ours, lambda: bench.peer("anfis.hybrid", train, test, epochs)])
     yield Line("ANFIS hybrid epoch", "anfis-toolbox", own, peer, 20, f"test RMSE {error:.4f} against {peer_error:.4f}")

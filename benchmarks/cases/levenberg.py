@@ -9,8 +9,8 @@ import torch
 
 from benchmarks.bench import FULDA, Bench, Line, Timed, in_turns, timed
 from hydrorun.models.base import Samples
-from hydrorun.models.levenberg import levenberg_marquardt
-from hydrorun.models.network import Network
+from hydrorun.models.numerics.network import Network
+from hydrorun.models.trainers.levenberg import levenberg_marquardt
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import LMSpec
 

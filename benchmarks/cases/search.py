@@ -26,7 +26,7 @@ def run(bench: Bench) -> Iterator[Line]:
     candidates = [
         {"wavelet": entry.params["wavelet.name"], "lags": entry.params["lags.flow"], "seed": entry.spec.seed}
         | {"hidden": model.hidden, "activations": [*model.activations, model.output_activation]}
-        for entry in tuner.contests[0].entries.values()
+        for entry in tuner.scorers[0].candidates.values()
         if entry.spec and isinstance(model := entry.spec.model, FFNNSpec)
     ]
     flow = record.observed[record.target][~split_record(spec.split, record).test]

@@ -9,10 +9,10 @@ import numpy as np
 import torch
 
 from benchmarks.bench import FULDA, Bench, Line, Timed, experiment, in_turns, timed
-from hydrorun.forecasting.experiment import Experiment
-from hydrorun.forecasting.folds import folds, without_test
-from hydrorun.forecasting.lessons import Lesson
+from hydrorun.evaluation.experiment import Experiment
+from hydrorun.evaluation.folds import folds, without_test
 from hydrorun.forecasting.splits import Split
+from hydrorun.forecasting.training import TrainingTask
 from hydrorun.models.ffnn import FFNN
 from hydrorun.models.recurrent import Recurrent
 from hydrorun.models.registry import create_model
@@ -38,7 +38,7 @@ def _compare(bench: Bench, kind: str, members: bool) -> Line:
     )
     splits = [whole.split] * COUNT if members else folds(whole.spec, whole.record)
     inputs, targets = whole.view.inputs({}), whole.view.targets([1], {})
-    rows = [[whole.tally.usable_in(steps, 1) for steps in split.phases.values()] for split in splits]
+    rows = [[whole.samples.usable_in(steps, 1) for steps in split.phases.values()] for split in splits]
     given = [
         (*_start(whole, split, members * i), (inputs[a], targets[a]), (inputs[b], targets[b]), inputs[held])
         for i, (split, (a, b, held)) in enumerate(zip(splits, rows, strict=True))
@@ -47,7 +47,7 @@ def _compare(bench: Bench, kind: str, members: bool) -> Line:
     def ours() -> Timed:
         if members:
             return timed(lambda: _ensemble_error(whole))
-        return timed(lambda: Trial(whole.spec, without_test(whole.spec, whole.record), "RMSE").judge()[0].score)
+        return timed(lambda: Trial(whole.spec, without_test(whole.spec, whole.record), "RMSE").evaluate()[0].score)
 
     (own, error), (peer, forecasts) = in_turns(
         ROUNDS, [ours, lambda: bench.peer("loops.train_each", kind, units, epochs, given)]
@@ -61,7 +61,7 @@ def _compare(bench: Bench, kind: str, members: bool) -> Line:
 
 def _start(whole: Experiment, split: Split, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """The first weights in torch.nn's order, and the state of the generator that shuffles the batches."""
-    job, *_ = Lesson([1], {}, whole.view, split, seed).job(whole.device, whole.progress)
+    job, *_ = TrainingTask([1], {}, whole.view, split, seed).job(whole.device, whole.progress)
     model = create_model(whole.spec.model, LAGS, 1)
     assert isinstance(model, FFNN | Recurrent)
     weights = model.start(job)
@@ -73,7 +73,7 @@ def _start(whole: Experiment, split: Split, seed: int) -> tuple[np.ndarray, np.n
 
 
 def _ensemble_error(whole: Experiment) -> float:
-    (sample,) = whole.samples(whole.train(), ["test"])["test"]
+    (sample,) = whole.metric_samples(whole.train(), ["test"])["test"]
     return _rmse(sample.forecast, sample.observed)
 
 

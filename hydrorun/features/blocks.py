@@ -9,27 +9,27 @@ import numpy as np
 
 from hydrorun.features import dwt, ssa, wavelets
 from hydrorun.features.arrays import Array, Index, State, Terms, at, filtered, lagged
-from hydrorun.features.memory import remembered
+from hydrorun.features.cache import cached
 from hydrorun.spec.decomposition import RAW, WaveletSpec, section_of
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import steps_back
-from hydrorun.stations.gaps import unbroken
+from hydrorun.stations.processing.gaps import unbroken
 
 SEASON = ("season.sin(t)", "season.cos(t)")
 
 
-@remembered
+@cached
 def _filtered_whole(values: Array, bank: Array) -> Array:
     return filtered(values, np.arange(len(values)), bank)
 
 
-@remembered
+@cached
 def _dwt_part(values: Array, wavelet: str, part: str) -> Array:
     return dwt.whole_record(values, wavelet, [part])[part]
 
 
-@remembered
+@cached
 def _ssa_part(values: Array, window: int, part: str) -> Array:
     return ssa.whole_record(values, window, [part])[part]
 
@@ -57,7 +57,7 @@ class Block(ABC):
         """What the block needs to know about the series, which is NaN outside the training period."""
         return {}
 
-    def knowing(self, state: State) -> Self:
+    def with_state(self, state: State) -> Self:
         """The block with what `learn` returned."""
         return replace(self, **state)  # type: ignore[arg-type]
 
@@ -193,16 +193,16 @@ def parts_of(spec: Spec, column: str) -> list[str]:
 
 
 def terms_of(spec: Spec, column: str) -> Terms:
-    """The (part, lag) pairs that a settled spec takes from a column."""
+    """The (part, lag) pairs that a resolved spec takes from a column."""
     lags = spec.lags[column]
-    assert not isinstance(lags, str), "auto is replaced when a spec is settled"
+    assert not isinstance(lags, str), "auto is replaced when a spec is resolved"
     if not isinstance(lags, dict):
         lags = dict.fromkeys(parts_of(spec, column), lags)
     return tuple((part, lag) for part, each in lags.items() for lag in steps_back(each))
 
 
 def build_blocks(spec: Spec) -> list[Block]:
-    """The blocks of a settled spec, in the order of its lags."""
+    """The blocks of a resolved spec, in the order of its lags."""
     blocks: list[Block] = []
     for column in spec.lags:
         terms = terms_of(spec, column)

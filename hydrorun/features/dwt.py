@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrorun.features.arrays import Array, Index, chunks
 from hydrorun.spec.decomposition import RAW, depth
-from hydrorun.stations.gaps import runs
+from hydrorun.stations.processing.gaps import runs
 
 
 def boundary(wavelet: str, level: int) -> int:

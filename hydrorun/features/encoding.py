@@ -15,7 +15,7 @@ from hydrorun.stations.record import Record
 
 
 def columns_of(spec: Spec) -> list[str]:
-    """The columns that a settled spec reads, the target first."""
+    """The columns that a resolved spec reads, the target first."""
     assert spec.data.target
     return list(dict.fromkeys([spec.data.target, *(block.column for block in build_blocks(spec))]))
 
@@ -26,7 +26,7 @@ class Encoding:
     def __init__(self, spec: Spec, state: State) -> None:
         self.spec = spec
         self.state = state
-        self.blocks = [block.knowing(below(f"block{i}", state)) for i, block in enumerate(build_blocks(spec))]
+        self.blocks = [block.with_state(below(f"block{i}", state)) for i, block in enumerate(build_blocks(spec))]
         self.transforms = {
             column: Transform(spec.transform.get(column, []), below(f"transform{i}", state))
             for i, column in enumerate(columns_of(spec))
@@ -103,16 +103,24 @@ class View:
     def _at_issue(self) -> list[Array]:
         return [self._read(block) for block in self.encoding.blocks]
 
+    @cached_property
+    def _plain_inputs(self) -> Array:
+        return self._assemble({})
+
     def inputs(self, ahead: Mapping[str, Array]) -> Array:
-        return np.hstack(
-            [
-                self._read(block, self._continuation(block.column, ahead[block.column]))
-                if block.column in ahead
-                else self._at_issue[i]
-                for i, block in enumerate(self.encoding.blocks)
-            ]
-            + ([self._time_of_year(ahead)] if self.encoding.spec.season else [])
-        )
+        """(issue times, inputs), unscaled, in the order of `Encoding.names`. Shared, so never change it."""
+        return self._assemble(ahead) if ahead else self._plain_inputs
+
+    def _assemble(self, ahead: Mapping[str, Array]) -> Array:
+        pieces = []
+        for i, block in enumerate(self.encoding.blocks):
+            if block.column in ahead:
+                pieces.append(self._read(block, self._continuation(block.column, ahead[block.column])))
+            else:
+                pieces.append(self._at_issue[i] if ahead else self._read(block))
+        if self.encoding.spec.season:
+            pieces.append(self._time_of_year(ahead))
+        return np.hstack(pieces)
 
     def _time_of_year(self, ahead: Mapping[str, Array]) -> Array:
         shift = ahead[self.record.target].shape[1] if ahead else 0
@@ -138,7 +146,7 @@ class View:
         return self.series[target][self.issues, None]
 
     def targets(self, horizons: list[int], ahead: Mapping[str, Array]) -> Array:
-        """What a model should output. Filled values are never targets."""
+        """What a model should output, as (issue times, horizons). Filled values are never targets."""
         observed = self._transformed(self.record.target, self.record.observed[self.record.target])
         return at(observed, self.issues[:, None] + horizons) - self._anchor(ahead)
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrorun.features.arrays import Array, Index, Terms, chunks
-from hydrorun.features.memory import remembered
+from hydrorun.features.cache import cached
 from hydrorun.spec.decomposition import eigentriples
-from hydrorun.stations.gaps import unbroken
+from hydrorun.stations.processing.gaps import unbroken
 
 
 def complete_windows(values: Array, width: int) -> Index:
@@ -31,7 +31,7 @@ def _eigenvectors(gram: Array) -> Array:
     return np.ascontiguousarray(np.linalg.eigh(gram)[1][:, ::-1])
 
 
-@remembered
+@cached
 def basis(values: Array, window: int) -> Array:
     """The left singular vectors of the trajectory matrix, one a column, without the windows that hold a gap."""
     return _eigenvectors(_gram(values, complete_windows(values, window), window))

@@ -16,9 +16,10 @@ from scipy.optimize import minimize
 
 from hydrorun.features.arrays import Array, Index, at
 from hydrorun.spec.experiment import percent
+from hydrorun.stations.record import Record
 
 _SHAPE_QUANTILE = 0.95
-_SWING_STEPS = 3
+_LATEST_CHANGES = 3
 _HIGH = 0.9
 _LEAST_RECENT = 60
 _KNOTS = [0.75, 0.85, 0.9]
@@ -73,7 +74,7 @@ class Intervals:
         result, high = cls(root, {}, [start, end], {}), held_out.forecast > middle
         groups = [~high, high] if high.sum() >= least else [np.ones_like(high)] * 2
         for side, sign in _SIDES.items():
-            result.shapes[side] = _quantile_regression(result._signs(shaping), sign * result._errors(shaping))
+            result.shapes[side] = _quantile_regression(result._predictors(shaping), sign * result._errors(shaping))
         for level in levels:
             for side in _SIDES:
                 scores = result._scores(held_out, side)
@@ -83,19 +84,21 @@ class Intervals:
 
     def bounds(self, cases: Cases, earlier: Cases | None = None) -> dict[str, Array]:
         """Of the `earlier` forecasts, a case is told only of those that were due by its issue time."""
-        centre, signs, result = self._scaled(cases.forecast), self._signs(cases), {}
+        centre, predictors, result = self._scaled(cases.forecast), self._predictors(cases), {}
         for column, (ordinary, high) in self.factors.items():
             side = column[:5]
             recent = self._recent(earlier, side, float(column[5:]) / 100)[cases.issues] if earlier else np.nan
             factor = np.where(np.isnan(recent), ordinary, recent)
             factor = factor + np.interp(cases.forecast, self.knots, [0, 1]) * (high - factor).clip(min=0)
-            bound = centre + _SIDES[side] * factor * (signs * self.shapes[side]).sum(axis=1)
+            bound = centre + _SIDES[side] * factor * (predictors * self.shapes[side]).sum(axis=1)
             bound = np.maximum(bound, 0) ** 2 if self.root else bound
             result[column] = (np.minimum if side == "lower" else np.maximum)(bound, cases.forecast)
         return _nested(result)
 
     def _scores(self, cases: Cases, side: str) -> Array:
-        return np.asarray(_SIDES[side] * self._errors(cases) / (self._signs(cases) * self.shapes[side]).sum(axis=1))
+        return np.asarray(
+            _SIDES[side] * self._errors(cases) / (self._predictors(cases) * self.shapes[side]).sum(axis=1)
+        )
 
     def _recent(self, earlier: Cases, side: str, level: float) -> Array:
         """For each step, the factor that the recent errors call for; NaN while they are few."""
@@ -113,14 +116,23 @@ class Intervals:
     def _errors(self, cases: Cases) -> Array:
         return self._scaled(cases.observed) - self._scaled(cases.forecast)
 
-    def _signs(self, cases: Cases) -> Array:
-        """A constant, the forecast's size, the rise or fall that it foresees, and the latest swings."""
+    def _predictors(self, cases: Cases) -> Array:
+        """A constant, the forecast's size, the rise or fall that it foresees, and the latest changes in flow."""
         forecast = self._scaled(cases.forecast)
-        recent = self._scaled(at(cases.series, cases.issues[:, None] - np.arange(_SWING_STEPS + 1)))
-        change, swings = forecast - recent[:, 0], np.abs(np.diff(recent, axis=1))
+        recent = self._scaled(at(cases.series, cases.issues[:, None] - np.arange(_LATEST_CHANGES + 1)))
+        change, changes = forecast - recent[:, 0], np.abs(np.diff(recent, axis=1))
         size = [forecast, forecast**2] if self.root else [np.abs(forecast)]
-        signs = [np.ones_like(forecast), *size, change.clip(min=0), (-change).clip(min=0), *swings.T]
-        return np.asarray(np.nan_to_num(np.column_stack(signs)))
+        predictors = [np.ones_like(forecast), *size, change.clip(min=0), (-change).clip(min=0), *changes.T]
+        return np.asarray(np.nan_to_num(np.column_stack(predictors)))
+
+
+def recent_cases(intervals: Intervals, record: Record, forecasts: Array, horizon: int) -> Cases | None:
+    """Those of `forecasts`, one for each step, that were due after the training period."""
+    if not intervals.window:
+        return None
+    first = int(record.times.searchsorted(pd.Timestamp(intervals.since))) - 1
+    issues = np.flatnonzero(np.isfinite(forecasts) & (np.arange(len(record)) >= first))
+    return Cases(record.observed[record.target], issues, forecasts[issues], horizon)
 
 
 def _nested(bounds: dict[str, Array]) -> dict[str, Array]:
@@ -137,16 +149,16 @@ def _conformal(scores: Array, share: float) -> float:
     return max(0.0, float(np.sort(scores)[rank - 1]))
 
 
-def _quantile_regression(signs: Array, errors: Array) -> list[float]:
+def _quantile_regression(predictors: Array, errors: Array) -> list[float]:
     """No coefficient is negative, and the constant is above 0, so a width is always positive."""
-    sizes, size = np.maximum(signs.mean(axis=0), 1e-300), max(float(np.abs(errors).mean()), 1e-12)
-    signs, errors = signs / sizes, errors / size
+    sizes, size = np.maximum(predictors.mean(axis=0), 1e-300), max(float(np.abs(errors).mean()), 1e-12)
+    predictors, errors = predictors / sizes, errors / size
 
     def loss(weights: Array) -> tuple[float, Array]:
-        left = errors - signs @ weights
+        left = errors - predictors @ weights
         smooth = np.hypot(left, 0.02)  # the pinball loss, with its corner rounded
         slopes = _SHAPE_QUANTILE - 0.5 + left / (2 * smooth)
-        return float(np.mean((_SHAPE_QUANTILE - 0.5) * left + smooth / 2)), -(slopes @ signs) / len(errors)
+        return float(np.mean((_SHAPE_QUANTILE - 0.5) * left + smooth / 2)), -(slopes @ predictors) / len(errors)
 
     limits = [(0.02, None)] + [(0.0, None if each > 1e-300 else 0.0) for each in sizes[1:]]
     found = minimize(loss, np.full(len(sizes), 0.3), jac=True, method="L-BFGS-B", bounds=limits)

@@ -11,6 +11,9 @@ from hydrorun.spec.experiment import SplitSpec
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
+MIN_TRAIN = 10
+"""The fewest samples that a model is trained on."""
+
 
 @dataclass(frozen=True, eq=False)
 class Split:

@@ -1,4 +1,7 @@
-"""The ways to forecast several steps ahead."""
+"""The ways to forecast several steps ahead.
+
+`plan` says which models to train. `forecast` takes those models and gives (issue times, horizons).
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,39 +9,39 @@ import numpy as np
 
 from hydrorun.features.arrays import Array
 from hydrorun.features.encoding import View
-from hydrorun.forecasting.stage import Stage
+from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.spec.experiment import Spec
 
 Plan = Iterator[tuple[list[int], Mapping[str, Array]]]
 """For each model to train: its horizons, and stand-ins for the steps after each issue time.
 
-The caller adds each trained model to the `stages` that it passed, before it asks for the next.
+The caller adds each trained model to the `models` that it passed, before it asks for the next.
 """
 
 
 class Direct:
     """`miso`, `mimo` and `mismo`: each block of horizons has a model that reads the inputs at the issue time."""
 
-    def plan(self, view: View, stages: list[Stage]) -> Plan:
+    def plan(self, view: View, models: list[TrainedModel]) -> Plan:
         return ((horizons, {}) for horizons in view.encoding.spec.model_horizons)
 
-    def forecast(self, view: View, stages: list[Stage]) -> Array:
-        return np.hstack([stage.forecast(view, {}) for stage in stages])
+    def forecast(self, view: View, models: list[TrainedModel]) -> Array:
+        return np.hstack([model.forecast(view, {}) for model in models])
 
 
 class Recursive:
     """The one-step model, fed its own forecasts. The other inputs move on too, on assumed values."""
 
-    def plan(self, view: View, stages: list[Stage]) -> Plan:
+    def plan(self, view: View, models: list[TrainedModel]) -> Plan:
         yield [1], {}
 
-    def forecast(self, view: View, stages: list[Stage]) -> Array:
+    def forecast(self, view: View, models: list[TrainedModel]) -> Array:
         horizons = view.encoding.spec.horizons
-        path = stages[0].forecast(view, {})
+        path = models[0].forecast(view, {})
         for known in range(1, max(horizons)):
             ahead = {column: view.assumed(column, known) for column in view.encoding.transforms}
             ahead[view.record.target] = path
-            path = np.hstack([path, stages[0].forecast(view, ahead, [known + 1])])
+            path = np.hstack([path, models[0].forecast(view, ahead, [known + 1])])
         return path[:, np.array(horizons) - 1]
 
 
@@ -51,20 +54,20 @@ class Recurrent:
     def __init__(self, given: Array | None = None) -> None:
         self.given = given
 
-    def plan(self, view: View, stages: list[Stage]) -> Plan:
+    def plan(self, view: View, models: list[TrainedModel]) -> Plan:
         path = self.path(view, [])
         for horizon in range(path.shape[1] + 1, max(view.encoding.spec.horizons) + 1):
-            path = Recurrent(path).path(view, stages[-1:])
+            path = Recurrent(path).path(view, models[-1:])
             yield [horizon], self._ahead(view, path)
 
-    def forecast(self, view: View, stages: list[Stage]) -> Array:
-        return self.path(view, stages)[:, np.array(view.encoding.spec.horizons) - 1]
+    def forecast(self, view: View, models: list[TrainedModel]) -> Array:
+        return self.path(view, models)[:, np.array(view.encoding.spec.horizons) - 1]
 
-    def path(self, view: View, stages: list[Stage]) -> Array:
+    def path(self, view: View, models: list[TrainedModel]) -> Array:
         """The forecasts for every step, whether a horizon or not."""
         path = np.empty((len(view.issues), 0)) if self.given is None else self.given
-        for stage in stages:
-            path = np.hstack([path, stage.forecast(view, self._ahead(view, path))])
+        for model in models:
+            path = np.hstack([path, model.forecast(view, self._ahead(view, path))])
         return path
 
     def _ahead(self, view: View, path: Array) -> dict[str, Array]:

@@ -15,7 +15,7 @@ S = TypeVar("S", bound=ModelSpec)
 
 
 class Samples(NamedTuple):
-    """float64 tensors on one device, a row for each sample."""
+    """Scaled float64 tensors on one device: (samples, inputs) and (samples, outputs)."""
 
     inputs: Tensor
     targets: Tensor
@@ -48,7 +48,7 @@ class History:
 
 
 @dataclass(frozen=True)
-class Job:
+class TrainingJob:
     """Everything that one training needs. The generator is on the CPU, so a seed means the same on any device."""
 
     train: Samples
@@ -68,10 +68,14 @@ class Job:
     def slots(self) -> list[tuple[int, int]]:
         return list(self.layout) or [(i, 0) for i in range(self.train.inputs.shape[1])]
 
-    def mapped(self, change: Callable[[Tensor, Tensor], tuple[Tensor, Tensor]]) -> "Job":
+    def mapped(self, change: Callable[[Tensor, Tensor], tuple[Tensor, Tensor]]) -> "TrainingJob":
         """The same job with the inputs and targets of both its sets of samples changed."""
         validation = Samples(*change(*self.validation)) if self.validation else None
         return replace(self, train=Samples(*change(*self.train)), validation=validation)
+
+
+Job = TrainingJob
+"""Its name in earlier releases, which users' own models may import."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,7 @@ class Model(ABC, Generic[S]):
         self.weights: dict[str, Tensor] = {}
 
     @abstractmethod
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         """Learn `weights`, on the device that the samples are on."""
 
     def stack_size(self, optimizer: OptimizerSpec | None) -> int:
@@ -113,13 +117,13 @@ class Model(ABC, Generic[S]):
         return 1
 
     @classmethod
-    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[TrainingJob]) -> list[History]:
         """`fit` for models of one spec and layout. Each ends as it would alone, but for rounding."""
         return [model.fit(job) for model, job in zip(models, jobs, strict=True)]
 
     @abstractmethod
     def predict(self, inputs: Tensor) -> Tensor:
-        """One row of outputs for each row of inputs, which depends on that row alone."""
+        """(samples, inputs) to (samples, outputs). Each row's outputs depend on that row alone."""
 
     def load(self, weights: dict[str, Tensor]) -> None:
         """Take the weights of an earlier fit."""
@@ -135,7 +139,7 @@ class Model(ABC, Generic[S]):
         return sum(tensor.numel() for tensor in self.weights.values())
 
 
-def solved(predict: Callable[[Tensor], Tensor], job: Job, **details: float) -> History:
+def solved(predict: Callable[[Tensor], Tensor], job: TrainingJob, **details: float) -> History:
     """The history of a fit that has no epochs."""
     validation = mean_squared_error(predict, job.validation) if job.validation else None
     return History([Epoch(mean_squared_error(predict, job.train), validation)], details=details)

@@ -7,7 +7,7 @@ import torch
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 
-from hydrorun.models.base import Epoch, History, Job, Samples
+from hydrorun.models.base import Epoch, History, Samples, TrainingJob
 from hydrorun.models.corrector import Corrector
 from hydrorun.spec.errors import RunError
 from hydrorun.spec.models import BoostingSpec
@@ -19,7 +19,7 @@ _FIELDS = ("roots", "input", "threshold", "left", "right", "value")
 class Boosting(Corrector[BoostingSpec]):
     """One forest for each output. An epoch is one more tree."""
 
-    def fit_own(self, job: Job) -> History:
+    def fit_own(self, job: TrainingJob) -> History:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         histories = {}
@@ -39,7 +39,7 @@ class Boosting(Corrector[BoostingSpec]):
                 self._keep(forest, history.kept, k, job.train.inputs[:50])
         return history if self.outputs == 1 else History(stop="one forest for each horizon", parts=histories)
 
-    def _stop_early(self, forest: Any, job: Job, k: int) -> History:
+    def _stop_early(self, forest: Any, job: TrainingJob, k: int) -> History:
         """scikit-learn would hold out random rows; this uses the chronological validation samples."""
 
         def errors(samples: Samples) -> list[float]:

@@ -7,9 +7,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from hydrorun.models.adam import Adam
-from hydrorun.models.base import Epoch, History, Job, Model, spread
-from hydrorun.models.least_squares import least_squares
+from hydrorun.models.base import Epoch, History, Model, TrainingJob, spread
+from hydrorun.models.numerics.least_squares import least_squares
+from hydrorun.models.trainers.adam import Adam
 from hydrorun.spec.errors import RunError, SpecError
 from hydrorun.spec.models import CommitteeSpec
 from hydrorun.spec.optimizers import AdamSpec
@@ -23,7 +23,7 @@ _FLOOR = 0.3
 _REACH = 6.0
 _RIDGE = 0.01
 _SMOOTH = 0.8
-_WATCHED_ROWS = 4096
+_MONITORED_ROWS = 4096
 _CHUNK_ROWS = 1024
 _MAX_WEIGHTS = 10_000_000
 
@@ -43,7 +43,7 @@ def _each(arrays: list[Tensor], inputs: Tensor) -> Tensor:
 
 
 class Committee(Model[CommitteeSpec]):
-    """Each network votes twice: with its last weights, and with those of its best validation epoch.
+    """Each network counts twice: with its last weights, and with those of its best validation epoch.
 
     Trains in float32 for speed. Predicts in float64, so that a forecast does not depend on its batch.
     """
@@ -53,11 +53,12 @@ class Committee(Model[CommitteeSpec]):
         if _KINDS * spec.networks * spec.hidden * (inputs + outputs) > _MAX_WEIGHTS:
             raise SpecError("model.hidden", f"this makes over {_MAX_WEIGHTS:,} weights. Use fewer units or lags.")
 
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         settings = job.optimizer
         assert isinstance(settings, AdamSpec)
         self.weights = _differences(job)
-        self.weights["slopes"] = self._slopes(job)
+        chances = self._chances(job)
+        self.weights["slopes"] = self._slopes(job, chances[0])
 
         def for_networks(inputs: Tensor, targets: Tensor) -> tuple[Tensor, Tensor]:
             squeezed, beyond = self._split(inputs)
@@ -69,7 +70,7 @@ class Committee(Model[CommitteeSpec]):
         adam = Adam(torch.cat([each.flatten() for each in starts]).to(inputs.device)[None], settings)
         pieces = zip(adam.weights[0].split([each.numel() for each in starts]), starts, strict=True)
         arrays = [piece.view_as(start).detach().requires_grad_() for piece, start in pieces]
-        chances = self._chances(job).cumsum(dim=1)
+        chances = chances.cumsum(dim=1)
         best, lowest = [array.detach().clone() for array in arrays], inputs.new_full((len(chances),), math.inf)
         history, improved = History(stop="epoch limit"), 0
         for epoch in range(settings.epochs):
@@ -83,7 +84,7 @@ class Committee(Model[CommitteeSpec]):
                 gradient = torch.cat([each.flatten() for each in gradients])
                 adam.step(gradient[None], settings.lr * (1 + math.cos(math.pi * done)) / 2)
             with torch.no_grad():
-                scores, losses = self._watch(arrays, job)
+                scores, losses = self._epoch_errors(arrays, job)
                 better = scores <= lowest
                 for kept, array in zip(best, arrays, strict=True):
                     kept.copy_(torch.where(better[-len(kept) :, None, None], array, kept))
@@ -98,16 +99,16 @@ class Committee(Model[CommitteeSpec]):
                 history.stop = "early stopping"
                 break
         history.kept = len(history.epochs)
-        for vote, values in (("last", arrays), ("best", best)):
+        for version, values in (("last", arrays), ("best", best)):
             self.weights |= {
-                f"{vote}/{name}": array.detach().clone() for name, array in zip(_ARRAYS, values, strict=True)
+                f"{version}/{name}": array.detach().clone() for name, array in zip(_ARRAYS, values, strict=True)
             }
         return history
 
     def predict(self, inputs: Tensor) -> Tensor:
-        votes = ([self.weights[f"{vote}/{name}"].double() for name in _ARRAYS] for vote in ("last", "best"))
+        versions = ([self.weights[f"{version}/{name}"].double() for name in _ARRAYS] for version in ("last", "best"))
         squeezed, beyond = self._split(inputs)
-        return torch.cat([_each(arrays, squeezed) for arrays in votes]).mean(dim=0) + beyond
+        return torch.cat([_each(arrays, squeezed) for arrays in versions]).mean(dim=0) + beyond
 
     def _split(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
         """The networks see extreme inputs squeezed. What that takes off goes to a regression, which cannot run wild."""
@@ -115,11 +116,10 @@ class Committee(Model[CommitteeSpec]):
         squeezed = _REACH * (inputs / _REACH).tanh()
         return squeezed, (inputs - squeezed) @ self.weights["slopes"]
 
-    def _slopes(self, job: Job) -> Tensor:
-        stakes = self._chances(job)[0][:, None]
-        stakes = stakes / stakes.mean()
+    def _slopes(self, job: TrainingJob, chances: Tensor) -> Tensor:
+        importance = chances[:, None] / chances.mean()
         both = self._prepared(job.train.inputs), job.train.targets
-        inputs, targets = ((each - (each * stakes).mean(dim=0)) * stakes.sqrt() for each in both)
+        inputs, targets = ((each - (each * importance).mean(dim=0)) * importance.sqrt() for each in both)
         return least_squares(inputs, targets, _RIDGE)
 
     def _prepared(self, inputs: Tensor) -> Tensor:
@@ -140,28 +140,28 @@ class Committee(Model[CommitteeSpec]):
             torch.zeros((count, 1, self.outputs), device="cpu"),
         ]
 
-    def _stakes(self, levels: Tensor) -> Tensor:
+    def _importance(self, levels: Tensor) -> Tensor:
         return (levels.sqrt() + _FLOOR) ** self.spec.emphasis
 
-    def _chances(self, job: Job) -> Tensor:
-        """How likely each network is to draw each sample. The SiLU third goes by the flow to come as well."""
+    def _chances(self, job: TrainingJob) -> Tensor:
+        """(networks, samples): how likely each is to be drawn. The SiLU third goes by the flow to come as well."""
         levels = job.train.inputs.new_ones((len(job.train.inputs), 2)) if job.levels is None else job.levels[0]
-        now, to_come = self._stakes(levels.double()).T
+        now, to_come = self._importance(levels.double()).T
         return torch.stack([now, now + to_come, now]).repeat_interleave(self.spec.networks, dim=0)
 
-    def _watch(self, arrays: list[Tensor], job: Job) -> tuple[Tensor, Epoch]:
+    def _epoch_errors(self, arrays: list[Tensor], job: TrainingJob) -> tuple[Tensor, Epoch]:
         """Each network's weighted validation error, and the committee's errors on a spread of the samples."""
-        inputs, targets = (each[:: -(-4 * len(each) // _WATCHED_ROWS)] for each in job.train)
+        inputs, targets = (each[:: -(-4 * len(each) // _MONITORED_ROWS)] for each in job.train)
         train = float((_each(arrays, inputs).mean(dim=0) - targets).square().mean())
         if job.validation is None:
             return inputs.new_zeros(len(arrays[0])), Epoch(train, None)
-        rows = slice(None, None, -(-len(job.validation.inputs) // _WATCHED_ROWS))
+        rows = slice(None, None, -(-len(job.validation.inputs) // _MONITORED_ROWS))
         errors = _each(arrays, job.validation.inputs[rows]) - job.validation.targets[rows]
-        stakes = 1.0 if job.levels is None else self._stakes(job.levels[1][rows, :1]).float()
-        return (errors.square() * stakes).mean(dim=(1, 2)), Epoch(train, float(errors.mean(dim=0).square().mean()))
+        importance = 1.0 if job.levels is None else self._importance(job.levels[1][rows, :1]).float()
+        return (errors.square() * importance).mean(dim=(1, 2)), Epoch(train, float(errors.mean(dim=0).square().mean()))
 
 
-def _differences(job: Job) -> dict[str, Tensor]:
+def _differences(job: TrainingJob) -> dict[str, Tensor]:
     """Lags of a smooth series are nearly one number, which Adam is slow to see past: each is taken from the next."""
     inputs, slots = job.train.inputs, job.slots()
     standard = (inputs - inputs.mean(dim=0)) / spread(inputs)

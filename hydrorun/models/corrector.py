@@ -6,8 +6,8 @@ from typing import TypeVar
 import torch
 from torch import Tensor
 
-from hydrorun.models.base import History, Job, Model, spread
-from hydrorun.models.least_squares import regression
+from hydrorun.models.base import History, Model, TrainingJob, spread
+from hydrorun.models.numerics.least_squares import regression
 from hydrorun.spec.models import BoostingSpec, RecurrentSpec, SVRSpec
 
 S = TypeVar("S", bound=BoostingSpec | RecurrentSpec | SVRSpec)
@@ -23,17 +23,17 @@ class Corrector(Model[S]):
     """
 
     @abstractmethod
-    def fit_own(self, job: Job) -> History:
+    def fit_own(self, job: TrainingJob) -> History:
         """`fit`, for the model without the regression."""
 
     @abstractmethod
     def predict_own(self, inputs: Tensor) -> Tensor:
         """`predict`, for the model without the regression."""
 
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         return self.fit_own(self._fit_line(job))
 
-    def _fit_line(self, job: Job) -> Job:
+    def _fit_line(self, job: TrainingJob) -> TrainingJob:
         """Returns the job that is left for the model."""
         self.weights = {}
         if not self.spec.skip:

@@ -5,14 +5,14 @@ import math
 import torch
 from torch import Tensor
 
-from hydrorun.models.activations import ACTIVATIONS
-from hydrorun.models.base import History, Job, Model, solved
-from hydrorun.models.least_squares import choose_ridge, least_squares, regression
+from hydrorun.models.base import History, Model, TrainingJob, solved
+from hydrorun.models.numerics.activations import ACTIVATIONS
+from hydrorun.models.numerics.least_squares import choose_ridge, least_squares, regression
 from hydrorun.spec.models import ELMSpec
 
 
 class ELM(Model[ELMSpec]):
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         inputs, targets = job.train
         shape = (self.inputs + 1, self.spec.hidden)
         layer = torch.randn(shape, generator=job.generator, dtype=torch.float64, device="cpu").to(inputs.device)

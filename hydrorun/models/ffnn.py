@@ -7,14 +7,14 @@ from typing import Self
 import torch
 from torch import Tensor
 
-from hydrorun.models.activations import net_for
-from hydrorun.models.adam import models_in_a_stack, train_stack
-from hydrorun.models.base import History, Job, Model
-from hydrorun.models.descent import adaptive_descent, momentum_descent
-from hydrorun.models.levenberg import MAX_WEIGHTS, levenberg_marquardt
-from hydrorun.models.linearisation import Linearisation
-from hydrorun.models.network import Network
-from hydrorun.models.training import Steps, train
+from hydrorun.models.base import History, Model, TrainingJob
+from hydrorun.models.numerics.activations import net_for
+from hydrorun.models.numerics.network import Network
+from hydrorun.models.trainers.adam import models_in_a_stack, train_stack
+from hydrorun.models.trainers.descent import adaptive_descent, momentum_descent
+from hydrorun.models.trainers.levenberg import MAX_WEIGHTS, levenberg_marquardt
+from hydrorun.models.trainers.linearisation import Linearisation
+from hydrorun.models.trainers.monitor import Steps, train
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec, OptimizerSpec
@@ -27,14 +27,14 @@ class FFNN(Model[FFNNSpec]):
         super().__init__(spec, inputs, outputs)
         self.network = Network(spec, inputs, outputs)
 
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         return self.fit_stack([self], [job])[0]
 
     def stack_size(self, optimizer: OptimizerSpec | None) -> int:
         return models_in_a_stack(self.network.size, optimizer)
 
     @classmethod
-    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[TrainingJob]) -> list[History]:
         network = models[0].network
         starts = [model.start(job) for model, job in zip(models, jobs, strict=True)]
         if isinstance(jobs[0].optimizer, AdamSpec):
@@ -46,7 +46,7 @@ class FFNN(Model[FFNNSpec]):
             model.weights["flat"] = weights
         return [history for _, history in results]
 
-    def start(self, job: Job) -> Tensor:
+    def start(self, job: TrainingJob) -> Tensor:
         """The weights that training starts from."""
         assert job.optimizer
         damped = isinstance(job.optimizer, DampedSpec)
@@ -76,11 +76,11 @@ class FFNN(Model[FFNNSpec]):
             matrix /= math.sqrt(matrix.shape[1])
         return weights
 
-    def _train(self, start: Tensor, job: Job) -> tuple[Tensor, History]:
+    def _train(self, start: Tensor, job: TrainingJob) -> tuple[Tensor, History]:
         validate = Linearisation(self.network, job.validation).mean_error if job.validation else None
         return train(self._steps(start, job), self.network.forward, start, job, validate)
 
-    def _steps(self, start: Tensor, job: Job) -> Steps:
+    def _steps(self, start: Tensor, job: TrainingJob) -> Steps:
         forward = self.network.forward
         match job.optimizer:
             case DampedSpec():

@@ -2,13 +2,13 @@
 
 from torch import Tensor
 
-from hydrorun.models.base import History, Job, Model, solved
-from hydrorun.models.least_squares import regression
+from hydrorun.models.base import History, Model, TrainingJob, solved
+from hydrorun.models.numerics.least_squares import regression
 from hydrorun.spec.models import LinearSpec
 
 
 class Linear(Model[LinearSpec]):
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         self.weights["slopes"], self.weights["intercept"] = regression(*job.train, self.spec.ridge)
         return solved(self.predict, job)
 

@@ -8,11 +8,11 @@ from typing import Self
 import torch
 from torch import Tensor
 
-from hydrorun.models.activations import ACTIVATIONS, net_for
-from hydrorun.models.adam import models_in_a_stack, train_stack
-from hydrorun.models.base import History, Job
-from hydrorun.models.cells import GATES, run_builtin, run_stacked
+from hydrorun.models.base import History, TrainingJob
 from hydrorun.models.corrector import Corrector
+from hydrorun.models.numerics.activations import ACTIVATIONS, net_for
+from hydrorun.models.numerics.cells import GATES, run_builtin, run_stacked
+from hydrorun.models.trainers.adam import models_in_a_stack, train_stack
 from hydrorun.spec.models import RecurrentSpec
 from hydrorun.spec.optimizers import OptimizerSpec
 
@@ -22,7 +22,7 @@ _CHUNK_VALUES = 4_000_000
 class Recurrent(Corrector[RecurrentSpec]):
     """Trains in float32 for speed. Predicts in float64, so that a forecast does not depend on its batch."""
 
-    def fit_own(self, job: Job) -> History:
+    def fit_own(self, job: TrainingJob) -> History:
         return self._fit_own_stack([self], [job])[0]
 
     def stack_size(self, optimizer: OptimizerSpec | None) -> int:
@@ -30,11 +30,11 @@ class Recurrent(Corrector[RecurrentSpec]):
         return models_in_a_stack(GATES[self.spec.type] * squares, optimizer)
 
     @classmethod
-    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+    def fit_stack(cls, models: Sequence[Self], jobs: Sequence[TrainingJob]) -> list[History]:
         return cls._fit_own_stack(models, [model._fit_line(job) for model, job in zip(models, jobs, strict=True)])
 
     @classmethod
-    def _fit_own_stack(cls, models: Sequence[Self], jobs: Sequence[Job]) -> list[History]:
+    def _fit_own_stack(cls, models: Sequence[Self], jobs: Sequence[TrainingJob]) -> list[History]:
         jobs = [job.mapped(lambda x, y: (x.float(), y.float())) for job in jobs]
         starts = [model.start(job) for model, job in zip(models, jobs, strict=True)]
         results = train_stack(models[0]._forward, models[0]._gradient, starts, jobs)
@@ -42,7 +42,7 @@ class Recurrent(Corrector[RecurrentSpec]):
             model.weights["flat"] = weights
         return [history for _, history in results]
 
-    def start(self, job: Job) -> Tensor:
+    def start(self, job: TrainingJob) -> Tensor:
         """The weights that training starts from."""
         device = job.train.inputs.device
         self.weights["sequence"] = _sequence_index(job.slots()).to(device)

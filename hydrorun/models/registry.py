@@ -14,6 +14,12 @@ from hydrorun.models.stack import Stack
 from hydrorun.models.svr import SVR
 from hydrorun.spec.models import ModelSpec
 
+
+class _StackOfAnyModels(Stack):
+    def create_model(self, spec: ModelSpec, inputs: int, outputs: int) -> Model[Any]:
+        return create_model(spec, inputs, outputs)
+
+
 MODELS: dict[str, type[Model[Any]]] = {
     "ffnn": FFNN,
     "linear": Linear,
@@ -25,9 +31,10 @@ MODELS: dict[str, type[Model[Any]]] = {
     "svr": SVR,
     "boosting": Boosting,
     "committee": Committee,
-    "stack": Stack,
+    "stack": _StackOfAnyModels,
 }
 
 
 def create_model(spec: ModelSpec, inputs: int, outputs: int) -> Model[Any]:
+    """An untrained model with so many inputs and outputs."""
     return MODELS[spec.type](spec.settled(inputs), inputs, outputs)

@@ -1,5 +1,6 @@
 """Stacking: a combiner learns the forecast from those of several member models."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,9 +9,9 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from hydrorun.models.base import History, Job, Model, RuleBase, Samples
+from hydrorun.models.base import History, Model, RuleBase, Samples, TrainingJob
 from hydrorun.spec.errors import SpecError
-from hydrorun.spec.models import Member, StackSpec
+from hydrorun.spec.models import Member, ModelSpec, StackSpec
 
 _MIN_ROWS = 10
 
@@ -28,9 +29,13 @@ class Stack(Model[StackSpec]):
         self.members = []
         for i, member in enumerate(spec.members):
             with _pointing_at(f"members.{i}"):
-                self.members.append(_create(member, inputs, outputs))
+                self.members.append(self.create_model(member.model, inputs, outputs))
         with _pointing_at("combiner"):
-            self.combiners = [_create(spec.combiner, len(kinds), 1) for _ in range(outputs)]
+            self.combiners = [self.create_model(spec.combiner.model, len(kinds), 1) for _ in range(outputs)]
+
+    @abstractmethod
+    def create_model(self, spec: ModelSpec, inputs: int, outputs: int) -> Model[Any]:
+        """A member or a combiner, untrained. The registry supplies this, as only it knows every type."""
 
     def _inner(self) -> dict[str, Model[Any]]:
         groups = (("member", self.members), ("combiner", self.combiners))
@@ -41,7 +46,7 @@ class Stack(Model[StackSpec]):
         for prefix, model in self._inner().items():
             model.load({name.removeprefix(prefix): value for name, value in weights.items() if name.startswith(prefix)})
 
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         job = replace(job, levels=None)  # they would not match a fold's rows
         list(self._folds(job))  # too few samples are the stack's fault, not its first member's
         held_out, parts = [], {}
@@ -65,18 +70,18 @@ class Stack(Model[StackSpec]):
         self.weights = {prefix + name: value for prefix, model in inner for name, value in model.weights.items()}
         return History(stop=f"members fitted on {self.spec.folds} folds and on all samples", parts=parts)
 
-    def out_of_fold(self, member: Member, job: Job) -> Tensor:
+    def out_of_fold(self, member: Member, job: TrainingJob) -> Tensor:
         """A member's forecasts of the training samples, each by a fit that has not seen it."""
         inputs, targets = job.train
         forecasts = torch.empty_like(targets)
         for held, rest in self._folds(job):
-            model = _create(member, self.inputs, self.outputs)
+            model = self.create_model(member.model, self.inputs, self.outputs)
             model.fit(replace(job, train=Samples(inputs[rest], targets[rest])))
             with torch.no_grad():
                 forecasts[held] = model.predict(inputs[held])
         return forecasts
 
-    def _folds(self, job: Job) -> Iterator[tuple[Tensor, Tensor]]:
+    def _folds(self, job: TrainingJob) -> Iterator[tuple[Tensor, Tensor]]:
         """Contiguous folds, each with the rows that are left when it and those that overlap it are set aside."""
         rows = torch.arange(len(job.train.inputs), device=job.train.inputs.device)
         margin = min(job.overlap, len(rows) // (2 * self.spec.folds))
@@ -121,9 +126,3 @@ def _pointing_at(place: str) -> Iterator[None]:
         yield
     except SpecError as error:
         raise SpecError(error.key.replace("model", f"model.{place}", 1), error.problem) from None
-
-
-def _create(member: Member, inputs: int, outputs: int) -> Model[Any]:
-    from hydrorun.models.registry import create_model  # which imports this module, to register it
-
-    return create_model(member.model, inputs, outputs)

@@ -7,10 +7,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from hydrorun.models.base import History, Job, solved
-from hydrorun.models.clustering import gaussians, spread_out
+from hydrorun.models.base import History, TrainingJob, solved
 from hydrorun.models.corrector import Corrector
-from hydrorun.models.tube import fit_tube
+from hydrorun.models.numerics.clustering import gaussians, spread_out
+from hydrorun.models.numerics.tube import fit_tube
 from hydrorun.spec.models import SVRSpec
 
 CENTRES = 400
@@ -20,7 +20,7 @@ _CONSTANT = 100.0
 
 
 class SVR(Corrector[SVRSpec]):
-    def fit_own(self, job: Job) -> History:
+    def fit_own(self, job: TrainingJob) -> History:
         inputs, spec = job.train.inputs, self.spec
         gamma = 1 / (self.inputs * (inputs.cpu().numpy().var() or 1.0)) if spec.gamma == "auto" else spec.gamma
         self.weights["gamma"] = inputs.new_tensor([gamma])
@@ -30,7 +30,7 @@ class SVR(Corrector[SVRSpec]):
         history = solved(self.predict_own, job, support_vectors=len(self.weights["support"]))
         return history if exact else replace(history, stop="approximated, as the samples exceed exact_samples")
 
-    def _exact(self, job: Job, gamma: float) -> list[Tensor]:
+    def _exact(self, job: TrainingJob, gamma: float) -> list[Tensor]:
         """By scikit-learn, on the CPU. The time grows with the square of the samples."""
         from sklearn import svm
 
@@ -43,7 +43,7 @@ class SVR(Corrector[SVRSpec]):
         support = duals.any(axis=1)
         return [job.train.inputs.new_tensor(array) for array in (inputs[support], duals[support], offsets)]
 
-    def _on_centres(self, job: Job) -> list[Tensor]:
+    def _on_centres(self, job: TrainingJob) -> list[Tensor]:
         """The same objective, with kernels only on some samples spread over the rest (Nyström's approximation)."""
         inputs, targets = job.train
         if self.spec.kernel == "linear":

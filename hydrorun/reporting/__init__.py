@@ -1,1 +1,5 @@
-"""Tables, plots and HTML, made from stored runs alone."""
+"""Tables, figures and pages, made from stored results alone.
+
+`run/`, `sweep/`, `comparison/` and `forecast/` each hold one page with its tables and figures. They share `wording`,
+the look in `drawing/`, and the output `formats/`.
+"""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from hydrorun.forecasting.outcome import BASELINES
-from hydrorun.reporting.text import Leaky
+from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.reporting.formats.document import Leaky
 from hydrorun.spec.errors import counted, listed
 from hydrorun.store.run import Run
 

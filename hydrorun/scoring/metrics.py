@@ -16,18 +16,24 @@ class Undefined(Exception):
     """A metric has no value on these samples. The message is the reason."""
 
 
+class UnfitForecasts(Undefined):
+    """The forecasts are why, so another forecaster might have a score on the same samples."""
+
+
 @dataclass(frozen=True)
 class Sample:
+    """What a metric is computed from. Each array has one value for each forecast."""
+
     observed: Array
     forecast: Array
     persistence: Array | None = None
     peak_threshold: float | None = None
 
 
-def _spread(values: Array, what: str = "observations") -> float:
-    """The population standard deviation, of values that must vary."""
+def _spread(values: Array) -> float:
+    """The population standard deviation, of observations that must vary."""
     if np.ptp(values) == 0:
-        raise Undefined(f"the {what} are constant")
+        raise Undefined("the observations are constant")
     return float(values.std())
 
 
@@ -53,7 +59,9 @@ def nse(s: Sample) -> float:
 
 def correlation(s: Sample) -> float:
     """Pearson's r."""
-    spreads = _spread(s.observed) * _spread(s.forecast, "forecasts")
+    spreads = _spread(s.observed) * float(s.forecast.std())
+    if np.ptp(s.forecast) == 0:
+        raise UnfitForecasts("the forecasts are constant")
     covariance = np.mean((s.observed - s.observed.mean()) * (s.forecast - s.forecast.mean()))
     return float(np.clip(covariance / spreads, -1, 1))
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from hydrorun.forecasting.settle import named_lags
+from hydrorun.forecasting.resolving.resolve import named_lags
 from hydrorun.spec.decomposition import depth
-from hydrorun.spec.errors import SpecError
+from hydrorun.spec.errors import SpecError, SpecKeyError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.models import ModelSpec
@@ -53,7 +53,7 @@ def _by_column(params: Mapping[str, Any], record: Record) -> dict[str, Any]:
     given: dict[str, str] = {}
     for key in params:
         if (setting := _named(key, record).replace("wavelet.name", "wavelet")) in given:
-            raise SpecError(key, f"this is also set by {given[setting]}. Keep one of the two.")
+            raise SpecKeyError(key, f"this is also set by {given[setting]}. Keep one of the two.")
         given[setting] = key
     return {_named(key, record): value for key, value in params.items()}
 
@@ -103,7 +103,7 @@ def _with_layers(values: dict[str, Any], params: Mapping[str, Any], count: Any, 
     kind = ModelSpec.family.get(type_of(values, "model"))
     if kind is None or "hidden" not in kind.model_fields:
         if kind and not type_varies:
-            raise SpecError("model.type", f"{type_of(values, 'model')} has no layers to vary. Remove those keys.")
+            raise SpecKeyError("model.type", f"{type_of(values, 'model')} has no layers to vary. Remove those keys.")
         return values
     if count is not None and not (type(count) is int and 0 <= count <= 100):
         raise SpecError(LAYERS, f"needs a whole number from 0 to 100, not {count!r}.")

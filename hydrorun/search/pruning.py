@@ -1,4 +1,4 @@
-"""When to give up on a candidate before it has run every fold. A bar comes from the candidates finished before."""
+"""When to give up on a candidate before it has run every fold. A rule comes from the candidates finished before."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _LEAST_FOLDS = 2
 
 
 @dataclass(frozen=True)
-class Bar:
+class PruningRule:
     """This one drops nobody."""
 
     order: Sequence[int] = ()
@@ -37,16 +37,16 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class MedianBar(Bar):
+class MedianRule(PruningRule):
     """From a third of the folds on, a candidate must be as good so far as the median."""
 
     medians: Sequence[float] = ()
 
     @classmethod
-    def of(cls, finished: Array) -> Bar:
+    def of(cls, finished: Array) -> PruningRule:
         """`finished` has a row of losses for each candidate."""
         if len(finished) < _LEAST_FOR_A_MEDIAN:
-            return Bar()
+            return PruningRule()
         medians = np.median(finished.cumsum(axis=1) / np.arange(1, finished.shape[1] + 1), axis=0).tolist()
         first = max(_LEAST_FOLDS, len(medians) // 3)
         limits = [median if done >= first else math.inf for done, median in enumerate(medians, start=1)]
@@ -57,7 +57,7 @@ class MedianBar(Bar):
 
 
 @dataclass(frozen=True)
-class RaceBar(Bar):
+class RaceRule(PruningRule):
     """A candidate must still be able to beat the leader by matching the best loss yet on each fold that is left.
 
     The folds on which candidates differ most, as those with floods do, run first. One fold says little, so after
@@ -69,10 +69,10 @@ class RaceBar(Bar):
     """After each fold, the share of its whole lag behind `best` that a candidate has typically shown."""
 
     @classmethod
-    def of(cls, finished: Array, numbers: Sequence[int]) -> Bar:
+    def of(cls, finished: Array, numbers: Sequence[int]) -> PruningRule:
         """`finished` has a row of losses for each candidate, on the folds that have these numbers."""
         if len(finished) < 2:
-            return Bar()
+            return PruningRule()
         behind = np.median(finished - finished.min(axis=0), axis=0)
         order, done = np.argsort(-behind, kind="stable"), np.arange(1, len(numbers) + 1)
         best = finished.min(axis=0)[order]

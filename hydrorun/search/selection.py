@@ -8,8 +8,8 @@ import numpy as np
 
 from hydrorun.features.arrays import Array
 from hydrorun.features.blocks import input_name, terms_of
-from hydrorun.search.contest import Contest
 from hydrorun.search.methods import evolve
+from hydrorun.search.scorer import CandidateScorer
 from hydrorun.spec.decomposition import RAW, component
 from hydrorun.spec.errors import SpecError, listed
 from hydrorun.spec.experiment import Spec
@@ -21,7 +21,7 @@ Input = tuple[str, str, int]
 
 
 def pool_of(spec: Spec) -> list[Input]:
-    """The inputs of a settled spec."""
+    """The inputs of a resolved spec."""
     return [(column, part, lag) for column in spec.lags for part, lag in terms_of(spec, column)]
 
 
@@ -55,19 +55,24 @@ def most_trials(select: SelectSpec, pool: int) -> int:
 
 
 def select_inputs(
-    spec: Spec, select: SelectSpec, pool: list[Input], kept: set[Input], contest: Contest, rng: np.random.Generator
+    spec: Spec,
+    select: SelectSpec,
+    pool: list[Input],
+    kept: set[Input],
+    scorer: CandidateScorer,
+    rng: np.random.Generator,
 ) -> Spec:
     """Each input must earn its place by lowering the loss by the share `tolerance`."""
     free = [each for each in pool if each not in kept]
     by_name = {input_name(*each): each for each in pool}
-    contest.handicap = lambda params: (1 + select.tolerance) ** len(params["inputs"])
+    scorer.penalty = lambda params: (1 + select.tolerance) ** len(params["inputs"])
 
     def build(params: Mapping[str, Any]) -> Spec:
         return with_inputs(spec, [by_name[name] for name in params["inputs"]])
 
     def losses(masks: Array) -> Array:
         chosen = [kept | {each for each, bit in zip(free, mask, strict=True) if bit} for mask in masks]
-        return contest.losses(
+        return scorer.losses(
             [{"inputs": [name for name, each in by_name.items() if each in one]} for one in chosen], build
         )
 
@@ -95,6 +100,6 @@ def select_inputs(
         masks = next(proposals)
         for _ in range(select.generations):
             masks = proposals.send(losses(masks))
-    winner = contest.winner().spec
+    winner = scorer.winner().spec
     assert winner
     return winner

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hydrorun.forecasting.settle import settle_widest
+from hydrorun.forecasting.resolving.resolve import resolve_widest
 from hydrorun.search.candidates import LAYERS
 from hydrorun.spec.base import Section
 from hydrorun.spec.errors import SpecError
@@ -82,7 +82,7 @@ def genes_of(spec: Spec, record: Record) -> list[Gene]:
                 str(i) for i in range(min(100, largest(LAYERS) or (len(hidden) if isinstance(hidden, list) else 1)))
             ]
         elif re.fullmatch(r"lags\.[^.]+", stem) and stem != key:
-            wavelet = settle_widest(spec, record).wavelet
+            wavelet = resolve_widest(spec, record).wavelet
             level = largest("wavelet.level") or (wavelet.level if wavelet else None)
             if not level:
                 raise SpecError(f"search.space.{key}", "lags for each part need a level. Set or search wavelet.level.")

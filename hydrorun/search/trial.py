@@ -1,4 +1,4 @@
-"""Judging one candidate. This is what runs in a worker, which is sent all that it needs."""
+"""Scoring one candidate. This is what runs in a worker, which is sent all that it needs."""
 
 import hashlib
 import json
@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from hydrorun.forecasting.common import meets, needs
-from hydrorun.forecasting.experiment import Experiment, train_together
-from hydrorun.forecasting.folds import folds
+from hydrorun.evaluation.common_samples import meets, needs
+from hydrorun.evaluation.cross_validation import fold_experiments, fold_stacks
+from hydrorun.evaluation.experiment import Experiment, train_together
+from hydrorun.evaluation.folds import folds
+from hydrorun.evaluation.whole_run import train_in_order
 from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.lineup import fit_in_turn, fold_experiments, fold_stacks
-from hydrorun.forecasting.settle import settle_but_auto
+from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags
 from hydrorun.forecasting.splits import Split
 from hydrorun.models.device import computing
-from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined
-from hydrorun.search.pruning import Bar
+from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined, UnfitForecasts
+from hydrorun.search.pruning import PruningRule
 from hydrorun.spec.errors import InputError, RunError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.origin import explain
@@ -71,6 +72,8 @@ def fingerprint(*values: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """One candidate's spec. Calling it trains and scores that on each fold, and gives a `Result`."""
+
     spec: Spec
     record: Record
     """With its test period blank."""
@@ -78,16 +81,16 @@ class Trial:
     train_weight: float = 0.0
     earlier: Sequence[Spec] = ()
     """With `recurrent`, the winners for the horizons before this one."""
-    bar: Bar = field(default_factory=Bar)
+    rule: PruningRule = field(default_factory=PruningRule)
 
     @property
     def key(self) -> str:
         return fingerprint([each.plain() for each in (*self.earlier, self.spec)], self.objective, self.train_weight)
 
     def __call__(self) -> Result:
-        return recorded(lambda: self.judge()[0])
+        return recorded(lambda: self.evaluate()[0])
 
-    def judge(self) -> tuple[Result, Forecaster]:
+    def evaluate(self) -> tuple[Result, Forecaster]:
         """The result, and the forecaster of the last fold that was run."""
         record, metric = with_fill(self.record, self.spec.data.fill), OBJECTIVES[self.objective]
         common = self.spec.metrics.common
@@ -96,33 +99,36 @@ class Trial:
                 "its inputs have gaps in most of the samples that all candidates are scored on. Use data.fill, shorter "
                 "lags and filters, or other columns."
             )
-        spec, scores, count, reason = settle_but_auto(self.spec, record), dict[int, float](), 0, ""
+        spec = resolve_except_auto_lags(self.spec, record)
+        scores: dict[int, float] = {}
+        count, reason = 0, ""
         splits = folds(spec, record)
         with computing():
             for number, experiment, forecaster in self._trained(spec, record, splits):
-                samples = experiment.samples(forecaster, ["test", "train"][: 1 + bool(self.train_weight)])
+                samples = experiment.metric_samples(forecaster, ["test", "train"] if self.train_weight else ["test"])
                 try:
                     means = {phase: self._mean(each) for phase, each in samples.items()}
                 except Undefined as undefined:
                     reason = f"{self.objective} is undefined: {undefined}. Choose another objective."
-                    if "forecasts" in str(undefined):
+                    if isinstance(undefined, UnfitForecasts):
                         raise RunError(reason) from None
                     continue  # a fold that has no score, such as a dry one, has none for any candidate
                 scores[number] = (1 - self.train_weight) * means["test"] + self.train_weight * means.get("train", 0)
                 count += len(samples["test"][0].observed)
-                if self.bar.drops([metric.loss(each) for each in scores.values()]):
-                    reason = f"{self.bar.reason} after {len(scores)} of {len(splits)} folds"
+                if self.rule.drops([metric.loss(each) for each in scores.values()]):
+                    reason = f"{self.rule.reason} after {len(scores)} of {len(splits)} folds"
                     return Result(PRUNED, None, list(scores.values()), count, reason, numbers=list(scores)), forecaster
         if not scores:
             raise RunError(reason)
-        reason = reason and f"{len(splits) - len(scores)} of {len(splits)} folds have no score: {reason}"
+        if reason:
+            reason = f"{len(splits) - len(scores)} of {len(splits)} folds have no score: {reason}"
         values = [scores[number] for number in sorted(scores)]
         return Result(OK, float(np.mean(values)), values, count, reason, numbers=sorted(scores)), forecaster
 
     def _trained(self, spec: Spec, record: Record, splits: list[Split]) -> Iterator[tuple[int, Experiment, Forecaster]]:
-        """Fold by fold, in the bar's order. The folds that every candidate runs have stacks of their own."""
-        order = list(dict.fromkeys([*self.bar.order, *range(len(splits))]))
-        for numbers in filter(None, (order[: self.bar.grace], order[self.bar.grace :])):
+        """Fold by fold, in the rule's order. The folds that every candidate runs have stacks of their own."""
+        order = list(dict.fromkeys([*self.rule.order, *range(len(splits))]))
+        for numbers in filter(None, (order[: self.rule.grace], order[self.rule.grace :])):
             for stack in fold_stacks(spec, record, numbers) if len(numbers) > 1 else [numbers]:
                 experiments = [Experiment(spec, record, split=splits[number]) for number in stack]
                 earlier = [_earlier(self, number) if self.earlier else None for number in stack]
@@ -135,7 +141,7 @@ class Trial:
             values = [metric.compute(sample) for sample in samples]
         mean = float(np.mean(np.abs(values) if metric.best == "zero" else values))
         if not math.isfinite(mean):
-            raise Undefined("the forecasts are too large to compute with")
+            raise UnfitForecasts("the forecasts are too large to compute with")
         return mean
 
 
@@ -158,4 +164,4 @@ def _earlier(trial: Trial, fold: int) -> Forecaster:
 @lru_cache(maxsize=64)
 def _fit_prefix(prefix: _Prefix) -> Forecaster:
     """Every candidate for a horizon is fed by the same earlier models, so a process trains them once a fold."""
-    return fit_in_turn(fold_experiments(prefix.specs, prefix.record, prefix.fold))[-1]
+    return train_in_order(fold_experiments(prefix.specs, prefix.record, prefix.fold))[-1]

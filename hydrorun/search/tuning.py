@@ -9,32 +9,32 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from hydrorun.forecasting.common import joint_needs, needs
-from hydrorun.forecasting.folds import folds, judged_steps, without_test
-from hydrorun.forecasting.outcome import label
-from hydrorun.forecasting.settle import settle, settle_but_auto
+from hydrorun.evaluation.common_samples import joint_needs, needs
+from hydrorun.evaluation.folds import folds, ranking_steps, without_test
+from hydrorun.forecasting.horizons import label
+from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags, resolve_spec
 from hydrorun.forecasting.splits import split_record
 from hydrorun.search import selection
 from hydrorun.search.candidates import candidate
-from hydrorun.search.contest import Contest, Entry, cell
-from hydrorun.search.judge import Judge
 from hydrorun.search.methods import METHODS
+from hydrorun.search.runner import TrialRunner
+from hydrorun.search.scorer import CandidateScorer, ScoredCandidate, cell
 from hydrorun.search.space import Gene, genes_of
 from hydrorun.search.trial import Result
 from hydrorun.spec.decomposition import RAW
 from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import CommonSpec, Spec
+from hydrorun.spec.origin import is_key_error
 from hydrorun.spec.search import PER_MODEL, under
 from hydrorun.stations.record import Record
 
 _PROBES = 60
-_SLIPS = ("unknown key", "has no column", "this key is required", "also set by", "has no layers")
 
 
-def refuse_unknown_keys(results: list[Result], section: str) -> None:
+def refuse_unknown_keys(errors: list[Exception], section: str) -> None:
     """A key that suits no candidate is a slip in the spec, not a bad candidate."""
-    if results and all(any(slip in each.reason for slip in _SLIPS) for each in results):
-        raise SpecError(section, results[0].reason)
+    if errors and all(map(is_key_error, errors)):
+        raise SpecError(section, Result.of_error(errors[0]).reason)
 
 
 def possible_needs(spec: Spec, record: Record) -> Iterator[CommonSpec]:
@@ -42,7 +42,7 @@ def possible_needs(spec: Spec, record: Record) -> Iterator[CommonSpec]:
     if not spec.search:
         yield from (needs(part, record) for part in spec.parts())
         return
-    genes, rng, faults = genes_of(spec, record), np.random.default_rng(0), list[Result]()
+    genes, rng, faults = genes_of(spec, record), np.random.default_rng(0), list[Exception]()
     shaping = [gene for gene in genes if under(gene.key, "lags", "wavelet", "ssa", "data")]
     found: dict[str, CommonSpec | None] = {}
 
@@ -52,7 +52,7 @@ def possible_needs(spec: Spec, record: Record) -> Iterator[CommonSpec]:
             try:
                 found[repr(params)] = needs(candidate(spec, params, record), record)
             except (InputError, ValidationError) as error:
-                faults.append(Result.of_error(error))
+                faults.append(error)
         return found[repr(params)]
 
     def demand(params: Mapping[str, Any]) -> int:
@@ -85,22 +85,22 @@ class Tuner:
 
     spec: Spec
     record: Record
-    judge: Judge = field(default_factory=Judge)
-    contests: list[Contest] = field(default_factory=list)
-    winners: list[Entry] = field(default_factory=list)
+    runner: TrialRunner = field(default_factory=TrialRunner)
+    scorers: list[CandidateScorer] = field(default_factory=list)
+    winners: list[ScoredCandidate] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         spec = self.spec
         self.record = record = without_test(spec, self.record)
         if not spec.metrics.common and (each := list(possible_needs(spec, record))):
-            common = joint_needs(each, record, judged_steps(spec, record))
+            common = joint_needs(each, record, ranking_steps(spec, record))
             self.spec = spec = with_common(spec, common.model_copy(update={"test": False}))
         folds(spec, record)
         self.genes = genes_of(spec, record) if spec.search else []
         self.groups = spec.model_horizons if not spec.search or spec.search.tunes_each_model else [spec.horizons]
         self.budget = spec.search.population * spec.search.generations if spec.search else 0
         if spec.select:
-            pool = selection.pool_of(self._settled(spec))
+            pool = selection.pool_of(self._resolved(spec))
             selection.pinned(spec.select.pinned, pool, record)
             if spec.select.stages == 2 and not spec.decompositions:
                 raise SpecError("select.stages", "the second stage chooses among parts. Add wavelet or ssa, or use 1.")
@@ -113,7 +113,7 @@ class Tuner:
     def run(self) -> Spec:
         """The spec with the winners in the place of `select` and `search`."""
         spec, chosen = self.spec, list[Spec]()
-        self.judge.progress.count("Searching" if spec.search else "Selecting inputs", self.budget * len(self.groups))
+        self.runner.progress.count("Searching" if spec.search else "Selecting inputs", self.budget * len(self.groups))
         for horizons in self.groups:
             part = spec.model_copy(update={"horizons": horizons, "search": None, "select": None, "sweep": {}})
             earlier = list(chosen) if spec.strategy == "recurrent" else []
@@ -122,16 +122,16 @@ class Tuner:
                 part = self._select(part, earlier, rng)
             if spec.search:
                 part = self._search(part, earlier, rng)
-            self.winners.append(self.contests[-1].winner())
-            chosen.append(settle_but_auto(part, self.record))
-        self.judge.progress.end(f"{sum(len(contest.entries) for contest in self.contests):,} trials")
+            self.winners.append(self.scorers[-1].winner())
+            chosen.append(resolve_except_auto_lags(part, self.record))
+        self.runner.progress.end(f"{sum(len(scorer.candidates) for scorer in self.scorers):,} trials")
         if len(chosen) == 1:
             return chosen[0]
         entries = [{key: value for key, value in part.plain().items() if key in PER_MODEL} for part in chosen]
         return chosen[0].model_copy(update={"horizons": spec.horizons, "by_model": entries})
 
     def rows(self) -> list[dict[str, Any]]:
-        rows = [row for contest in self.contests for row in contest.rows()]
+        rows = [row for scorer in self.scorers for row in scorer.rows()]
         return [{"trial": number} | row for number, row in enumerate(rows, start=1)]
 
     def summary(self) -> list[dict[str, Any]]:
@@ -142,33 +142,35 @@ class Tuner:
             for entry in self.winners
         ]
 
-    def _settled(self, spec: Spec) -> Spec:
-        settled = settle(spec, self.record, split_record(spec.split, self.record))[0]
-        return settled.model_copy(update={"model": spec.model})
+    def _resolved(self, spec: Spec) -> Spec:
+        resolved = resolve_spec(spec, self.record, split_record(spec.split, self.record))[0]
+        return resolved.model_copy(update={"model": spec.model})
 
-    def _contest(self, part: Spec, step: str, objective: str, **keys: Any) -> Contest:
-        on_entry = partial(self.judge.show, self.rows)
-        self.contests.append(Contest(label(part.horizons), step, self.record, objective, self.judge, on_entry, **keys))
-        return self.contests[-1]
+    def _scorer(self, part: Spec, step: str, objective: str, **keys: Any) -> CandidateScorer:
+        on_scored = partial(self.runner.show, self.rows)
+        self.scorers.append(
+            CandidateScorer(label(part.horizons), step, self.record, objective, self.runner, on_scored, **keys)
+        )
+        return self.scorers[-1]
 
     def _select(self, part: Spec, earlier: list[Spec], rng: np.random.Generator) -> Spec:
-        select, part = self.spec.select, self._settled(part)
+        select, part = self.spec.select, self._resolved(part)
         assert select
         pool = selection.pool_of(part)
-        contest = partial(self._contest, part, objective="MSE", earlier=earlier, train_weight=select.train_weight)
+        scorer = partial(self._scorer, part, objective="MSE", earlier=earlier, train_weight=select.train_weight)
         kept = selection.pinned(select.pinned, pool, self.record)
         if select.stages == 2:
             raw = list(dict.fromkeys((column, RAW, lag) for column, _, lag in pool))
             plain = part.model_copy(update={"wavelet": None, "ssa": None})
             pins = {(column, RAW, lag) for column, _, lag in kept}
-            first = selection.pool_of(selection.select_inputs(plain, select, raw, pins, contest("select raw"), rng))
+            first = selection.pool_of(selection.select_inputs(plain, select, raw, pins, scorer("select raw"), rng))
             pool = [(column, name, lag) for column, name, lag in pool if (column, RAW, lag) in first]
-        return selection.select_inputs(part, select, pool, kept, contest("select"), rng)
+        return selection.select_inputs(part, select, pool, kept, scorer("select"), rng)
 
     def _search(self, part: Spec, earlier: list[Spec], rng: np.random.Generator) -> Spec:
         search = self.spec.search
         assert search
-        contest = self._contest(part, "search", self.objective, earlier=earlier, prune=bool(part.cv) and search.prune)
+        scorer = self._scorer(part, "search", self.objective, earlier=earlier, prune=bool(part.cv) and search.prune)
         proposals = METHODS[search.method](self.genes, search, rng)
         positions = next(proposals)
         for _ in range(search.generations):
@@ -176,7 +178,7 @@ class Tuner:
                 {gene.key: gene.value(at) for gene, at in zip(self.genes, row, strict=True)}
                 for row in positions.tolist()
             ]
-            positions = proposals.send(contest.losses(params, lambda each: candidate(part, each, self.record)))
-        winner = contest.winner().spec
+            positions = proposals.send(scorer.losses(params, lambda each: candidate(part, each, self.record)))
+        winner = scorer.winner().spec
         assert winner
         return winner

@@ -10,14 +10,17 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from pydantic_core import PydanticCustomError
 
 from hydrorun.spec.errors import did_you_mean, listed
-from hydrorun.spec.origin import explain
+from hydrorun.spec.origin import explain, is_key_error
 
 T = TypeVar("T")
 
 
-def fault(problem: str, key: str = "") -> PydanticCustomError:
-    """A validation error in our own words. `key` points below the value being validated."""
-    return PydanticCustomError("hydrorun", "{problem}", {"key": key, "problem": problem})
+def fault(problem: str, key: str = "", in_key: bool = False) -> PydanticCustomError:
+    """A validation error in our own words. `key` points below the value being validated.
+
+    `in_key` says that the key itself is at fault, and not its value.
+    """
+    return PydanticCustomError("hydrorun", "{problem}", {"key": key, "problem": problem, "in_key": in_key})
 
 
 class Section(BaseModel):
@@ -38,7 +41,7 @@ class Section(BaseModel):
         for key in value:
             if key not in cls.model_fields:
                 hint = missing_space(key) or did_you_mean(key, cls.model_fields) or cls.where_instead(str(key))
-                raise fault(f"unknown key.{hint} The keys here are {listed(cls.model_fields)}.", str(key))
+                raise fault(f"unknown key.{hint} The keys here are {listed(cls.model_fields)}.", str(key), in_key=True)
         return cls.prepare(dict(value))
 
     @classmethod
@@ -129,10 +132,10 @@ def within(key: str, check: Callable[[Any], T], value: Any) -> T:
         return check(value)
     except PydanticCustomError as error:
         context = error.context or {}
-        raise fault(context["problem"], f"{key}.{context['key']}".rstrip(".")) from None
+        raise fault(context["problem"], f"{key}.{context['key']}".rstrip("."), context["in_key"]) from None
     except ValidationError as error:
         below, problem = explain(error.errors()[0])
-        raise fault(problem, f"{key}.{below}".rstrip(".")) from None
+        raise fault(problem, f"{key}.{below}".rstrip("."), is_key_error(error)) from None
 
 
 TARGET = "target"

@@ -99,7 +99,7 @@ class DataSpec(FileSpec):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if not self.generate and not self.path:
-            raise fault("this key is required. Add, for example, path: river.csv", "path")
+            raise fault("this key is required. Add, for example, path: river.csv", "path", in_key=True)
         if self.generate and (self.path or self.start or self.end):
             raise fault(
                 "a generated record has no path, start or end: its span is set by first and length.", "generate"

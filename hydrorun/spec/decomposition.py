@@ -61,7 +61,7 @@ class DecompositionSpec(Section):
 
     @property
     def parts(self) -> list[str]:
-        """What a decomposed input is replaced by, once the spec is settled."""
+        """What a decomposed input is replaced by, once the spec is resolved."""
         raise NotImplementedError
 
     def covers(self, column: str) -> bool:

@@ -34,6 +34,18 @@ class SpecError(InputError):
         return f"{self.key}: {self.problem}"
 
 
+class SpecKeyError(SpecError):
+    """A key is unknown, absent or given twice, or names a column that is not there: no other value would mend it."""
+
+
+class NoSuchFileError(SpecError):
+    """A path that leads to no file. `finding` says so without the reminder that suits only a spec."""
+
+    def __init__(self, key: str, finding: str) -> None:
+        super().__init__(key, f"{finding} Paths are relative to the spec file.")
+        self.args, self.finding = (key, finding), finding
+
+
 @contextmanager
 def writing(path: object, option: str) -> Iterator[None]:
     """Around writing to a path that the user chose with `option`."""

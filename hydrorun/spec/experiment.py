@@ -103,7 +103,7 @@ class PlotsSpec(Section):
 
 
 class Spec(Section):
-    """An experiment. The defaults that depend on the record are filled in by `forecasting.settle`."""
+    """An experiment. The defaults that depend on the record are filled in by `forecasting.resolving`."""
 
     name: Text | None = None
     data: DataSpec

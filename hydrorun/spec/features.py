@@ -18,7 +18,7 @@ EVERY = "*"
 
 Lags = int | list[int]
 ColumnLags = dict[str, Lags | dict[str, Lags] | str]
-"""The only text is AUTO, which a settled spec no longer has."""
+"""The only text is AUTO, which a resolved spec no longer has."""
 
 
 def steps_back(lags: Lags) -> list[int]:

@@ -79,11 +79,11 @@ class ModelSpec(Typed):
         return ("standard", "minmax", "unit", "none")
 
     def settled(self, inputs: int) -> Self:
-        """With the defaults filled in that depend on the number of inputs."""
+        """The model's part in resolving a spec: with the defaults filled in that depend on the number of inputs."""
         return self
 
     def remarks(self) -> list[str]:
-        """Notes for the user on a settled spec."""
+        """Notes for the user on a resolved spec."""
         return []
 
     def describe(self) -> str:

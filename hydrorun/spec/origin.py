@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.spec.errors import InputError, SpecError, SpecKeyError
 
 _NEEDS = {
     "int": "a whole number",
@@ -64,6 +64,14 @@ class Origin:
         except ValidationError as error:
             messages = [self._message(*explain(details)) for details in error.errors()]
             raise InputError("\n".join(list(dict.fromkeys(messages))[:5])) from None
+
+
+def is_key_error(error: Exception) -> bool:
+    """Whether a key of the spec is at fault, and not its value."""
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return first["type"] == "missing" or bool(first.get("ctx", {}).get("in_key"))
+    return isinstance(error, SpecKeyError)
 
 
 def explain(error: ErrorDetails) -> tuple[str, str]:

@@ -7,23 +7,24 @@ import numpy as np
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.stations.columns import is_label, known_unit, match, suggests
-from hydrorun.stations.gaps import fill
-from hydrorun.stations.join import join, on_clock_of, select
-from hydrorun.stations.reader import read_station
+from hydrorun.stations.processing.gaps import fill
+from hydrorun.stations.processing.join import join, on_clock_of, select
+from hydrorun.stations.processing.resample import resample, summed
+from hydrorun.stations.reading.reader import read_station
 from hydrorun.stations.record import Array, Record
-from hydrorun.stations.resample import resample, summed
 from hydrorun.stations.step import Step
 from hydrorun.stations.synthetic import generate
 
 
 def load_record(spec: DataSpec) -> Record:
+    """The files that a `data` section names, as one record on a regular step with its target chosen."""
     main = generate(spec.generate) if spec.generate else read_station(spec, "data", spec)
     record = _at_step(main, spec)
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
         station = on_clock_of(main, select(read_station(joined, key, spec), joined, key))
         record = join(record, _at_step(station, spec), key)
-    record = _with_target(_in_season(record, spec.months), main, spec)
+    record = _with_target(in_season(record, spec.months), main, spec)
     for name in spec.totals or []:
         record.find(name, "data.totals")
 
@@ -57,7 +58,7 @@ def _at_step(station: Record, spec: DataSpec) -> Record:
     return resample(station, Step.parse(spec.resample), spec.coverage) if spec.resample else station
 
 
-def _in_season(record: Record, months: list[int] | None) -> Record:
+def in_season(record: Record, months: list[int] | None) -> Record:
     """The steps of other months become gaps."""
     if months is None:
         return record

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hydrorun.spec.base import TARGET
-from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.spec.errors import InputError, SpecError, SpecKeyError
 from hydrorun.stations.columns import Column, match, no_match
 from hydrorun.stations.step import Step
 
@@ -25,6 +25,8 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """Named series on one regular step. Every array, and both indexes, have one value for each step."""
+
     step: Step
     times: pd.DatetimeIndex
     """The label of each step. A month, a week or a resampled day is labelled by its start."""
@@ -62,7 +64,8 @@ class Record:
             kind = self.columns[self.target].kind
             found = [self.target] if kind == "flow" else [self.target, *found] if kind is None else found
         if len(found) != 1:
-            raise SpecError(key, no_match(name, found, list(self.columns), self.file))
+            kind_of_error = SpecError if found else SpecKeyError
+            raise kind_of_error(key, no_match(name, found, list(self.columns), self.file))
         if found[0] in self.faults:
             raise InputError(self.faults[found[0]])
         return found[0]

@@ -5,16 +5,16 @@ import json
 import safetensors.numpy
 from safetensors import SafetensorError
 
-from hydrorun.forecasting.lineup import Lineup
+from hydrorun.forecasting.run_forecaster import RunForecaster
 from hydrorun.models.device import find_device
 from hydrorun.store import layout
 from hydrorun.store.run import Run, damaged
 
 
-def load_forecaster(run: Run, device: str = "cpu") -> Lineup:
+def load_forecaster(run: Run, device: str = "cpu") -> RunForecaster:
     try:
         description = json.loads((run.folder / layout.MODEL).read_text(encoding="utf-8"))
         arrays = safetensors.numpy.load((run.folder / layout.ARRAYS).read_bytes())
-        return Lineup.restore(description, arrays, find_device(device))
+        return RunForecaster.restore(description, arrays, find_device(device))
     except (OSError, ValueError, KeyError, TypeError, SafetensorError):
         raise damaged(run.folder, f"{layout.MODEL} or {layout.ARRAYS} cannot be read") from None

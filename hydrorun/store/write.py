@@ -12,7 +12,7 @@ import numpy as np
 import safetensors.numpy
 import yaml
 
-from hydrorun.forecasting.outcome import Outcome
+from hydrorun.evaluation.outcome import Outcome
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, replace_text, slug, write_json
 from hydrorun.store.run import Run

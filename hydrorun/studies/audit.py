@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hydrorun.reporting import html, style
-from hydrorun.reporting.compare import Block, Comparison, Entry
-from hydrorun.reporting.comparison_tables import p_text
-from hydrorun.reporting.figures import save_figure
-from hydrorun.reporting.text import Document, Leaky, TextTable
+from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
+from hydrorun.reporting.comparison.tables import p_text
+from hydrorun.reporting.drawing import style
+from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.formats import html
+from hydrorun.reporting.formats.document import Document, Leaky, TextTable
 from hydrorun.reporting.wording import design, leads, number, three_of
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS

@@ -68,7 +68,7 @@ def _figures(results: Results) -> pd.DataFrame:
     control = table["model"].str.startswith(CONTROL)
     same = ~table["model"].isin(results.leaky) & table["source"].isin(["live", "causal"])
     table = table[(control | ((table["metric"] == "RMSE") & (table["source"] != "persistence"))) & ~same]
-    digests = {job.model: job.measurement.digest for job in results.plan.jobs}
+    digests = {fit.model: fit.measurement.digest for fit in results.plan.jobs}
     return table.assign(record=table["model"].map(digests))[[*_KEYS, "value"]].sort_values(_KEYS)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrorun.reporting.text import TextTable
+from hydrorun.reporting.formats.document import TextTable
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.errors import InputError
 from hydrorun.studies.manifest import Claim, matches
@@ -14,11 +14,11 @@ from hydrorun.studies.results import SOURCES, Results
 _TIE = 0.0025
 _TIE_SHARE = 0.02
 
-Contest = tuple[list[str], list[list[str]]]
+Rivals = tuple[list[str], list[list[str]]]
 """Models, and the groups of rivals that they are said to beat."""
 
 
-def _contests(claim: Claim, results: Results) -> Iterator[Contest]:
+def _rivals(claim: Claim, results: Results) -> Iterator[Rivals]:
     study, run = results.plan.study, results.models
     if claim.pairs:
         these, those = ([m.name for m in study.models if matches(m.name, each)] for each in (claim.these, claim.beat))
@@ -34,7 +34,7 @@ def _contests(claim: Claim, results: Results) -> Iterator[Contest]:
         )
 
 
-def tally(claim: Claim, results: Results, source: str) -> tuple[int, int, int]:
+def count_outcomes(claim: Claim, results: Results, source: str) -> tuple[int, int, int]:
     """In how many comparisons the claim holds, is too close to call, and fails: one for each record and horizon."""
     metric = results.plan.study.manifest.metric
     spreads = results.summary["mad"].to_dict()
@@ -52,7 +52,7 @@ def tally(claim: Claim, results: Results, source: str) -> tuple[int, int, int]:
 
     outcomes = [
         np.min([outcome(loss(these, horizon), loss(group, horizon)) for group in rivals])
-        for these, rivals in _contests(claim, results)
+        for these, rivals in _rivals(claim, results)
         for horizon in sorted(set(results.seeds["horizon"]))
     ]
     return outcomes.count(1), outcomes.count(0), outcomes.count(-1)
@@ -60,7 +60,7 @@ def tally(claim: Claim, results: Results, source: str) -> tuple[int, int, int]:
 
 def claim_table(results: Results, notes: list[str]) -> TextTable:
     def cell(claim: Claim, source: str) -> str:
-        counts = tally(claim, results, source)
+        counts = count_outcomes(claim, results, source)
         return " / ".join(map(str, counts)) if any(counts) else ""
 
     manifest = results.plan.study.manifest

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from hydrorun.forecasting.experiment import Experiment
-from hydrorun.forecasting.lineup import fit_in_turn
+from hydrorun.evaluation.experiment import Experiment
+from hydrorun.evaluation.whole_run import train_in_order
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result, fingerprint, recorded
 from hydrorun.search.tuning import Tuner
@@ -35,7 +35,7 @@ class Measurement:
         spec = Tuner(self.spec, self.record).run() if self.spec.search or self.spec.select else self.spec
         experiments = [Experiment(part, self.record) for part in spec.parts()]
         extra: dict[str, list[Any]] = {"scores": [], "peaks": [], "structures": []}
-        for experiment, forecaster in zip(experiments, fit_in_turn(experiments), strict=True):
+        for experiment, forecaster in zip(experiments, train_in_order(experiments), strict=True):
             tables = experiment.run(forecaster).tables
             scores = tables["metrics"].query("forecaster in ('model', 'persistence')")
             extra["scores"] += scores[["forecaster", "phase", "horizon", "n", *METRICS]].to_dict("records")

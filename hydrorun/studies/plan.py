@@ -20,7 +20,7 @@ _CONTROL_RIDGE = 1e-4
 
 
 @dataclass(frozen=True)
-class Job:
+class PlannedFit:
     model: str
     record: str
     protocol: str
@@ -32,7 +32,7 @@ class Plan:
     study: Study
     budget_name: str
     sources: dict[str, Source]
-    jobs: list[Job]
+    jobs: list[PlannedFit]
 
     @property
     def budget(self) -> Budget:
@@ -43,7 +43,7 @@ def make_plan(study: Study, budget_name: str, data_dir: Path | None, stand_in: P
     budget = study.budget(budget_name)
     models = [model for model in study.models if matches(model.name, budget.models)]
     sources: dict[str, Source] = {}
-    jobs: list[Job] = []
+    jobs: list[PlannedFit] = []
     controlled = set[tuple[Any, ...]]()
     for model in models:
         if model.record not in sources:
@@ -56,10 +56,10 @@ def make_plan(study: Study, budget_name: str, data_dir: Path | None, stand_in: P
         source = sources[model.record]
         spec = _spec_of(study, model, budget, source, device)
         seeds = 1 if matches(model.spec, study.manifest.once) else budget.seeds
-        jobs += _jobs(model.name, model.record, spec, source, seeds)
+        jobs += _fits(model.name, model.record, spec, source, seeds)
         if (kind := (model.record, *spec.decompositions)) not in controlled:
             controlled.add(kind)
-            jobs += _jobs(CONTROL + model.name, model.record, _control(spec), source, 1)
+            jobs += _fits(CONTROL + model.name, model.record, _control(spec), source, 1)
     return Plan(study, study.budget_name(budget_name), sources, jobs)
 
 
@@ -85,12 +85,14 @@ def _control(spec: Spec) -> Spec:
     return Spec.model_validate(spec.plain() | plain | {"model": model, "horizons": spec.horizons[:1]})
 
 
-def _jobs(name: str, record: str, spec: Spec, source: Source, seeds: int) -> list[Job]:
+def _fits(name: str, record: str, spec: Spec, source: Source, seeds: int) -> list[PlannedFit]:
     specs = {AS_PUBLISHED: spec}
     if spec.look_ahead:
         specs[CAUSAL] = variants.causal(spec, int(split_record(spec.split, source.record).train.sum()))
     return [
-        Job(name, record, protocol, Measurement(each.model_copy(update={"seed": seed}), source.record, source.digest))
+        PlannedFit(
+            name, record, protocol, Measurement(each.model_copy(update={"seed": seed}), source.record, source.digest)
+        )
         for protocol, each in specs.items()
         for seed in range(seeds)
     ]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydrorun.reporting import html, latex, markdown
-from hydrorun.reporting.text import Document
+from hydrorun.reporting.formats import html, latex, markdown
+from hydrorun.reporting.formats.document import Document
 from hydrorun.spec.errors import counted
 from hydrorun.store import layout
 from hydrorun.store.folder import replace_text, slug
@@ -83,10 +83,10 @@ class Reproduction:
 
     def write(self) -> None:
         (self.folder / "specs").mkdir(parents=True, exist_ok=True)
-        for job in self.results.plan.jobs:
-            if job.measurement.spec.seed == 0 and not job.model.startswith(CONTROL):
+        for fit in self.results.plan.jobs:
+            if fit.measurement.spec.seed == 0 and not fit.model.startswith(CONTROL):
                 write_config(
-                    self.folder / "specs", job.measurement.spec.plain(), f"{slug(job.model)}-{job.protocol}.yaml"
+                    self.folder / "specs", fit.measurement.spec.plain(), f"{slug(fit.model)}-{fit.protocol}.yaml"
                 )
         seeds = self.results.seeds
         write_table(seeds[seeds["model"].isin(list(self.results.models))], self.folder / "seeds.csv")

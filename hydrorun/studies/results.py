@@ -11,17 +11,17 @@ import pandas as pd
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result
 from hydrorun.spec.errors import counted, listed
-from hydrorun.studies.plan import CAUSAL, CONTROL, Job, Plan
+from hydrorun.studies.plan import CAUSAL, CONTROL, Plan, PlannedFit
 
 SOURCES = ("published", "reproduced", "live", "causal", "persistence")
 KEYS = ["model", "horizon", "phase", "metric"]
 
 
-def _sources(job: Job, phase: str) -> list[str]:
+def _sources(fit: PlannedFit, phase: str) -> list[str]:
     """What a model's score in a phase counts as. Without look-ahead, the three protocols are one."""
-    if job.protocol == CAUSAL:
+    if fit.protocol == CAUSAL:
         return ["causal"]
-    if job.measurement.spec.look_ahead:
+    if fit.measurement.spec.look_ahead:
         return ["live"] if phase == "live" else ["reproduced"]
     return ["reproduced", "causal", *["live"] * (phase == "test")]
 
@@ -32,20 +32,20 @@ class Results:
     results: Sequence[Result]
     """One for each of the plan's jobs."""
 
-    def _rows(self, name: str) -> Iterator[tuple[Job, dict[str, Any]]]:
-        for job, result in zip(self.plan.jobs, self.results, strict=True):
-            yield from ((job, row) for row in result.extra.get(name, []))
+    def _rows(self, name: str) -> Iterator[tuple[PlannedFit, dict[str, Any]]]:
+        for fit, result in zip(self.plan.jobs, self.results, strict=True):
+            yield from ((fit, row) for row in result.extra.get(name, []))
 
     @cached_property
     def seeds(self) -> pd.DataFrame:
         """Every metric for each model, horizon, phase, source and seed. Live scores are in the phase `test`."""
         rows = []
-        for job, row in self._rows("scores"):
+        for fit, row in self._rows("scores"):
             if row["forecaster"] == "model":
-                sources = _sources(job, row["phase"])
+                sources = _sources(fit, row["phase"])
             else:
-                sources = ["persistence"] * (job.protocol != CAUSAL and row["phase"] != "live")
-            labels = {"model": job.model, "seed": job.measurement.spec.seed}
+                sources = ["persistence"] * (fit.protocol != CAUSAL and row["phase"] != "live")
+            labels = {"model": fit.model, "seed": fit.measurement.spec.seed}
             rows += [row | labels | {"source": each, "phase": row["phase"].replace("live", "test")} for each in sources]
         columns = ["model", "horizon", "phase", "source", "seed", "n", *METRICS]
         return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(METRICS, float))
@@ -70,33 +70,33 @@ class Results:
     def peaks(self) -> pd.DataFrame:
         """`observed` and the median `forecast`, by model, horizon, source and rank."""
         rows = []
-        for job, row in self._rows("peaks"):
-            rows += [row | {"model": job.model, "source": source} for source in _sources(job, row["phase"])]
-            if job.protocol != CAUSAL:
-                rows.append(row | {"model": job.model, "source": "persistence", "forecast": row["persistence"]})
+        for fit, row in self._rows("peaks"):
+            rows += [row | {"model": fit.model, "source": source} for source in _sources(fit, row["phase"])]
+            if fit.protocol != CAUSAL:
+                rows.append(row | {"model": fit.model, "source": "persistence", "forecast": row["persistence"]})
         table = pd.DataFrame(rows, columns=["model", "horizon", "source", "rank", "observed", "forecast"])
         return table.groupby(["model", "horizon", "source", "rank"]).median()
 
     def structure(self, model: str, horizon: int, protocol: str) -> dict[str, Any] | None:
-        """The settled spec that answers for a horizon, from the first seed that has one."""
-        specs = (spec for job, spec in self._rows("structures") if (job.model, job.protocol) == (model, protocol))
+        """The resolved spec that answers for a horizon, from the first seed that has one."""
+        specs = (spec for fit, spec in self._rows("structures") if (fit.model, fit.protocol) == (model, protocol))
         return next((spec for spec in specs if horizon in spec["horizons"]), None)
 
     @cached_property
     def models(self) -> dict[str, str]:
         """The record of each of the study's models that the budget covers."""
-        return {job.model: job.record for job in self.plan.jobs if not job.model.startswith(CONTROL)}
+        return {fit.model: fit.record for fit in self.plan.jobs if not fit.model.startswith(CONTROL)}
 
     @cached_property
     def leaky(self) -> set[str]:
-        return {job.model for job in self.plan.jobs if job.protocol == CAUSAL}
+        return {fit.model for fit in self.plan.jobs if fit.protocol == CAUSAL}
 
     @property
     def failures(self) -> list[str]:
         reasons: dict[str, list[str]] = {}
-        for job, result in zip(self.plan.jobs, self.results, strict=True):
+        for fit, result in zip(self.plan.jobs, self.results, strict=True):
             if result.status != OK:
-                reasons.setdefault(result.reason, []).append(job.model + " (causal)" * (job.protocol == CAUSAL))
+                reasons.setdefault(result.reason, []).append(fit.model + " (causal)" * (fit.protocol == CAUSAL))
         return [
             f"{counted(len(names), 'fit')} of {listed(dict.fromkeys(names), most=6)} failed: {reason}"
             for reason, names in reasons.items()

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hydrorun.reporting.text import Leaky, TextTable
+from hydrorun.reporting.formats.document import Leaky, TextTable
 from hydrorun.reporting.wording import lags_text, number
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.errors import counted

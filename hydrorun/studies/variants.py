@@ -5,7 +5,7 @@ from typing import Any
 
 from hydrorun.features.blocks import terms_of
 from hydrorun.features.dwt import boundary
-from hydrorun.forecasting.settle import settle
+from hydrorun.forecasting.resolving.resolve import resolve_spec
 from hydrorun.forecasting.splits import split_record
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import PER_MODEL
@@ -63,25 +63,25 @@ def _oldest_lag(spec: Spec) -> int:
     return max(0, oldest(spec.lags)) if spec.lags else 12
 
 
-def undecomposed(settled: Spec) -> Spec:
+def undecomposed(resolved: Spec) -> Spec:
     """Each column itself, at every lag that any of its parts had."""
 
     def change(part: Spec) -> dict[str, Any]:
         lags = {column: sorted({lag for _, lag in terms_of(part, column)}) for column in part.lags}
         return {"wavelet": None, "ssa": None, "lags": lags}
 
-    return _each_model(settled, change)
+    return _each_model(resolved, change)
 
 
 def audited(spec: Spec, record: Record) -> tuple[Spec | None, Spec | None, Spec, list[str]]:
     """A spec whole-record, causal and undecomposed, and notes. The first two are None if it has no decomposition."""
     split, notes = split_record(spec.split, record), list[str]()
 
-    def settled(part: Spec) -> dict[str, Any]:
-        values = settle(part, record, split_record(part.split, record))[0].plain()
+    def resolved(part: Spec) -> dict[str, Any]:
+        values = resolve_spec(part, record, split_record(part.split, record))[0].plain()
         return {key: values[key] for key in ("lags", "wavelet", "ssa")}
 
-    spec = _each_model(spec.model_copy(update={"cv": None}), settled)
+    spec = _each_model(spec.model_copy(update={"cv": None}), resolved)
     if not any(part.decompositions for part in spec.parts()):
         return None, None, spec, notes
     if spec.strategy in ("recursive", "recurrent") and max(spec.horizons) > 1:

@@ -1,1 +1,1 @@
-"""Looking a record over before any model is fitted: its facts, its faults, and the recipe that suits it."""
+"""Looking a record over before any model is fitted: what `inspect` shows, and the recipe that `init` writes."""

@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from hydrorun.features import correlations
-from hydrorun.reporting import style
-from hydrorun.reporting.figures import save_figure
+from hydrorun.reporting.drawing import style
+from hydrorun.reporting.drawing.saving import save_figure
 from hydrorun.reporting.wording import quantity
 from hydrorun.spec.errors import writing
-from hydrorun.stations.gaps import runs
+from hydrorun.stations.processing import suspects
+from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import DAY
-from hydrorun.survey import suspects
 from hydrorun.survey.inspection import rain_of
 
 _LEAST = 20

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrorun.forecasting.auto_lags import choose_lags
-from hydrorun.reporting.text import Document, TextTable
+from hydrorun.forecasting.resolving.auto_lags import choose_lags
+from hydrorun.reporting.formats.document import Document, TextTable
 from hydrorun.reporting.wording import lags_text, number
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import AUTO
 from hydrorun.stations.columns import is_label
-from hydrorun.stations.gaps import runs
+from hydrorun.stations.processing import suspects
+from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
-from hydrorun.survey import suspects
 
 _TRAINING = 0.7
 _LEAST_FOR_LAGS = 60

@@ -9,7 +9,7 @@ import yaml
 
 from hydrorun.spec.errors import InputError, listed
 from hydrorun.stations.columns import is_label, suggests
-from hydrorun.stations.gaps import unbroken
+from hydrorun.stations.processing.gaps import unbroken
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, HOUR
 

@@ -1,1 +1,1 @@
-"""One function for each command, shared by the command line and notebooks."""
+"""A file and a function for each command, shared by the command line and by Python users."""

@@ -32,17 +32,17 @@ def audit(
     with origin.locating():
         record = load_record(parsed.data)
 
-        from hydrorun.forecasting.checks import check_test_data
-        from hydrorun.forecasting.lineup import prepare, run_all
-        from hydrorun.reporting.compare import compare
-        from hydrorun.search.judge import Judge
+        from hydrorun.evaluation.checks import check_test_data
+        from hydrorun.evaluation.whole_run import prepare_experiments, run_experiments
+        from hydrorun.reporting.comparison.compare import compare
+        from hydrorun.search.runner import TrialRunner
         from hydrorun.search.tuning import Tuner
-        from hydrorun.search.workers import open_workers
+        from hydrorun.search.workers.opening import open_workers
         from hydrorun.store import layout
         from hydrorun.store.folder import new_run_folder, slug
         from hydrorun.studies.audit import CAUSAL, PLAIN, WHOLE, Audit, shuffled
         from hydrorun.studies.variants import audited
-        from hydrorun.verbs.running import fit_into
+        from hydrorun.workflows.single_run import fit_into
 
         notes = [*origin.notes, *record.notes]
         for note in notes:
@@ -51,29 +51,29 @@ def audit(
         with open_workers(jobs, scheduler, parsed.device, progress) as workers:
             if parsed.search or parsed.select:
                 check_test_data(tuned, record)
-                tuned = Tuner(tuned, record, Judge(workers, progress=progress)).run()
+                tuned = Tuner(tuned, record, TrialRunner(workers, progress=progress)).run()
                 record = with_fill(record, tuned.data.fill)
         whole, causal, plain, changes = audited(tuned, record)
-        changes += ["The search ran once, as the spec has it. Every variant has its winner's structure."] * bool(
-            parsed.search or parsed.select
-        )
+        if parsed.search or parsed.select:
+            changes.append("The search ran once, as the spec has it. Every variant has its winner's structure.")
         variants = {key: each for key, each in ((WHOLE, whole), (CAUSAL, causal), (PLAIN, plain)) if each}
         for variant in variants.values():
-            prepare(variant, record, Progress())  # a fault should show before any training
+            prepare_experiments(variant, record, Progress())  # a fault should show before any training
         with new_run_folder(Path(out), f"{name}-audit", layout.AUDIT_INFO) as draft:
             noise, metrics = with_fill(shuffled(record, parsed.seed), tuned.data.fill), {}
             for key, variant in variants.items():
                 progress.begin(f"Fitting: {key}")
                 fit_into(draft.path / slug(key), variant.model_copy(update={"name": key}), record)
                 if key != PLAIN or not whole:
-                    metrics[key] = run_all(variant, prepare(variant, noise, Progress())).tables["metrics"]
+                    metrics[key] = run_experiments(variant, prepare_experiments(variant, noise, Progress())).tables[
+                        "metrics"
+                    ]
                 progress.end("done")
             as_written = PLAIN if not whole else WHOLE if any(each.look_ahead for each in tuned.parts()) else CAUSAL
             comparison = compare(draft.path / slug(key) for key in variants)
-            shared = ["Gaps cost the variants different samples, so all are scored on those they share."] * any(
-                entry.times is not None for entry in comparison.entries
-            )
-            result = Audit(draft.final, name, comparison, metrics, as_written, changes + shared)
+            if any(entry.times is not None for entry in comparison.entries):
+                changes.append("Gaps cost the variants different samples, so all are scored on those they share.")
+            result = Audit(draft.final, name, comparison, metrics, as_written, changes)
             result.write(draft.path, parsed.plots.model_dump())
             draft.info["verdict"] = [sentence for sentence, _ in result.verdict]
         return replace(result, comparison=compare(draft.final / slug(key) for key in variants))

@@ -44,26 +44,27 @@ def fit(
         for note in notes:
             progress.note(note)
 
-        from hydrorun.forecasting.checks import check_test_data
-        from hydrorun.forecasting.lineup import prepare
+        from hydrorun.evaluation.checks import check_test_data
+        from hydrorun.evaluation.whole_run import prepare_experiments
         from hydrorun.search.tuning import Tuner
-        from hydrorun.search.workers import open_workers
+        from hydrorun.search.workers.opening import open_workers
         from hydrorun.store.folder import new_resumable_folder, new_run_folder
         from hydrorun.store.journal import write_start
         from hydrorun.store.run import load_run
-        from hydrorun.verbs.running import Extras, run_and_store
-        from hydrorun.verbs.searching import files_of, search_into
+        from hydrorun.workflows.resumable import files_of
+        from hydrorun.workflows.search import search_into
+        from hydrorun.workflows.single_run import store_run, train_and_score
 
-        extras = Extras(notes, started=started)
         with open_workers(jobs, scheduler, parsed.device, progress) as workers:
             if parsed.search or parsed.select:
                 check_test_data(parsed, record)
                 tuner = Tuner(parsed, record)
                 draft = new_resumable_folder(Path(out), str(parsed.name))
                 write_start(draft.path, "fit", parsed.open_ended(), origin.file, files_of(parsed))
-                search_into(draft, parsed, record, tuner, workers, progress, extras)
+                search_into(draft, parsed, record, tuner, workers, progress, notes)
             else:
-                experiments = prepare(parsed, record, progress)
+                experiments = prepare_experiments(parsed, record, progress)
                 with new_run_folder(Path(out), str(parsed.name)) as draft:
-                    run_and_store(draft, parsed, experiments, workers, progress, extras)
+                    outcome = train_and_score(parsed, experiments, workers, progress)
+                    store_run(draft, outcome, notes, started, progress)
     return load_run(draft.final)

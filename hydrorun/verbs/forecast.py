@@ -8,17 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from hydrorun.reporting.figures import save_figure
-from hydrorun.reporting.outlook import fan_chart
+from hydrorun.operation.latest_record import latest_record
+from hydrorun.operation.stored_intervals import stored_intervals
+from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.forecast.outlook import fan_chart
+from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.errors import InputError, listed, writing
+from hydrorun.stations.processing.suspects import newest_value_warnings
 from hydrorun.stations.record import Record
 from hydrorun.store import layout
-from hydrorun.store.intervals import stored_intervals
 from hydrorun.store.run import Run, load_run
 from hydrorun.store.tables import write_table
-from hydrorun.survey.suspects import doubts_about_latest
-from hydrorun.verbs.latest_record import latest_record
-from hydrorun.verbs.reading import data_keys
 
 File = str | os.PathLike[str]
 _FORMATS = ("png", "pdf", "svg")
@@ -84,17 +84,17 @@ def forecast(
     files = [data] if isinstance(data, str | os.PathLike) else list(data or [])
     record = latest_record(run, files, data_keys(overrides))
 
-    from hydrorun.forecasting.latest import forecast_rows, issue_latest
+    from hydrorun.operation.issuing import forecast_rows, issue_latest
     from hydrorun.store.model import load_forecaster
 
-    lineup = load_forecaster(run, device)
-    issue, values, warnings = issue_latest(lineup, record)
-    intervals = lineup.intervals or stored_intervals(run, record.times[issue])
-    warnings += doubts_about_latest(record, issue)
+    forecaster = load_forecaster(run, device)
+    issue, values, warnings = issue_latest(forecaster, record)
+    intervals = forecaster.intervals or stored_intervals(run, record.times[issue])
+    warnings += newest_value_warnings(record, issue)
     if any(each.window > issue for each in intervals.values()) and record.times[0] > run.series["time"].iloc[0]:
         warnings.append("The intervals cannot follow the last year's errors, for the file does not go back so far.")
     if not intervals:
         warnings.append("The run has too few forecasts outside its training period to set intervals on.")
     if run.look_ahead:
         warnings.append("This model was fitted with look-ahead. Expect the skill of its live scores, not of its test.")
-    return Outlook(run, record, issue, forecast_rows(lineup, intervals, record, issue, values), warnings)
+    return Outlook(run, record, issue, forecast_rows(forecaster, intervals, record, issue, values), warnings)

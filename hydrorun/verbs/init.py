@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.errors import InputError, writing
 from hydrorun.spec.experiment import MAX_HORIZON
 from hydrorun.stations.loading import load_record
 from hydrorun.store.folder import slug
 from hydrorun.studies.bundled import RECORDS
 from hydrorun.survey.recipe import default_horizons, recipe_for
-from hydrorun.verbs.reading import data_section, with_set_hints
 
 _EXAMPLE = "fulda.csv"
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.stations.loading import load_record
 from hydrorun.survey.inspection import Inspection
-from hydrorun.verbs.reading import data_section, with_set_hints
 
 
 def inspect(

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydrorun.reporting import comparison_report
-from hydrorun.reporting.choices import Choices
-from hydrorun.reporting.compare import Comparison, compare
-from hydrorun.reporting.terminal import plain_text
-from hydrorun.reporting.text import Document
+from hydrorun.reporting.comparison import page
+from hydrorun.reporting.comparison.choices import Choices
+from hydrorun.reporting.comparison.compare import Comparison, compare
+from hydrorun.reporting.formats.document import Document
+from hydrorun.reporting.formats.terminal import plain_text
 from hydrorun.store.run import Run
 from hydrorun.store.sweep import Sweep
 
@@ -57,11 +57,11 @@ def write_report(
     plots: Path | None,
 ) -> tuple[Comparison, str | Document]:
     """Also returns what was written, or is to be printed if there is no `output`."""
-    form = comparison_report.format_of(form, output)
-    comparison_report.check_target("--output", output, output and output.absolute().parent)
-    comparison_report.check_target("--plots", plots and plots / "skill.png", plots and plots.absolute())
+    form = page.format_of(form, output)
+    page.check_target("--output", output, output and output.absolute().parent)
+    page.check_target("--plots", plots and plots / "skill.png", plots and plots.absolute())
     comparison = compare(folders, choices)
-    result = comparison_report.render(comparison, form, peaks, plots)
+    result = page.render(comparison, form, peaks, plots)
     if output:
-        comparison_report.write(result if isinstance(result, str) else plain_text(result), output)
+        page.write(result if isinstance(result, str) else plain_text(result), output)
     return comparison, result

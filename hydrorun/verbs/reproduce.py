@@ -43,18 +43,19 @@ def reproduce(
     own, earlier = (Path(each) if each else None for each in (stand_in, resume))
     plans = _plans(find_studies(studies), budget, folder_of(data_dir), own, device, progress)
 
-    from hydrorun.search.contest import none_succeeded
-    from hydrorun.search.judge import Judge
+    from hydrorun.search.runner import TrialRunner
+    from hydrorun.search.scorer import none_succeeded
     from hydrorun.search.trial import OK, Result
-    from hydrorun.search.workers import open_workers
+    from hydrorun.search.workers.opening import open_workers
     from hydrorun.store.folder import finishing
     from hydrorun.store.journal import Journal, locked
     from hydrorun.studies import check as checking
     from hydrorun.studies.reproduction import Reproduction
     from hydrorun.studies.results import Results
 
-    for plan in plans * check:
-        checking.require_reference(plan)
+    if check:
+        for plan in plans:
+            checking.require_reference(plan)
     places = [(plan, i) for plan in plans for i in range(len(plan.jobs))]
     results = {plan: dict[int, Result]() for plan in plans}
     finished: dict[str, Reproduction] = {}
@@ -66,8 +67,8 @@ def reproduce(
             progress.note(f"{slow}If this is cut short, {again}")
         with locked(draft.path), finishing(draft, then=f"Free some space, then {again}"):
             progress.count("Fitting", len(places))
-            judge = Judge(workers, Journal(draft.path), progress)
-            for position, result in judge.results([plan.jobs[i].measurement for plan, i in places]):
+            runner = TrialRunner(workers, Journal(draft.path), progress)
+            for position, result in runner.results([plan.jobs[i].measurement for plan, i in places]):
                 plan, i = places[position]
                 results[plan][i] = result
                 if len(results[plan]) < len(plan.jobs):

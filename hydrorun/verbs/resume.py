@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from hydrorun.forecasting.progress import Progress
-from hydrorun.search.sweeping import Grid
+from hydrorun.search.grid import Grid
 from hydrorun.search.tuning import Tuner
-from hydrorun.search.workers import open_workers
+from hydrorun.search.workers.opening import open_workers
 from hydrorun.spec.loading import load_spec
 from hydrorun.stations.loading import load_record
 from hydrorun.store import layout
@@ -14,9 +14,9 @@ from hydrorun.store.folder import Draft
 from hydrorun.store.journal import check_files, read_start
 from hydrorun.store.run import Run, load_run
 from hydrorun.store.sweep import Sweep, load_sweep
-from hydrorun.verbs.running import Extras
-from hydrorun.verbs.searching import files_of, search_into
-from hydrorun.verbs.sweeping import sweep_into, swept_files
+from hydrorun.workflows.resumable import files_of
+from hydrorun.workflows.search import search_into
+from hydrorun.workflows.sweep import sweep_into, swept_files
 
 
 def resume(
@@ -42,5 +42,5 @@ def resume(
                     sweep_into(draft, Grid(spec), workers, progress)
                 else:
                     record = load_record(spec.data)
-                    search_into(draft, spec, record, Tuner(spec, record), workers, progress, Extras(list(record.notes)))
+                    search_into(draft, spec, record, Tuner(spec, record), workers, progress, record.notes)
     return load_sweep(folder) if is_sweep else load_run(folder)

@@ -40,18 +40,18 @@ def sweep(
     ):
         raise InputError("--levels needs a wavelet. Add --wavelets db4, or a wavelet to the spec.")
 
-    from hydrorun.search.workers import open_workers
+    from hydrorun.search.workers.opening import open_workers
 
     with (
         origin.locating(),
-        open_workers(jobs, scheduler, parsed.device, progress, "hydrorun.search.sweeping") as workers,
+        open_workers(jobs, scheduler, parsed.device, progress, "hydrorun.search.grid") as workers,
     ):
-        from hydrorun.search.sweeping import Grid, with_axes
+        from hydrorun.search.grid import Grid, with_axes
         from hydrorun.store import layout
         from hydrorun.store.folder import new_resumable_folder
         from hydrorun.store.journal import write_start
         from hydrorun.store.sweep import load_sweep
-        from hydrorun.verbs.sweeping import sweep_into, swept_files
+        from hydrorun.workflows.sweep import sweep_into, swept_files
 
         parsed = with_axes(parsed, wavelets, levels, lags)
         grid = Grid(parsed)

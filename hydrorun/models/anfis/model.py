@@ -7,9 +7,9 @@ from hydrorun.models.anfis.memberships import MEMBERSHIPS
 from hydrorun.models.anfis.partitions import check_size, partition
 from hydrorun.models.anfis.system import FuzzySystem
 from hydrorun.models.anfis.trainers import genetic, hybrid
-from hydrorun.models.base import History, Job, Model, RuleBase, spread
-from hydrorun.models.least_squares import choose_ridge, regression
-from hydrorun.models.training import train
+from hydrorun.models.base import History, Model, RuleBase, TrainingJob, spread
+from hydrorun.models.numerics.least_squares import choose_ridge, regression
+from hydrorun.models.trainers.monitor import train
 from hydrorun.spec.models import ANFISSpec
 from hydrorun.spec.optimizers import GeneticSpec, HybridSpec
 
@@ -28,7 +28,7 @@ class ANFIS(Model[ANFISSpec]):
         super().__init__(spec, inputs, outputs)
         check_size(spec, inputs)
 
-    def fit(self, job: Job) -> History:
+    def fit(self, job: TrainingJob) -> History:
         points = torch.cat(job.train, dim=1)
         low, span = points.amin(dim=0), points.amax(dim=0) - points.amin(dim=0)
         span = torch.where(span > 1e-12 * points.abs().amax(dim=0), span, 1.0)

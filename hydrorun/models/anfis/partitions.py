@@ -7,7 +7,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from hydrorun.models.clustering import fuzzy_c_means, subtractive
+from hydrorun.models.numerics.clustering import fuzzy_c_means, subtractive
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import ANFISSpec
 

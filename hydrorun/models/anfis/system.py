@@ -9,9 +9,17 @@ from torch import Tensor
 
 from hydrorun.models.anfis.memberships import FLOOR, Membership
 from hydrorun.models.base import Samples
-from hydrorun.models.symmetric import add_gram, solve_damped
+from hydrorun.models.numerics.symmetric import add_gram, solve_damped
 
 CHUNK_VALUES = 1_000_000
+
+Chunk = tuple[Tensor, Tensor, Tensor]
+"""A few samples: their inputs (rows, inputs), terms (inputs + 1, rows) and targets (outputs, rows)."""
+
+
+def _design(strengths: Tensor, terms: Tensor, out: Tensor | None = None) -> Tensor:
+    """Each rule's strength (..., rules, rows) times each term, as (..., unknowns, rows)."""
+    return torch.mul(strengths[..., None, :], terms, out=out).flatten(-3, -2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +73,7 @@ class FuzzySystem:
 
     def design(self, premises: Tensor, inputs: Tensor) -> Tensor:
         """(..., unknowns, rows): the output is linear in the consequents, with these coefficients."""
-        return (self.strengths(premises, inputs)[..., None, :] * self.terms(inputs)).flatten(-3, -2)
+        return _design(self.strengths(premises, inputs), self.terms(inputs))
 
     def rows_at_once(self, batch: int = 1) -> int:
         return max(256, CHUNK_VALUES // (batch * self.unknowns))
@@ -83,14 +91,13 @@ class FuzzySystem:
             ]
         )
 
-    def chunks(self, samples: Samples, batch: int = 1) -> list[tuple[Tensor, Tensor, Tensor]]:
-        """The inputs of a few rows at a time, then their terms and targets with a column for each."""
+    def chunks(self, samples: Samples, batch: int = 1) -> list[Chunk]:
+        """The samples in pieces that are small enough for a `batch` of premises."""
         pieces = zip(*(each.split(self.rows_at_once(batch)) for each in samples), strict=True)
         return [(inputs.T.contiguous().T, self.terms(inputs), targets.T.contiguous()) for inputs, targets in pieces]
 
-    def solve(self, premises: Tensor, samples: Samples, ridge: float) -> tuple[Tensor, Tensor]:
+    def solve(self, premises: Tensor, chunks: Iterable[Chunk], ridge: float) -> tuple[Tensor, Tensor]:
         """The best consequents for a batch of premises, and the mean squared error plus ridge penalty of each."""
-        chunks = self.chunks(samples, len(premises))
         return self.solve_fired(((self.strengths(premises, inputs), *rest) for inputs, *rest in chunks), ridge)
 
     def solve_fired(self, chunks: Iterable[tuple[Tensor, ...]], ridge: float) -> tuple[Tensor, Tensor]:
@@ -99,7 +106,7 @@ class FuzzySystem:
         for strengths, terms, targets in chunks:
             # With the targets below the design, one symmetric product holds all the sums.
             both = terms.new_empty((len(strengths), size + len(targets), terms.shape[1]))
-            torch.mul(strengths[:, :, None], terms, out=both[:, :size].unflatten(1, (-1, len(terms))))
+            _design(strengths, terms, out=both[:, :size].unflatten(1, (-1, len(terms))))
             both[:, size:] = targets
             if not count:
                 sums = both.new_zeros((*both.shape[:2], both.shape[1]))

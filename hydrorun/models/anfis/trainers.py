@@ -1,5 +1,6 @@
 """Training the premises. Both trainers fit the consequents by least squares, and yield the best system so far."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -7,9 +8,9 @@ from collections.abc import Iterator, Sequence
 import torch
 from torch import Tensor
 
-from hydrorun.models.anfis.system import CHUNK_VALUES, FuzzySystem
+from hydrorun.models.anfis.system import CHUNK_VALUES, Chunk, FuzzySystem
 from hydrorun.models.base import Samples
-from hydrorun.models.training import Steps
+from hydrorun.models.trainers.monitor import Steps
 from hydrorun.spec.optimizers import GeneticSpec, HybridSpec
 
 _BLEND = 0.5
@@ -31,7 +32,7 @@ def next_step(step: float, errors: list[float], spec: HybridSpec) -> float:
 
 
 def hybrid_pass(
-    system: FuzzySystem, premises: Tensor, chunks: Sequence[tuple[Tensor, Tensor, Tensor]], ridge: float
+    system: FuzzySystem, premises: Tensor, chunks: Sequence[Chunk], ridge: float
 ) -> tuple[Tensor, float, float, Tensor]:
     """The best consequents, their objective, the sum of their squared errors, and half its gradient in the premises."""
     # Only the first chunk's strengths are kept for the second pass, which bounds the memory.
@@ -85,11 +86,12 @@ def genetic(
     batch = max(1, CHUNK_VALUES // (system.unknowns * max(system.unknowns, min(len(samples.inputs), 2000))))
     population = premises.flatten() + _SCATTER * unit * draw("normal", size, genes)
     population[0] = premises.flatten()
+    chunks_for = functools.cache(functools.partial(system.chunks, samples))
     while True:
         batches = population.view(size, *premises.shape).split(batch)
-        errors = torch.cat([system.solve(each, samples, ridge)[1] for each in batches])
+        errors = torch.cat([system.solve(each, chunks_for(len(each)), ridge)[1] for each in batches])
         elite = population[errors.argmin()].view(1, *premises.shape)
-        yield _packed(system, elite[0], system.solve(elite, samples, ridge)[0][0], samples)
+        yield _packed(system, elite[0], system.solve(elite, chunks_for(1), ridge)[0][0], samples)
 
         rivals = (size * draw("uniform", 2, 2, size)).long()
         mothers, fathers = population[torch.where(errors[rivals[0]] <= errors[rivals[1]], rivals[0], rivals[1])]

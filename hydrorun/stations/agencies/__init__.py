@@ -1,8 +1,17 @@
-"""Agency formats, recognised from their content. Each is rewritten as a plain table, with what the format implies."""
+"""Agency formats, recognised from their content: a file for each, and a line in `FORMATS`.
 
-from hydrorun.stations.agencies.others import bom, camels, grdc, hidroweb, hydroportail, nrfa, wsc
+A format is a function of a `Sheet`. If it knows the file, it rewrites the rows as a plain table and returns true.
+"""
+
+from hydrorun.stations.agencies.bom import bom
+from hydrorun.stations.agencies.camels import camels
+from hydrorun.stations.agencies.grdc import grdc
+from hydrorun.stations.agencies.hidroweb import hidroweb
+from hydrorun.stations.agencies.hydroportail import hydroportail
+from hydrorun.stations.agencies.nrfa import nrfa
 from hydrorun.stations.agencies.usgs import usgs
-from hydrorun.stations.rows import Sheet
+from hydrorun.stations.agencies.wsc import wsc
+from hydrorun.stations.parsing.rows import Sheet
 
 FORMATS = {
     "USGS RDB": usgs,

@@ -3,8 +3,8 @@
 import re
 
 from hydrorun.spec.errors import counted, listed
-from hydrorun.stations.numbers import is_number
-from hydrorun.stations.rows import Sheet, is_comment
+from hydrorun.stations.cells.numbers import is_number
+from hydrorun.stations.parsing.rows import Sheet, is_comment
 
 _PARAMETERS = {
     "00060": "flow (ft³/s)",

@@ -1,10 +1,10 @@
 """Tables whose rows do not each have a whole date, rewritten so that they do."""
 
+from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.layouts.fields import join_date_fields
 from hydrorun.stations.layouts.serials import spell_out_serials
 from hydrorun.stations.layouts.wide import unfold_days, unfold_months
-from hydrorun.stations.numbers import is_number
-from hydrorun.stations.rows import SAMPLE_ROWS, IsDate, Sheet, is_comment
+from hydrorun.stations.parsing.rows import SAMPLE_ROWS, IsDate, Sheet, is_comment
 
 
 def one_date_a_row(sheet: Sheet, is_date: IsDate, water_year: str | None) -> None:

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 
 from hydrorun.spec.errors import counted
+from hydrorun.stations.cells.months import month_number
+from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import words
-from hydrorun.stations.months import month_number
-from hydrorun.stations.numbers import is_number
-from hydrorun.stations.rows import Row, Sheet, is_comment
+from hydrorun.stations.parsing.rows import Row, Sheet, is_comment
 
 _HEADINGS = {
     "year": "year years yr yyyy yy y an annee annees ano anos anio agno aaaa jahr anno",

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from hydrorun.stations.columns import suggests
-from hydrorun.stations.rows import SAMPLE_ROWS, Sheet, cell_at, is_comment
+from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at, is_comment
 
 _NUMBER = re.compile(r"\d{4,14}([.,]\d+)?")
 

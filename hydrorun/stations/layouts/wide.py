@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from hydrorun.spec.errors import SpecError
+from hydrorun.stations.cells.dates import looks_like_date, read_dates
+from hydrorun.stations.cells.months import month_number
+from hydrorun.stations.cells.numbers import BadCell, is_number
 from hydrorun.stations.columns import suggests
-from hydrorun.stations.dates import looks_like_date, read_dates
 from hydrorun.stations.layouts.parts import Dated, month_of, part_named, real_days, refuse_unless_remark, whole, year_of
-from hydrorun.stations.months import month_number
-from hydrorun.stations.numbers import BadCell, is_number
-from hydrorun.stations.rows import SAMPLE_ROWS, Row, Sheet, cell_at, is_comment, width_of
+from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Row, Sheet, cell_at, is_comment, width_of
 
 _SPAN_OF_YEARS = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 

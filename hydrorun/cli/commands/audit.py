@@ -1,0 +1,31 @@
+"""The options of `hydrorun audit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hydrorun.cli.options import Assignments, Device, Jobs, Out, Scheduler, parse_overrides
+from hydrorun.cli.output.console import reporting_errors
+
+
+def audit(
+    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="The experiment's YAML file.")],
+    out: Out = None,
+    assignments: Assignments = None,
+    device: Device = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Find how much of a score is look-ahead."""
+    with reporting_errors():
+        from hydrorun.cli.output.progress import ConsoleProgress
+        from hydrorun.verbs.audit import audit
+
+        with ConsoleProgress() as progress:
+            options: dict[str, Any] = {"device": device, "jobs": jobs, "scheduler": scheduler, "progress": progress}
+            result = audit(spec, out or "runs", overrides=parse_overrides(assignments), **options)
+
+        from hydrorun.cli.output.studies import print_audit
+
+        print_audit(result)

@@ -1,0 +1,1 @@
+"""What the commands print: progress, errors, and each kind of result."""

@@ -1,0 +1,65 @@
+"""The two output streams, and turning errors into messages and exit codes."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from hydrorun.reporting.formats.terminal import PIPED_WIDTH, say
+from hydrorun.spec.errors import HydrorunError, printable
+
+
+def open_console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="replace")
+    console = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
+    if not console.is_terminal:
+        console.width = PIPED_WIDTH
+    return console
+
+
+def show_path(console: Console, label: str, path: Path) -> None:
+    """On one line, so that it can be copied."""
+    console.print(printable(f"{label}: {path}"), soft_wrap=True)
+
+
+def print_notes(notes: Iterable[str], label: str = "Note:") -> None:
+    errors = open_console(stderr=True)
+    for note in notes:
+        say(errors, note, "yellow", label=label)
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        _fail("Interrupted.", 130, label="")
+    except HydrorunError as error:
+        _fail(str(error), error.exit_code)
+    except MemoryError:
+        _fail("The computer ran out of memory. Use fewer lags, a smaller model, or data.resample.", 1)
+    except BrokenPipeError:
+        raise  # typer ends quietly when the reader of a pipe has gone
+    except Exception as error:
+        if os.environ.get("HYDRORUN_DEBUG"):
+            raise
+        _fail(
+            f"hydrorun failed unexpectedly ({type(error).__name__}: {error}). This is a bug. Run the command "
+            "again with HYDRORUN_DEBUG=1 in the environment to see where, and report it.",
+            1,
+        )
+
+
+def _fail(message: str, code: int, label: str = "Error:") -> None:
+    """An error stays on one line, so that it can be searched for; a terminal folds it."""
+    text = Text.assemble((f"{label} " if label else "", "bold red"), printable(message))
+    open_console(stderr=True).print(text, soft_wrap=True)
+    raise typer.Exit(code) from None

@@ -1,0 +1,87 @@
+"""Progress on standard error: a bar in a terminal, plain lines when piped."""
+
+from types import TracebackType
+from typing import Self
+
+import rich.progress
+from rich.table import Column
+
+from hydrorun.cli.output.console import open_console
+from hydrorun.forecasting.progress import Progress
+from hydrorun.reporting.formats.terminal import say
+from hydrorun.spec.errors import printable
+
+_SECONDS_A_LINE = 5
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+class ConsoleProgress(Progress):
+    def __init__(self) -> None:
+        self.console = open_console(stderr=True)
+        self.bar = rich.progress.Progress(
+            rich.progress.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+            rich.progress.BarColumn(bar_width=16),
+            rich.progress.TextColumn("{task.fields[status]}", markup=False),
+            rich.progress.TimeElapsedColumn(),
+            console=self.console,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self.task = self.bar.add_task("", status="", visible=False)
+        self.said: set[str] = set()
+        self.trials: int | None = None
+        self.skipped, self.told = 0, 0.0
+
+    def __enter__(self) -> Self:
+        if self.console.is_terminal:
+            self.bar.start()
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self.console.is_terminal:
+            self.bar.stop()
+
+    def note(self, text: str) -> None:
+        if text not in self.said:  # the models of one run often have the same to say
+            self.said.add(text)
+            command = text.partition(": hydrorun ")
+            say(self.console, command[0] + ":" * bool(command[1]), "yellow", label="Note:")
+            if command[1]:  # on a line of its own, to be copied
+                self.console.print(printable(f"  hydrorun {command[2]}"), soft_wrap=True)
+
+    def begin(self, task: str, steps: int | None = None) -> None:
+        self.bar.remove_task(self.task)
+        self.task = self.bar.add_task(task, total=steps, status="")
+        self.trials = None
+
+    def count(self, task: str, trials: int) -> None:
+        self.begin(task, trials)
+        self.trials, self.skipped, self.told = trials, 0, 0.0
+
+    def skip(self, steps: int) -> None:
+        self.skipped += steps
+        self.bar.update(self.task, advance=steps)
+
+    def advance(self, status: str = "") -> None:
+        task = self.bar.tasks[0]
+        if self.trials:
+            done, elapsed = int(task.completed) + 1, task.elapsed or 0.0
+            left = elapsed / (done - self.skipped) * (self.trials - done)
+            status = f"{done:,} of {self.trials:,}, about {_duration(left)} left"
+            if not self.console.is_terminal and elapsed - self.told >= max(_SECONDS_A_LINE, elapsed / 10):
+                self.told = elapsed
+                say(self.console, f"{task.description}: {status}")
+        self.bar.update(self.task, advance=1, status=status)
+
+    def end(self, result: str = "") -> None:
+        self.bar.update(self.task, visible=False)
+        if result:
+            task = self.bar.tasks[0]
+            say(self.console, f"{task.description}: {result} ({task.elapsed or 0:.1f} s)", "dim")

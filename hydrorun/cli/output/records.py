@@ -1,0 +1,30 @@
+"""What `inspect` and `init` print."""
+
+import json
+import shlex
+from pathlib import Path
+
+from hydrorun.cli.output.console import open_console, print_notes, show_path
+from hydrorun.reporting.formats.terminal import show_document
+from hydrorun.spec.errors import printable
+from hydrorun.survey.inspection import Inspection
+from hydrorun.verbs.init import WrittenSpec
+
+
+def print_spec(spec: WrittenSpec) -> None:
+    print_notes(spec.notes)
+    console = open_console()
+    console.print(printable(spec.text), soft_wrap=True)
+    show_path(console, "Wrote", spec.path)
+    console.print(printable(f"Next: hydrorun fit {shlex.quote(str(spec.path))}"), soft_wrap=True)
+
+
+def print_inspection(inspection: Inspection, as_json: bool, plots: Path | None) -> None:
+    print_notes(inspection.record.notes)
+    console = open_console()
+    if as_json:
+        console.file.write(json.dumps(inspection.facts, indent=2) + "\n")
+    else:
+        show_document(console, inspection.document)
+    if plots:
+        show_path(open_console(stderr=True), "Wrote", plots)

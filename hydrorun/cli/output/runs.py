@@ -1,0 +1,65 @@
+"""What `fit` and `sweep` print."""
+
+import shlex
+
+from hydrorun.cli.output.console import open_console, show_path
+from hydrorun.reporting import wording
+from hydrorun.reporting.drawing.style import shown_horizons
+from hydrorun.reporting.formats.terminal import say, show_facts, show_findings, show_table
+from hydrorun.reporting.run.tables import forecaster_table, interval_table, spread_table
+from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
+from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
+from hydrorun.spec.errors import printable
+from hydrorun.store import layout
+from hydrorun.store.run import Run
+from hydrorun.store.sweep import Sweep
+
+
+def print_run(run: Run) -> None:
+    console = open_console()
+    show_facts(console, run.name, wording.design(run))
+    folds = fold_table(run, shown_horizons(run))
+    for table in filter(
+        None, [*structure_tables(run, 3), folds, forecaster_table(run), interval_table(run), spread_table(run)]
+    ):
+        show_table(console, table)
+        console.print()
+    for note in wording.undefined_metrics(run):
+        say(console, note)
+    if run.look_ahead:
+        say(console, wording.LOOK_AHEAD, "bold magenta")
+    show_findings(console, wording.verdict(run))
+    if run.intervals is not None:
+        console.print(
+            printable(f"Next: hydrorun forecast {shlex.quote(str(run.folder))} --data LATEST"), soft_wrap=True
+        )
+    show_path(console, "Report", run.report)
+
+
+def print_sweep(sweep: Sweep) -> None:
+    console = open_console()
+    several = sweep.trials["group"].nunique() > 1
+    tables = ranked_tables(sweep, 5 if several else 25)
+    if len(tables) > 4:
+        tables = []
+    if several:
+        tables.append(best_table(sweep))
+    for table in tables:
+        show_table(console, table)
+        console.print()
+    reasons = failures(sweep)
+    if len(reasons) > 5:
+        reasons = [*reasons[:5], "trials.csv has the other reasons."]
+    for reason in reasons:
+        say(console, reason, "yellow")
+    if sweep.trials["look_ahead"].any():
+        say(console, wording.LOOK_AHEAD, "bold magenta")
+    if not several:
+        verdict = wording.verdict(next(iter(sweep.best.values())))
+        show_findings(console, [(sentence.replace("he model", "he best model", 1), bad) for sentence, bad in verdict])
+    show_path(console, "Best", sweep.folder / layout.BEST)
+    show_path(console, "Report", sweep.report)
+
+
+def print_result(result: Run | Sweep) -> None:
+    return print_run(result) if isinstance(result, Run) else print_sweep(result)

@@ -1,0 +1,94 @@
+"""Whether the training period can teach a model anything, and whether the forecasts look sane."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.features.encoding import View, columns_of
+from hydrorun.forecasting.splits import MIN_TRAIN, Split, split_record
+from hydrorun.spec.errors import InputError, SpecError, counted
+from hydrorun.spec.experiment import Spec
+from hydrorun.stations.record import Record
+from hydrorun.stations.step import iso
+
+MIN_SCORED = 2
+_IMPLAUSIBLE = 10
+"""A forecast this many times the record's largest value earns a warning."""
+
+
+def period(record: Record, steps: np.ndarray) -> str:
+    times = record.times[steps]
+    return f"{iso(times[0])} to {iso(times[-1])}"
+
+
+def check_training_data(spec: Spec, record: Record, split: Split) -> None:
+    span = f"the training period ({period(record, split.train)})"
+    for column in columns_of(spec):
+        values = record.observed[column][split.train]
+        present = values[np.isfinite(values)]
+        is_target = column == record.target
+        otherwise = "set data.target to another column" if is_target else "remove it from lags"
+        if len(present) < MIN_TRAIN:
+            lower = "lower data.coverage, " * bool(spec.data.resample and len(present) < len(values))
+            raise InputError(
+                f"{record.file}: too few samples: {column} has {len(present)} values in {span}. Use a longer "
+                f"record, {lower}change data.start or split, or {otherwise}."
+            )
+        if np.ptp(present) == 0:
+            raise InputError(
+                f"{record.file}: {column} is constant ({present[0]:g}) throughout {span}, so nothing can be "
+                f"learnt from it. Choose a period in which it varies, or {otherwise}."
+            )
+        names = spec.transform.get(column, [])
+        if present.min() < 0 and ("log" in names or "sqrt" in names):
+            when = iso(record.times[split.train][int(np.nanargmin(values))])
+            raise SpecError(
+                f"transform.{column}",
+                f"{names[0]} needs values of 0 or more, but {column} is {present.min():g} on {when}. Remove "
+                "the transform, or if that is a code for a missing value, add it to data.missing.",
+            )
+        if "deseasonalise" in names and record.times[split.train].month.nunique() < 12:
+            raise SpecError(
+                f"transform.{column}",
+                f"deseasonalise needs every month of the year, which {span} lacks. Remove the transform.",
+            )
+
+
+def forecast_warnings(view: View, forecasts: pd.DataFrame, rules: list[dict[str, Any]]) -> Iterator[str]:
+    """Notes on forecasts that show a model gone wrong."""
+    record, values = view.record, forecasts["forecast"]
+    largest, wildest = np.nanmax(np.abs(record.observed[record.target])), values.abs().max()
+    ceiling = view.log_ceiling[record.issued.get_indexer(pd.DatetimeIndex(forecasts["issued"]))]
+    if "log" in view.encoding.transforms[record.target].names and (cut := int((values >= ceiling).sum())):
+        yield (
+            f"Undoing the log gave {counted(cut, 'forecast')} above twice the highest flow known to the model, and "
+            "they were cut there. On a flashy river, transform: sqrt is safer; so is transforming the rain too."
+        )
+    elif wildest > _IMPLAUSIBLE * largest:
+        yield (
+            f"Some forecasts reach {wildest:.3g}, where the record's largest value is {largest:.4g}: the model is "
+            "unsafe outside its training range. Try fewer inputs or a smaller model; for elm and anfis, "
+            "ridge: auto."
+        )
+    if (values.groupby(forecasts["horizon"]).nunique() == 1).any():
+        yield "The model gives one constant forecast: it has learnt nothing. Try another seed or activation."
+    if any(len(base["rules"]) == 1 for base in rules):
+        yield "With one rule, the ANFIS is a linear model. More mfs or clusters, or a smaller radius, gives more."
+    unknowns = max((len(base["rules"]) * (len(base["inputs"]) + 1) for base in rules), default=0)
+    if unknowns > (samples := int((forecasts["phase"] == "train").sum()) // forecasts["horizon"].nunique()):
+        yield f"The ANFIS has {unknowns:,} coefficients for {samples:,} training samples. Fewer rules would be safer."
+    if "spread" in forecasts and forecasts["spread"].max() <= 1e-12 * wildest:
+        yield "Every seed gives the same forecasts, for this model has nothing random in it. Remove ensemble."
+
+
+def check_test_data(spec: Spec, record: Record) -> None:
+    """A search never looks at the test period, and should not run all night to find it empty."""
+    test = split_record(spec.split, record).test
+    count = int(np.isfinite(record.observed[record.target][test]).sum())
+    if count < max(spec.horizons) + MIN_SCORED - 1:
+        raise InputError(
+            f"{record.file}: too few samples: {record.target} has {counted(count, 'value')} in the test period "
+            f"({period(record, test)}). Change data.end or split.test."
+        )

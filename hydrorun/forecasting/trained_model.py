@@ -1,0 +1,64 @@
+"""One trained model of a strategy, with the scalers around it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+
+from hydrorun.features.arrays import Array, State, below, nested
+from hydrorun.features.encoding import View
+from hydrorun.features.scaling import Scaler
+from hydrorun.forecasting.horizons import label
+from hydrorun.models.base import History, Model
+from hydrorun.models.registry import create_model
+from hydrorun.spec.errors import RunError
+from hydrorun.spec.experiment import Spec
+
+_BATCH_ROWS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class TrainedModel:
+    """A model that reads and gives values in the record's units. `history` is None once it has been stored."""
+
+    horizons: list[int]
+    seed: int
+    model: Model[Any]
+    input_scaler: Scaler
+    target_scaler: Scaler
+    device: torch.device
+    history: History | None = None
+
+    def forecast(self, view: View, ahead: Mapping[str, Array], horizons: list[int] | None = None) -> Array:
+        """(issue times, horizons), NaN where an input is missing. `horizons` relabels the outputs."""
+        inputs = self.input_scaler.apply(view.inputs(ahead))
+        complete = ~np.isnan(inputs).any(axis=1)
+        # Incomplete rows stay in, so that a later gap cannot change the batches and with them the rounding.
+        inputs[~complete] = 0.0
+        batches = torch.tensor(inputs, device=self.device).split(_BATCH_ROWS)
+        with torch.no_grad():
+            outputs = torch.cat([self.model.predict(batch) for batch in batches]).cpu().numpy()
+        horizons = horizons or self.horizons
+        with np.errstate(over="ignore"):
+            outputs = self.target_scaler.undo(outputs)
+            if not (np.abs(outputs[complete]) < 1e100).all():
+                raise RunError(
+                    f"The forecasts for {label(horizons)} grow without bound. Use strategy: miso, or a smaller or "
+                    "more regularised model."
+                )
+        outputs[~complete] = np.nan
+        return view.forecasts(outputs, horizons, ahead)
+
+    def state(self) -> State:
+        weights = {name: tensor.cpu().numpy() for name, tensor in self.model.weights.items()}
+        scalers = nested("inputs", self.input_scaler.state()) | nested("targets", self.target_scaler.state())
+        return scalers | nested("model", weights)
+
+    @classmethod
+    def restore(cls, spec: Spec, horizons: list[int], seed: int, state: State, device: torch.device) -> "TrainedModel":
+        inputs, targets = (Scaler(**below(name, state)) for name in ("inputs", "targets"))
+        model = create_model(spec.model, len(inputs.centre), len(horizons))
+        model.load({name: torch.tensor(array, device=device) for name, array in below("model", state).items()})
+        return cls(horizons, seed, model, inputs, targets, device)

@@ -1,0 +1,1 @@
+"""The arithmetic that models and trainers are built from."""

@@ -1,0 +1,1 @@
+"""The optimizers that train networks, and the early stopping that they share."""

@@ -1,0 +1,151 @@
+"""A comparison as tables of text."""
+
+import math
+
+import pandas as pd
+
+from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
+from hydrorun.reporting.comparison.gather import Group
+from hydrorun.reporting.formats.document import Best, Leaky, TextTable
+from hydrorun.reporting.run.peaks import peak_table
+from hydrorun.reporting.wording import number, three_of
+from hydrorun.scoring.metrics import METRICS
+from hydrorun.scoring.significance import RESAMPLED
+from hydrorun.stations.step import iso
+
+_PERIODS = {"train": "Training", "validation": "Validation", "test": "Test"}
+_LOOK_AHEAD = (
+    "LOOK-AHEAD: in the rows so marked, the whole record was decomposed first, so the inputs hold future values. They "
+    "are not ranked or tested. Such a run's real forecasts are those of its phase live."
+)
+
+
+def blocks_of(comparison: Comparison, group: Group, period: str = "test") -> list[Block]:
+    return [block for block in comparison.blocks if block.group is group and block.period == period]
+
+
+def three_blocks(blocks: list[Block]) -> list[Block]:
+    """At most three horizons, of those that most runs have."""
+    counts = {block.horizon: len({entry.name for entry in block.entries}) for block in blocks}
+    usual = [horizon for horizon, count in counts.items() if 2 * count > max(counts.values())]
+    return [block for block in blocks if block.horizon in three_of(usual)]
+
+
+def _phase(entry: Entry) -> str:
+    if not entry.is_honest:
+        return Leaky("look-ahead")
+    return str(entry.row["phase"]) if entry.row["forecaster"] == "model" else "baseline"
+
+
+def _is_blank(entry: Entry, metrics: list[str]) -> bool:
+    return any(math.isnan(entry.row[name]) for name in metrics)
+
+
+def _notes(blocks: list[Block], best: str, metrics: list[str]) -> list[str]:
+    entries = [entry for block in blocks for entry in block.entries]
+    notes = [best] * any(entry.row["best"] for entry in entries)
+    if not all(entry.is_honest for entry in entries):
+        notes.append(_LOOK_AHEAD)
+    if any(entry.times is not None for entry in entries):
+        notes.append("Scored again on the samples that all these runs share.")
+    reasons = [part for entry in entries for part in str(entry.row["notes"]).split("; ") if _is_blank(entry, metrics)]
+    notes += [f"{reason}." for reason in dict.fromkeys(reasons)]
+    return notes + ["Runs that were scored on different samples are not ranked."] * any(not b.alike for b in blocks)
+
+
+def score_table(comparison: Comparison, group: Group, period: str, best: str) -> TextTable | None:
+    """`best` says how the format marks the best value."""
+    metrics, blocks = comparison.choices.shown_metrics, blocks_of(comparison, group, period)
+
+    def cells(entry: Entry) -> list[str]:
+        texts = {name: number(entry.row[name], METRICS[name].has_unit) for name in metrics}
+        return [Best(text) if name in entry.row["best"].split() else text for name, text in texts.items()]
+
+    groups = [
+        [[f"t+{block.horizon}", each.label, _phase(each), f"{each.row['n']:,}", *cells(each)] for each in block.entries]
+        for block in blocks
+    ]
+    what = group.label if period == "test" else group.label.rpartition(", ")[0]
+    title = f"{_PERIODS[period]} scores: {what}; errors in {group.unit}"
+    headings = ["Horizon", "Run", "Phase", "n", *metrics]
+    return TextTable(title, headings, groups, 3, _notes(blocks, best, metrics)) if groups else None
+
+
+def _span(entry: Entry, name: str, has_unit: bool) -> str:
+    ends = [entry.row.get(f"{name}_{end}", math.nan) for end in ("low", "high")]
+    return "" if math.isnan(ends[0]) else " to ".join(number(end, has_unit) for end in ends)
+
+
+def p_text(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def difference_table(comparison: Comparison, group: Group) -> TextTable | None:
+    choices = comparison.choices
+    metric = next(
+        (name for name in ("NSE", *choices.shown_metrics) if name in RESAMPLED and name in choices.shown_metrics), "NSE"
+    )
+    level = f"{100 * choices.confidence:g}%"
+
+    def test(entry: Entry, block: Block) -> list[str]:
+        if "p" not in entry.row:
+            return ["", "", ("reference" if choices.against else "best") * (entry is block.reference)]
+        apart = entry.row["RMSE_difference_low"] * entry.row["RMSE_difference_high"] > 0
+        real = apart and entry.row["p_adjusted"] < 1 - choices.confidence
+        verdict = ("worse" if entry.row["DM"] > 0 else "better") if real else "unclear"
+        return [_span(entry, "RMSE_difference", True), p_text(entry.row["p_adjusted"]), verdict]
+
+    groups = [
+        [
+            [
+                f"t+{block.horizon}",
+                entry.label + " (live)" * (entry.row["phase"] == "live" and entry.row["forecaster"] == "model"),
+                _span(entry, metric, METRICS[metric].has_unit),
+                *test(entry, block),
+            ]
+            for entry in block.honest
+            if "RMSE_low" in entry.row
+        ]
+        for block in blocks_of(comparison, group)
+    ]
+    reference = "the reference" if choices.against else "the best"
+    note = (
+        f"Intervals are {level}, by block bootstrap. Extra RMSE is over that of {reference}, and p is from a "
+        "Diebold–Mariano test of squared errors, with Holm's adjustment. A difference is unclear unless both find it. "
+        "Neither covers the luck of the seed."
+    )
+    title = "Are the differences real?" + f" {group.label}" * (len(comparison.groups) > 1)
+    headings = ["Horizon", "Run", metric, "Extra RMSE", "p", "Verdict"]
+    return TextTable(title, headings, list(filter(None, groups)), 2, [note]) if any(groups) else None
+
+
+def peak_tables(comparison: Comparison, group: Group, best: str) -> list[TextTable]:
+    """The relative errors on the largest floods, and on each year's peak."""
+    blocks = three_blocks(blocks_of(comparison, group))
+    peaks, tables = peak_table(group.first).drop_duplicates(["kind", "valid"]), []
+    for kind, title in (("flood", "the largest floods"), ("annual", "each year's peak")):
+        observed = peaks[(peaks["kind"] == kind) & (peaks["observed"] > 0)].set_index("valid")["observed"]
+        if blocks and len(observed):
+            groups = [[["", f"Observed ({group.unit})", "", *(number(value, True) for value in observed)]]]
+            groups += [_peak_errors(block, observed) for block in blocks]
+            headings = ["Horizon", "Run", "Phase", *(iso(time)[:16] for time in observed.index)]
+            notes = [best, *[_LOOK_AHEAD] * any(len(block.honest) < len(block.entries) for block in blocks)]
+            if any("" in row[3:] for rows in groups for row in rows):
+                notes.append("A cell is empty where a gap, or the start of the test period, left no forecast.")
+            tables.append(TextTable(f"Errors on {title}: {group.label}", headings, groups, 3, notes))
+    return tables
+
+
+def _peak_errors(block: Block, observed: pd.Series) -> list[list[str]]:
+    errors = {entry: entry.own["forecast"].reindex(observed.index) / observed - 1 for entry in block.entries}
+    honest = pd.DataFrame([errors[entry].abs() for entry in block.honest], columns=observed.index)
+
+    def cell(entry: Entry, time: pd.Timestamp) -> str:
+        error = errors[entry][time]
+        text = "" if math.isnan(error) else f"{error:+z.0%}"
+        return Best(text) if entry.is_honest and honest[time].count() > 1 and abs(error) == honest[time].min() else text
+
+    return [
+        [f"t+{block.horizon}", entry.label, _phase(entry), *(cell(entry, time) for time in observed.index)]
+        for entry in block.entries
+    ]

@@ -1,0 +1,1 @@
+"""How every figure looks and is saved. The figures themselves are in the folder of their page."""

@@ -1,0 +1,25 @@
+"""Self-contained HTML pages, in which a user's text stays text."""
+
+from base64 import b64encode
+
+import jinja2
+
+from hydrorun.reporting.formats.document import Best, Document, emphasis
+
+
+def environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("hydrorun.reporting.formats"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda content: b64encode(content).decode("ascii")
+    environment.filters["emphasis"] = emphasis
+    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    return environment
+
+
+def render(document: Document) -> str:
+    return environment().get_template("document.html").render(document=document)

@@ -1,0 +1,1 @@
+"""One run's report.html: `publish` draws the `figures` and fills the `page`."""

@@ -1,0 +1,45 @@
+"""The list of a run's figures. Each is a function of a `Run` that gives a figure, or None where it does not apply."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.run import score_figures, time_figures
+from hydrorun.reporting.run.convergence_figure import convergence
+from hydrorun.reporting.run.membership_figure import memberships
+from hydrorun.store import layout
+from hydrorun.store.run import Run
+
+FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
+    "skill": (score_figures.skill, "Skill against horizon on the test period, beside the baselines."),
+    "hydrograph": (time_figures.hydrograph, "Observations and forecasts over the test period."),
+    "floods": (time_figures.floods, "The largest floods of the test period."),
+    "scatter": (score_figures.scatter, "Forecasts against observations on the test period."),
+    "errors": (
+        score_figures.errors,
+        "Errors against the observed value. Below the line, the forecast was too low.",
+    ),
+    "decomposition": (
+        time_figures.decomposition,
+        "An input and its parts, around its peak in the test period.",
+    ),
+    "memberships": (memberships, "The learnt membership functions, over each input's training range."),
+    "convergence": (
+        convergence,
+        "Each trial's score before the test period, and the best so far. The worst are off the scale.",
+    ),
+    "training": (score_figures.training, "The loss after each epoch, and the epoch whose weights were kept."),
+}
+
+
+def save_figures(run: Run) -> list[Picture]:
+    """Write each figure that applies to the run into plots/."""
+    folder = run.folder / layout.PLOTS
+    return [
+        picture
+        for name, (draw, caption) in FIGURES.items()
+        if (picture := save_figure(folder, name, caption, partial(draw, run), run.config["plots"], run.look_ahead))
+    ]

@@ -1,0 +1,35 @@
+"""report.html: one page that holds its own figures."""
+
+from hydrorun.reporting import wording
+from hydrorun.reporting.drawing.style import shown_horizons
+from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.formats.html import environment
+from hydrorun.reporting.run.peaks import peak_table, peak_text
+from hydrorun.reporting.run.tables import HEADLINE, forecaster_table, interval_table, phase_table, spread_table
+from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
+from hydrorun.store import layout
+from hydrorun.store.run import Run
+
+
+def render_page(run: Run, pictures: list[Picture]) -> str:
+    peaks = peak_table(run)
+    return (
+        environment()
+        .get_template("run.html")
+        .render(
+            run=run,
+            look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
+            verdict=wording.verdict(run),
+            design=wording.design(run),
+            notes=run.info["notes"] + wording.undefined_metrics(run),
+            forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
+            intervals=interval_table(run),
+            spread=spread_table(run),
+            structures=structure_tables(run, 6),
+            folds=fold_table(run, shown_horizons(run)),
+            phases=phase_table(run),
+            peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
+            pictures=pictures,
+            config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
+        )
+    )

@@ -1,0 +1,41 @@
+"""Choosing where tasks run, from `--jobs`, `--scheduler` and the device."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from hydrorun.forecasting.progress import Progress
+from hydrorun.search.workers.base import Workers
+from hydrorun.search.workers.cluster import Cluster
+from hydrorun.search.workers.processes import Processes
+from hydrorun.spec.errors import InputError
+
+
+@contextmanager
+def open_workers(
+    jobs: int | None, scheduler: str | None, device: str, progress: Progress, preload: str | None = None
+) -> Iterator[Workers]:
+    """`jobs` of None means every core, when the work is worth it; but one process if they would all share a GPU.
+
+    With `jobs` and `preload`, the processes start at once and import that module while this one imports torch.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs {jobs}: give a number of processes from 1 up, or leave it out to use every core.")
+    if jobs and scheduler:
+        raise InputError("--jobs and --scheduler exclude each other: a cluster runs a trial on each of its threads.")
+    with ExitStack() as stack:
+        workers = Workers()
+        if scheduler:
+            workers = stack.enter_context(closing(Cluster(scheduler, progress)))
+        else:
+            if jobs and jobs > 1:
+                workers = processes = stack.enter_context(closing(Processes(jobs, lazy=False)))
+                if preload:
+                    processes.start(preload)
+
+            from joblib import cpu_count
+
+            from hydrorun.models.device import find_device
+
+            if find_device(device).type == "cpu" and not jobs and cpu_count() > 1:
+                workers = stack.enter_context(closing(Processes(cpu_count(), lazy=True)))
+        yield workers

@@ -1,0 +1,46 @@
+"""A station file that is named on the command line, and not in a spec."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from hydrorun.spec.data import DataSpec
+from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.spec.origin import explain
+from hydrorun.spec.overrides import apply_overrides
+
+
+def data_keys(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    """With `data.` before each key, where it was left out."""
+    return {f"data.{key.removeprefix('data.')}": value for key, value in (overrides or {}).items()}
+
+
+def data_section(base: Mapping[str, Any], overrides: Mapping[str, Any] | None) -> DataSpec:
+    return DataSpec.model_validate(apply_overrides({"data": dict(base)}, data_keys(overrides))[0]["data"])
+
+
+@contextmanager
+def with_set_hints(file: Path) -> Iterator[None]:
+    """The reader's errors name keys of a spec. Here those are given by --set."""
+
+    def with_hint(error: InputError) -> InputError:
+        key = re.search(r"\bdata\.(?:join\.\d+\.)?[a-z_]+(?=[:,. ]|$)", str(error).replace(file.name, ""))
+        return InputError(f"{error} On the command line, that is --set {key[0]}=VALUE." if key else str(error))
+
+    try:
+        yield
+    except NoSuchFileError as error:
+        raise InputError(error.finding) from None
+    except SpecError as error:
+        if error.key.endswith(".path"):
+            raise InputError(error.problem) from None
+        raise with_hint(error) from None
+    except InputError as error:
+        raise with_hint(error) from None
+    except ValidationError as error:
+        key, problem = explain(error.errors()[0])
+        raise InputError(f"{file}: --set data.{key}: {problem}") from None

@@ -1,0 +1,24 @@
+"""The files of Australia's Bureau of Meteorology."""
+
+from hydrorun.stations.agencies.helpers import heading_for, lower_case, rows_below
+from hydrorun.stations.parsing.rows import Sheet, cell_at
+
+
+def bom(sheet: Sheet) -> bool:
+    """Water Data Online, and the Hydrologic Reference Stations."""
+    heading = sheet.find(lambda cells: lower_case(cells[:3]) == ["timestamp", "value", "quality code"])
+    if heading is None:
+        heading = sheet.find(
+            lambda cells: lower_case(cells[:1]) == ["date"] and "qcode" in lower_case(cells[2:3] or [""])[0]
+        )
+        if heading is None:
+            return False
+        quantity, unit = "flow", "ML/month" if sheet.find(lambda cells: "ML/month" in " ".join(cells)) else "ML/day"
+    else:
+        remarks = {lower_case(cells)[0]: cell_at(cells, 1) for _, cells in sheet.rows[:heading]}
+        above = " ".join(cell for _, cells in sheet.rows[:heading] for cell in cells)
+        quantity = remarks.get("parametertype_name") or remarks.get("parameter type name") or above
+        unit = remarks.get("ts_unitsymbol") or remarks.get("unit symbol") or remarks.get("ts_unitname") or ""
+    rows = [(line, cells[:2]) for line, cells in rows_below(sheet, heading)]
+    sheet.rows = [*sheet.rows[:heading], (sheet.rows[heading][0], ["date", heading_for(quantity, unit)]), *rows]
+    return True

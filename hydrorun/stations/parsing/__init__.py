@@ -1,0 +1,1 @@
+"""Bytes to a table of text cells: `text` or `workbook`, then `rows`, then `table`."""

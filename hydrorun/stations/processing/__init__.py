@@ -1,0 +1,1 @@
+"""What is done to a record once it is read."""

@@ -1,0 +1,37 @@
+"""A folder whose trials are kept as they finish, so that a search or a sweep can be resumed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hydrorun.forecasting.progress import Progress
+from hydrorun.search.runner import TrialRunner
+from hydrorun.search.workers.base import Workers
+from hydrorun.spec.experiment import Spec
+from hydrorun.store.folder import Draft, finishing
+from hydrorun.store.journal import Journal, TrialsFile, locked
+
+
+def files_of(spec: Spec) -> list[str]:
+    return [str(Path(file.path)) for file in (spec.data, *spec.data.join) if file.path]
+
+
+@contextmanager
+def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) -> Iterator[TrialRunner]:
+    """A trial runner that keeps its results in the folder, which is finished when the block ends well."""
+    how = f"hydrorun {command} --resume {draft.path}"
+    with locked(draft.path):
+        journal, trials = Journal(draft.path), TrialsFile(draft.path)
+        progress.note(
+            f"Trials done already: {len(journal):,}." if journal else f"If this is cut short, go on with: {how}"
+        )
+        try:
+            with finishing(draft, then=f"Free some space, then go on with: {how}"):
+                try:
+                    yield TrialRunner(workers, journal, progress, trials.show)
+                finally:
+                    with suppress(OSError):
+                        trials.flush()
+        except KeyboardInterrupt:
+            progress.note(f"Finished trials kept: {len(Journal(draft.path)):,}. Go on with: {how}")
+            raise

@@ -1,0 +1,66 @@
+"""One spec to one run folder: train, score, cross-validate, write, and draw."""
+
+import shutil
+import time
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from hydrorun.evaluation.cross_validation import fold_stacks, score_folds
+from hydrorun.evaluation.experiment import Experiment
+from hydrorun.evaluation.outcome import Outcome
+from hydrorun.evaluation.whole_run import prepare_experiments, run_experiments
+from hydrorun.forecasting.progress import Progress
+from hydrorun.reporting.run.publish import publish
+from hydrorun.search.workers.base import LOST, Workers
+from hydrorun.spec.errors import RunError
+from hydrorun.spec.experiment import Spec
+from hydrorun.stations.record import Record
+from hydrorun.store.folder import Draft, finishing
+from hydrorun.store.write import write_outcome
+
+
+def train_and_score(spec: Spec, experiments: list[Experiment], workers: Workers, progress: Progress) -> Outcome:
+    """The outcome of the experiments that were prepared from `spec`, with its folds if it has `cv`."""
+    outcome = run_experiments(spec, experiments)
+    if spec.cv:
+        outcome.tables["folds"] = _cross_validate(spec, spec.cv.folds, experiments[0], workers, progress)
+    return outcome
+
+
+def store_run(draft: Draft, outcome: Outcome, notes: Sequence[str], started: float, progress: Progress) -> None:
+    """Write every file of the run. `notes` are those from reading; `started` is by `time.perf_counter`."""
+    outcome.facts["notes"] = [*notes, *outcome.facts["notes"]]
+    progress.begin("Writing the tables, plots and report")
+    publish(write_outcome(draft, outcome))
+    progress.end()
+    timings = draft.info["timings"] | {"total": time.perf_counter() - started}
+    draft.info["timings"] = {task: round(seconds, 3) for task, seconds in timings.items()}
+
+
+def fit_into(folder: Path, spec: Spec, record: Record) -> None:
+    """An ordinary run at a place inside another folder, made quietly and in this process."""
+    draft = Draft.beside(folder, str(spec.name))
+    shutil.rmtree(draft.path, ignore_errors=True)
+    draft.path.mkdir(parents=True)
+    started, quiet = time.perf_counter(), Progress()
+    with finishing(draft):
+        outcome = train_and_score(spec, prepare_experiments(spec, record, quiet), Workers(), quiet)
+        store_run(draft, outcome, record.notes, started, quiet)
+
+
+def _cross_validate(
+    spec: Spec, folds: int, experiment: Experiment, workers: Workers, progress: Progress
+) -> pd.DataFrame:
+    progress.count("Cross-validating", folds)
+    tables, stacks = {}, fold_stacks(spec, experiment.record, range(folds))
+    for i, table in workers.run([partial(score_folds, spec, experiment.record, numbers) for numbers in stacks]):
+        if table is None:
+            raise RunError(f"Fold {stacks[i][0] + 1} failed: {LOST}. Try --jobs 1.")
+        tables[i] = table
+        for _ in stacks[i]:
+            progress.advance()
+    progress.end(f"{folds} folds")
+    return pd.concat([tables[i] for i in range(len(stacks))], ignore_index=True)

@@ -9,6 +9,7 @@ from hydrorun.features.seasons import season_of, seasonal_mean
 from hydrorun.forecasting.forecaster import Forecaster, training_view
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split
+from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.models import LinearSpec
 from hydrorun.stations.record import Record
@@ -33,8 +34,7 @@ def linear(spec: Spec, record: Record, split: Split, device: torch.device) -> Ar
             "lags": {column: sorted({lag for _, lag in terms_of(spec, column)}) for column in spec.lags},
             "means": {},
             "season": False,
-            "wavelet": None,
-            "ssa": None,
+            **dict.fromkeys(DECOMPOSITIONS),
             "ensemble": 1,
             "transform": {},
             "scaling": "standard",

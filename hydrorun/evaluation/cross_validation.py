@@ -6,7 +6,7 @@ import pandas as pd
 
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.folds import folds, without_test
-from hydrorun.evaluation.whole_run import train_folds_in_order
+from hydrorun.evaluation.running import train_folds_in_order
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags, resolve_widest
 from hydrorun.forecasting.training import in_stacks, stack_size
 from hydrorun.models.device import computing

@@ -217,11 +217,11 @@ class Experiment:
 
 
 def train_together(experiments: Sequence[Experiment], earlier: Sequence[Forecaster | None]) -> list[Forecaster]:
-    """Experiments that differ only in their split, each with the forecaster that feeds it, if any."""
+    """Experiments that differ only in their split, each with its `Forecaster.earlier`, if any."""
     started, first = time.perf_counter(), experiments[0]
-    folds = [(each.view, each.split, feeder) for each, feeder in zip(experiments, earlier, strict=True)]
+    splits = [(each.view, each.split, before) for each, before in zip(experiments, earlier, strict=True)]
     with computing():
-        forecasters = Forecaster.fit_together(folds, first.device, first.progress)
+        forecasters = Forecaster.fit_together(splits, first.device, first.progress)
     for each in experiments:
         each.seconds = (time.perf_counter() - started) / len(experiments)
     return forecasters

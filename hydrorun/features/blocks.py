@@ -131,6 +131,10 @@ class LookAheadBlock(Block):
     def decompose(self, values: Array, part: str) -> Array:
         """One part of the whole series."""
 
+    @abstractmethod
+    def read_live(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
+        """What `read` would give for the series cut at each issue time."""
+
     def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
         assert ahead is None, "a whole-record decomposition cannot be continued by forecasts"
         return self._lags_of({part: self.decompose(values, part) for part in dict(self.terms)}, values, issues)

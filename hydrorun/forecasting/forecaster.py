@@ -12,7 +12,7 @@ from hydrorun.features.arrays import Array, Index, State, below, nested
 from hydrorun.features.encoding import Encoding, View
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split
-from hydrorun.forecasting.strategies import Recurrent, strategy_of
+from hydrorun.forecasting.strategies import RecurrentStrategy, strategy_of
 from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.forecasting.training import TrainingTask, train_models
 from hydrorun.spec.experiment import Spec
@@ -110,4 +110,4 @@ def _paths(forecaster: Forecaster | None, view: View) -> Iterable[Array | None]:
         return repeat(None)
     own = replace(view, encoding=forecaster.encoding)
     pairs = zip(forecaster.encoding.spec.seeds, _paths(forecaster.earlier, view), strict=False)
-    return [Recurrent(given).path(own, forecaster.models_of(seed)) for seed, given in pairs]
+    return [RecurrentStrategy(given).path(own, forecaster.models_of(seed)) for seed, given in pairs]

@@ -19,7 +19,7 @@ The caller adds each trained model to the `models` that it passed, before it ask
 """
 
 
-class Direct:
+class DirectStrategy:
     """`miso`, `mimo` and `mismo`: each block of horizons has a model that reads the inputs at the issue time."""
 
     def plan(self, view: View, models: list[TrainedModel]) -> Plan:
@@ -29,7 +29,7 @@ class Direct:
         return np.hstack([model.forecast(view, {}) for model in models])
 
 
-class Recursive:
+class RecursiveStrategy:
     """The one-step model, fed its own forecasts. The other inputs move on too, on assumed values."""
 
     def plan(self, view: View, models: list[TrainedModel]) -> Plan:
@@ -45,7 +45,7 @@ class Recursive:
         return path[:, np.array(horizons) - 1]
 
 
-class Recurrent:
+class RecurrentStrategy:
     """A model for every step up to the last horizon, fed the earlier steps' forecasts of the target.
 
     The other inputs stay as they were at the issue time. The first steps may be `given` by another forecaster.
@@ -57,7 +57,7 @@ class Recurrent:
     def plan(self, view: View, models: list[TrainedModel]) -> Plan:
         path = self.path(view, [])
         for horizon in range(path.shape[1] + 1, max(view.encoding.spec.horizons) + 1):
-            path = Recurrent(path).path(view, models[-1:])
+            path = RecurrentStrategy(path).path(view, models[-1:])
             yield [horizon], self._ahead(view, path)
 
     def forecast(self, view: View, models: list[TrainedModel]) -> Array:
@@ -74,6 +74,9 @@ class Recurrent:
         return {view.record.target: path} if path.shape[1] else {}
 
 
-def strategy_of(spec: Spec, given: Array | None = None) -> Direct | Recursive | Recurrent:
-    strategies: dict[str, Recursive | Recurrent] = {"recursive": Recursive(), "recurrent": Recurrent(given)}
-    return strategies.get(spec.strategy, Direct())
+def strategy_of(spec: Spec, given: Array | None = None) -> DirectStrategy | RecursiveStrategy | RecurrentStrategy:
+    strategies: dict[str, RecursiveStrategy | RecurrentStrategy] = {
+        "recursive": RecursiveStrategy(),
+        "recurrent": RecurrentStrategy(given),
+    }
+    return strategies.get(spec.strategy, DirectStrategy())

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from hydrorun.evaluation.common_samples import common_issues, joint_needs
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.folds import ranking_steps, without_test
-from hydrorun.evaluation.whole_run import prepare_experiments, run_experiments
+from hydrorun.evaluation.running import prepare_experiments, run_experiments
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import split_record
 from hydrorun.scoring.metrics import METRICS, OBJECTIVES

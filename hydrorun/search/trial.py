@@ -16,7 +16,7 @@ from hydrorun.evaluation.common_samples import meets, needs
 from hydrorun.evaluation.cross_validation import fold_experiments, fold_stacks
 from hydrorun.evaluation.experiment import Experiment, train_together
 from hydrorun.evaluation.folds import folds
-from hydrorun.evaluation.whole_run import train_in_order
+from hydrorun.evaluation.running import train_in_order
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags
 from hydrorun.forecasting.splits import Split

@@ -21,7 +21,7 @@ from hydrorun.search.runner import TrialRunner
 from hydrorun.search.scorer import CandidateScorer, ScoredCandidate, cell
 from hydrorun.search.space import Gene, genes_of
 from hydrorun.search.trial import Result
-from hydrorun.spec.decomposition import RAW
+from hydrorun.spec.decomposition import DECOMPOSITIONS, RAW
 from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import CommonSpec, Spec
 from hydrorun.spec.origin import is_key_error
@@ -43,7 +43,7 @@ def possible_needs(spec: Spec, record: Record) -> Iterator[CommonSpec]:
         yield from (needs(part, record) for part in spec.parts())
         return
     genes, rng, faults = genes_of(spec, record), np.random.default_rng(0), list[Exception]()
-    shaping = [gene for gene in genes if under(gene.key, "lags", "wavelet", "ssa", "data")]
+    shaping = [gene for gene in genes if under(gene.key, "lags", *DECOMPOSITIONS, "data")]
     found: dict[str, CommonSpec | None] = {}
 
     def need(params: Mapping[str, Any]) -> CommonSpec | None:
@@ -161,7 +161,7 @@ class Tuner:
         kept = selection.pinned(select.pinned, pool, self.record)
         if select.stages == 2:
             raw = list(dict.fromkeys((column, RAW, lag) for column, _, lag in pool))
-            plain = part.model_copy(update={"wavelet": None, "ssa": None})
+            plain = part.model_copy(update=dict.fromkeys(DECOMPOSITIONS))
             pins = {(column, RAW, lag) for column, _, lag in kept}
             first = selection.pool_of(selection.select_inputs(plain, select, raw, pins, scorer("select raw"), rng))
             pool = [(column, name, lag) for column, name, lag in pool if (column, RAW, lag) in first]

@@ -1,1 +1,1 @@
-"""The experiment spec: its pydantic models, YAML loading, and the errors users see."""
+"""The spec, and the errors that users see. `experiment` has the whole `Spec`, and `loading` reads it from YAML."""

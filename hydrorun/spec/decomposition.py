@@ -13,6 +13,9 @@ from hydrorun.spec.errors import did_you_mean
 RAW = "raw"
 """The part that is the series itself, not decomposed."""
 
+DECOMPOSITIONS = ("wavelet", "ssa")
+"""The sections of a spec that decompose its inputs."""
+
 MAX_LEVEL = 16
 MAX_WINDOW = 2000
 

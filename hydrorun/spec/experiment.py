@@ -15,7 +15,14 @@ from pydantic import (
 
 from hydrorun.spec.base import Count, Listed, Number, Section, Text, Whole, as_list, fault, moment, one_of, within
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.decomposition import DecompositionSpec, SSASpec, WaveletSpec, absent_ssa, absent_wavelet
+from hydrorun.spec.decomposition import (
+    DECOMPOSITIONS,
+    DecompositionSpec,
+    SSASpec,
+    WaveletSpec,
+    absent_ssa,
+    absent_wavelet,
+)
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import LagsByColumn, MeansByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import ModelSpec
@@ -158,7 +165,7 @@ class Spec(Section):
                 "needs cv, or each candidate would be scored on other samples.", "search.space.split.validation"
             )
         if self.select and (
-            clash := [key for key in space if under(key, "lags", "wavelet", "ssa", "strategy", "block")]
+            clash := [key for key in space if under(key, "lags", *DECOMPOSITIONS, "strategy", "block")]
         ):
             raise fault(
                 "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
@@ -207,7 +214,7 @@ class Spec(Section):
 
     @property
     def decompositions(self) -> dict[str, DecompositionSpec]:
-        return {name: spec for name, spec in (("wavelet", self.wavelet), ("ssa", self.ssa)) if spec}
+        return {name: getattr(self, name) for name in DECOMPOSITIONS if getattr(self, name)}
 
     @property
     def look_ahead(self) -> bool:

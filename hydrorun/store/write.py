@@ -23,13 +23,15 @@ _LIBRARIES = ("torch", "numpy", "pandas", "PyWavelets")
 
 
 def write_outcome(draft: Draft, outcome: Outcome) -> Run:
-    """Write everything but the plots and the report, which are made from the run that this returns."""
+    """Write the spec, data, tables and model. The rest is derived from the run that this returns, run.json last."""
     folder, spec = draft.path, outcome.spec.plain()
     data = _copy_data(folder, outcome, spec)
-    if outcome.config:
-        write_config(folder, spec, layout.WINNER)
     paths = {key: spec["data"][key] for key in ("path", "join")}
-    write_config(folder, outcome.config | {"data": outcome.config["data"] | paths} if outcome.config else spec)
+    if search := outcome.config:
+        write_config(folder, spec, layout.WINNER)
+        write_config(folder, search | {"data": search["data"] | paths})
+    else:
+        write_config(folder, spec)
     for name, table in outcome.tables.items():
         write_table(table, folder / f"{name}.csv")
     if outcome.rules:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hydrorun.evaluation.experiment import Experiment
-from hydrorun.evaluation.whole_run import train_in_order
+from hydrorun.evaluation.running import train_in_order
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result, fingerprint, recorded
 from hydrorun.search.tuning import Tuner

@@ -7,6 +7,7 @@ from hydrorun.features.blocks import terms_of
 from hydrorun.features.dwt import boundary
 from hydrorun.forecasting.resolving.resolve import resolve_spec
 from hydrorun.forecasting.splits import split_record
+from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import PER_MODEL
 from hydrorun.stations.record import Record
@@ -68,7 +69,7 @@ def undecomposed(resolved: Spec) -> Spec:
 
     def change(part: Spec) -> dict[str, Any]:
         lags = {column: sorted({lag for _, lag in terms_of(part, column)}) for column in part.lags}
-        return {"wavelet": None, "ssa": None, "lags": lags}
+        return {**dict.fromkeys(DECOMPOSITIONS), "lags": lags}
 
     return _each_model(resolved, change)
 
@@ -79,7 +80,7 @@ def audited(spec: Spec, record: Record) -> tuple[Spec | None, Spec | None, Spec,
 
     def resolved(part: Spec) -> dict[str, Any]:
         values = resolve_spec(part, record, split_record(part.split, record))[0].plain()
-        return {key: values[key] for key in ("lags", "wavelet", "ssa")}
+        return {key: values[key] for key in ("lags", *DECOMPOSITIONS)}
 
     spec = _each_model(spec.model_copy(update={"cv": None}), resolved)
     if not any(part.decompositions for part in spec.parts()):

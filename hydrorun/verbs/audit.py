@@ -33,7 +33,7 @@ def audit(
         record = load_record(parsed.data)
 
         from hydrorun.evaluation.checks import check_test_data
-        from hydrorun.evaluation.whole_run import prepare_experiments, run_experiments
+        from hydrorun.evaluation.running import prepare_experiments, run_experiments
         from hydrorun.reporting.comparison.compare import compare
         from hydrorun.search.runner import TrialRunner
         from hydrorun.search.tuning import Tuner

@@ -45,7 +45,7 @@ def fit(
             progress.note(note)
 
         from hydrorun.evaluation.checks import check_test_data
-        from hydrorun.evaluation.whole_run import prepare_experiments
+        from hydrorun.evaluation.running import prepare_experiments
         from hydrorun.search.tuning import Tuner
         from hydrorun.search.workers.opening import open_workers
         from hydrorun.store.folder import new_resumable_folder, new_run_folder

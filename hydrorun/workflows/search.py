@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hydrorun.evaluation.whole_run import prepare_experiments
+from hydrorun.evaluation.running import prepare_experiments
 from hydrorun.forecasting.progress import Progress
 from hydrorun.search.tuning import Tuner
 from hydrorun.search.workers.base import Workers

@@ -11,7 +11,7 @@ import pandas as pd
 from hydrorun.evaluation.cross_validation import fold_stacks, score_folds
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.outcome import Outcome
-from hydrorun.evaluation.whole_run import prepare_experiments, run_experiments
+from hydrorun.evaluation.running import prepare_experiments, run_experiments
 from hydrorun.forecasting.progress import Progress
 from hydrorun.reporting.run.publish import publish
 from hydrorun.search.workers.base import LOST, Workers
@@ -31,7 +31,7 @@ def train_and_score(spec: Spec, experiments: list[Experiment], workers: Workers,
 
 
 def store_run(draft: Draft, outcome: Outcome, notes: Sequence[str], started: float, progress: Progress) -> None:
-    """Write every file of the run. `notes` are those from reading; `started` is by `time.perf_counter`."""
+    """Write the outcome and its report. `notes` are those from reading; `started` is by `time.perf_counter`."""
     outcome.facts["notes"] = [*notes, *outcome.facts["notes"]]
     progress.begin("Writing the tables, plots and report")
     publish(write_outcome(draft, outcome))

@@ -2,7 +2,7 @@
 
 from hydrorun.cli.options import Assignments, Device, Jobs, Out, Resume, Scheduler, SpecFile, parse_overrides
 from hydrorun.cli.output.console import reporting_errors
-from hydrorun.cli.resuming import run_or_resume
+from hydrorun.cli.starting import run_or_resume
 
 
 def fit(
@@ -16,6 +16,8 @@ def fit(
 ) -> None:
     """Run one experiment; write its scores, plots and report."""
     with reporting_errors():
+        from hydrorun.verbs.fit import fit
+
         run_or_resume(
-            "fit", spec, resume, jobs, scheduler, out=out, overrides=parse_overrides(assignments), device=device
+            fit, spec, resume, jobs, scheduler, out=out, overrides=parse_overrides(assignments), device=device
         )

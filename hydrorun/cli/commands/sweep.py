@@ -16,7 +16,7 @@ from hydrorun.cli.options import (
     parse_overrides,
 )
 from hydrorun.cli.output.console import reporting_errors
-from hydrorun.cli.resuming import run_or_resume
+from hydrorun.cli.starting import run_or_resume
 
 
 def sweep(
@@ -33,10 +33,12 @@ def sweep(
 ) -> None:
     """Run a grid of experiments, rank them, and keep the best."""
     with reporting_errors():
+        from hydrorun.verbs.sweep import sweep
+
         names = wavelets and [name.strip() for name in wavelets.split(",") if name.strip()]
         axes = {"wavelets": names, "levels": parse_numbers("--levels", levels), "lags": parse_numbers("--lags", lags)}
         run_or_resume(
-            "sweep",
+            sweep,
             spec,
             resume,
             jobs,

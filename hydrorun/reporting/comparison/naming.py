@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
-_SECTIONS = ("wavelet", "ssa", "model", "optimizer", "lags", "transform", "strategy", "ensemble", "split", "seed")
+_SECTIONS = (*DECOMPOSITIONS, "model", "optimizer", "lags", "transform", "strategy", "ensemble", "split", "seed")
 _MOST_SETTINGS = 3
 
 

@@ -1,4 +1,4 @@
-"""A whole run: one experiment, or one for each of a strategy's models when `by_model` sets them apart."""
+"""Running a spec: one experiment, or one for each of a strategy's models when `by_model` sets them apart."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ def prepare_experiments(spec: Spec, record: Record, progress: Progress) -> list[
     experiments = [Experiment(part, record, progress) for part in spec.parts()]
     if spec.cv:
         for part in spec.parts():
-            folds(part, record)
+            folds(part, record)  # raises now, before any training, if they would be too short
     return experiments
 
 

@@ -1,6 +1,6 @@
 """What `fit` and `sweep` share: starting from a spec, or going on with `--resume`."""
 
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,12 @@ from hydrorun.spec.errors import InputError
 
 
 def run_or_resume(
-    verb: str, spec: Path | None, folder: Path | None, jobs: int | None, scheduler: str | None, **options: Any
+    verb: Callable[..., Any],
+    spec: Path | None,
+    folder: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    **options: Any,
 ) -> None:
     """Call `fit` or `sweep` with the options that were given, or resume a folder."""
     from hydrorun.cli.output.progress import ConsoleProgress
@@ -19,11 +24,13 @@ def run_or_resume(
             "--resume goes on with the folder's own spec. Give it no other options but --jobs or --scheduler."
         )
     if not folder and not spec:
-        raise InputError(f"Name a spec file, as in: hydrorun {verb} configs/fulda.yaml")
-    name = "resume" if folder else verb
+        raise InputError(f"Name a spec file, as in: hydrorun {verb.__name__} configs/fulda.yaml")
+    if folder:
+        from hydrorun.verbs.resume import resume
+
+        verb = resume
     with ConsoleProgress() as progress:
-        call = getattr(import_module(f"hydrorun.verbs.{name}"), name)
-        result = call(folder or spec, jobs=jobs, scheduler=scheduler, progress=progress, **given)
+        result = verb(folder or spec, jobs=jobs, scheduler=scheduler, progress=progress, **given)
 
     from hydrorun.cli.output.runs import print_result
 

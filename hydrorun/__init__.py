@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hydrorun.verbs.reproduce import reproduce
     from hydrorun.verbs.resume import resume
     from hydrorun.verbs.sweep import sweep
+    from hydrorun.verbs.verify import verify
 
 __all__ = [
     "HydrorunError",
@@ -43,6 +44,7 @@ __all__ = [
     "reproduce",
     "resume",
     "sweep",
+    "verify",
 ]
 
 _HOMES = {
@@ -58,6 +60,7 @@ _HOMES = {
     "resume": "verbs.resume",
     "fit": "verbs.fit",
     "forecast": "verbs.forecast",
+    "verify": "verbs.verify",
     "init": "verbs.init",
     "inspect": "verbs.inspect",
     "report": "verbs.report",

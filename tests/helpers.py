@@ -14,7 +14,7 @@ from hydrorun.models.registry import create_model
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.models import Member
-from hydrorun.stations.loading import load_record
+from hydrorun.stations.loading import load_inputs, load_record
 from hydrorun.store.model import load_forecaster
 
 ROOT = Path(__file__).parent.parent
@@ -36,6 +36,14 @@ def river(steps=600, freq="D", seed=0):
     return pd.DataFrame({"date": dates, "flow": flow.round(4), "rain": rain})
 
 
+def archive_of(frame, leads=4, error=0.3, seed=0):
+    """Forecasts of a frame's rain from every step, right on average."""
+    issue, lead = (each.ravel() for each in np.mgrid[: len(frame) - leads, 1 : leads + 1])
+    noise = np.exp(error * np.random.default_rng(seed).normal(size=len(issue)) - error**2 / 2)
+    dates, rain = frame["date"].to_numpy(), frame["rain"].to_numpy()
+    return pd.DataFrame({"issued": dates[issue], "valid": dates[issue + lead], "rain": rain[issue + lead] * noise})
+
+
 def series(values, freq="D", **others):
     return pd.DataFrame({"date": pd.date_range("2001-01-01", periods=len(values), freq=freq), "flow": values, **others})
 
@@ -46,7 +54,7 @@ def record_of(path, **keys):
 
 def experiment(path, data=None, **keys):
     spec, _ = load_spec({"data": {"path": path, **(data or {})}, "model": "linear", "device": "cpu", **keys})
-    return Experiment(spec, load_record(spec.data))
+    return Experiment(spec, load_inputs(spec))
 
 
 def tables(path, data=None, **keys):

@@ -1,13 +1,17 @@
 """A forecast issued at time t depends on nothing observed after t."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import hydrorun
 from hydrorun.evaluation.outcome import BASELINES
-from tests.helpers import STRATEGIES, river, scores, series, tables
+from hydrorun.forecasting.run_forecaster import RunForecaster
+from tests.helpers import NO_PLOTS, STRATEGIES, archive_of, river, scores, series, tables
 
 RECORDS = {  # resample: the file's step, its length, and whether training spans a year
     None: ("D", 800, True),
@@ -84,6 +88,77 @@ CAUSAL = st.none() | st.fixed_dictionaries(
 @given(data=st.data())
 def test_changing_the_future_changes_no_earlier_forecast(station, strategy, data):
     assert_past_is_unchanged(station, data.draw(cases(CAUSAL, strategy)))
+
+
+def scrambled_after(cut, frame, archive, seed):
+    """Other observations after the cut, and other weather forecasts issued after it."""
+    rng, frame, archive = np.random.default_rng(seed), frame.copy(), archive.copy()
+    frame.loc[cut + 1 :, ["flow", "rain"]] = rng.uniform(0, 60, (len(frame) - cut - 1, 2)).round(2)
+    later = archive["issued"] > frame["date"][cut]
+    archive.loc[later, "rain"] = rng.uniform(0, 60, later.sum())
+    return frame, archive
+
+
+@st.composite
+def service_cases(draw):
+    keys = {
+        "lags": {"flow": 3, "rain": draw(st.sampled_from([0, 2]))},
+        "wavelet": draw(st.sampled_from([None, {"name": "haar", "level": 1}])),
+        "strategy": draw(st.sampled_from(STRATEGIES)),
+        "horizons": draw(st.sampled_from([[1, 3], [2, 3]])),
+        "intervals": [0.5, 0.9],
+        "thresholds": {"flood": 7, "low": {"below": 3}},
+        "refit": draw(st.booleans()),
+        **draw(st.sampled_from(MODELS)),
+        **NO_PLOTS,
+    }
+    cut = draw(st.sampled_from([559, 560]) | st.integers(561, 780))
+    return keys, cut, draw(st.sampled_from([0, 500, 559])), draw(st.sampled_from([0, 3])), draw(st.integers(0, 4))
+
+
+def assert_service_ignores_the_future(station, folder, case, phase="test"):
+    """For the stored forecasts with their bounds and chances, and for one issued at the cut after an outage."""
+    keys, cut, archive_start, fill, outage = case
+    frame = river(800)
+    archive = archive_of(frame).iloc[4 * archive_start :]
+    stored, issued = [], []
+    for own, forecasts in ((frame, archive), scrambled_after(cut, frame, archive, cut)):
+        spec = {"data": {"path": station(own), "fill": fill}, "future": {"archive": station(forecasts, "wx.csv")}}
+        run = hydrorun.fit(spec | keys, folder)
+        table = run.forecasts[(run.forecasts["phase"] == phase) & (run.forecasts["issued"] <= frame["date"][cut])]
+        stored.append(table.drop(columns="observed").reset_index(drop=True))
+        latest = station(own.assign(flow=own["flow"].mask((own.index > cut - outage) & (own.index <= cut))), "new.csv")
+        issued.append(hydrorun.forecast(run, latest, at=frame["date"][cut]).table)
+    assert len(stored[0])
+    assert issued[0]["issued"][0] == frame["date"][cut]
+    assert issued[0]["notes"].str.contains("interval widened").all() == bool(outage)
+    pd.testing.assert_frame_equal(*stored, check_exact=True)
+    pd.testing.assert_frame_equal(*issued, check_exact=True)
+
+
+@settings(max_examples=20)
+@given(service_cases())
+def test_weather_outages_chances_and_refit_ignore_the_future(station, tmp_path, case):
+    assert_service_ignores_the_future(station, tmp_path, case)
+
+
+SERVICE = {"model": "linear", "horizons": [1, 3], "intervals": [0.9], "refit": True, **NO_PLOTS}, 700, 0, 0, 2
+
+
+def test_the_check_catches_the_weather_that_came(station, tmp_path):
+    with pytest.raises(AssertionError, match="are different"):
+        assert_service_ignores_the_future(station, tmp_path, SERVICE, "perfect")
+
+
+def test_the_check_catches_a_refitted_model_used_too_early(station, tmp_path, monkeypatch):
+    restore = RunForecaster.restore
+
+    def too_early(*stored):
+        return replace(restore(*stored), refitted_at=pd.Timestamp("2001-01-01"))
+
+    monkeypatch.setattr(RunForecaster, "restore", too_early)
+    with pytest.raises(AssertionError, match="are different"):
+        assert_service_ignores_the_future(station, tmp_path, SERVICE)
 
 
 def test_the_check_catches_whole_record_decomposition(station):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hydrorun.cli.commands import audit, fit, forecast, init, inspect, report, reproduce, sweep
+from hydrorun.cli.commands import audit, fit, forecast, init, inspect, report, reproduce, sweep, verify
 from hydrorun.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -38,6 +38,7 @@ for command in (
     inspect.inspect,
     init.init,
     forecast.forecast,
+    verify.verify,
 ):
     app.command()(command)
 

@@ -25,6 +25,15 @@ ReaderKeys = Annotated[
 ]
 
 
+Runs = Annotated[list[Path], typer.Argument(metavar="RUN...", help="Runs or sweeps, or folders of them.")]
+LatestData = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE|FOLDER", help="The latest data; again for each joined station.  [default: the run's own]"
+    ),
+]
+
+
 def list_option(text: str) -> Any:
     return typer.Option(metavar="LIST", help=text)
 

@@ -1,10 +1,11 @@
-"""What `fit` and `sweep` share: starting from a spec, or going on with `--resume`."""
+"""How `fit` and `sweep` start: from a spec, from several, or by going on with `--resume`."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hydrorun.spec.errors import InputError
+from hydrorun.cli.output.console import fail_for
+from hydrorun.spec.errors import InputError, one_of_many
 
 
 def run_or_resume(
@@ -35,3 +36,21 @@ def run_or_resume(
     from hydrorun.cli.output.runs import print_result
 
     print_result(result)
+
+
+def run_each(verb: Callable[..., Any], specs: list[Path], **options: Any) -> None:
+    """One spec after another. One that fails stops no other, and is named at the end."""
+    from hydrorun.cli.output.progress import ConsoleProgress
+
+    given = {name: value for name, value in options.items() if value is not None}
+    runs, failures = [], dict[str, Exception]()
+    for number, spec in enumerate(specs, start=1):
+        with one_of_many(str(spec), failures), ConsoleProgress() as progress:
+            progress.heading(f"{spec} ({number} of {len(specs)})")
+            runs.append(verb(spec, progress=progress, **given))
+
+    from hydrorun.cli.output.runs import print_runs
+
+    if runs:
+        print_runs(runs)
+    fail_for(failures, len(specs), "spec")

@@ -1,16 +1,21 @@
-"""An experiment's intervals: which samples set them, and their columns in its table of forecasts."""
+"""An experiment's error models: which samples they are fitted on, and the distribution of each forecast."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from hydrorun.evaluation.samples import UsableSamples
 from hydrorun.features.arrays import Array
+from hydrorun.features.weather import for_calibration
 from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.intervals import Cases, Intervals, fewest_samples, recent_cases
+from hydrorun.forecasting.uncertainty.cases import Cases
+from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
+from hydrorun.forecasting.uncertainty.error_model import ErrorModel, ErrorModels
+from hydrorun.forecasting.uncertainty.intervals import fewest_samples
 from hydrorun.spec.errors import SpecError, counted
 from hydrorun.spec.experiment import percent
+from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, Step
 
 _WINDOW_STEPS = (120, 8760)
@@ -20,11 +25,11 @@ _MOST_LIVE = 2000
 
 def require_calibration(samples: UsableSamples) -> None:
     spec = samples.view.encoding.spec
-    level = max(spec.intervals)
+    level = max(spec.levels)
     count = min(int(samples.usable_in(samples.split.validation, each).sum()) for each in spec.horizons)
     if count < fewest_samples(level):
         raise SpecError(
-            "intervals",
+            "intervals" if spec.intervals else "thresholds",
             f"a {percent(level)}% interval is set on the validation period, which gives {counted(count, 'sample')} "
             f"where {fewest_samples(level)} are needed. Raise split.validation, or remove this key.",
         )
@@ -35,35 +40,59 @@ def _window(step: Step) -> int:
     return int(np.clip(12 if step.months else 365 * DAY // step.size, *_WINDOW_STEPS))
 
 
-def add_intervals(
-    table: pd.DataFrame, samples: UsableSamples, forecaster: Forecaster, by_seed: Array
-) -> tuple[pd.DataFrame, dict[int, Intervals]]:
-    """The table of forecasts with its bounds, and the intervals of each horizon.
+def live_forecasts(samples: UsableSamples, forecaster: Forecaster) -> Array:
+    """(steps, horizons) for a whole-record run, whose intervals must not rest on look-ahead."""
+    record, start = samples.view.record, int(samples.split.validation.argmax())
+    steps = np.arange(max(0, start - _MOST_LIVE), len(record))
+    live = np.full((len(record), len(forecaster.encoding.spec.horizons)), np.nan)
+    live[steps] = forecaster.issue(record, steps)
+    return live
 
-    `by_seed` has the forecasts as (seeds, steps, horizons). Where those look ahead, the intervals rest on live ones.
-    """
-    spec, record = samples.view.encoding.spec, samples.view.record
+
+def fit_error_models(samples: UsableSamples, forecaster: Forecaster, past_only: Array) -> ErrorModels:
+    """From the periods before the test. `past_only` has the forecasts without weather, as (steps, horizons)."""
+    spec, split = forecaster.encoding.spec, samples.split
+    record = samples.view.record.first(int(split.test.argmax()))
     series, root = record.observed[record.target], bool(forecaster.encoding.lowest[record.target] >= 0)
-    start = int(samples.split.validation.argmax())
-    live = by_seed.mean(axis=0)
-    if spec.look_ahead:
-        steps = np.arange(max(0, start - _MOST_LIVE), len(record))
-        live = np.full_like(live, np.nan)
-        live[steps] = forecaster.issue(record, steps)
-    intervals, bounds = {}, []
-    for horizon, forecasts in zip(spec.horizons, live.T, strict=True):
-        shaping = np.flatnonzero(samples.usable_in(samples.split.train, horizon) & np.isfinite(forecasts))
-        held_out = np.flatnonzero(samples.usable_in(samples.split.validation, horizon) & np.isfinite(forecasts))
-        fitted = Intervals.fit(
-            spec.intervals,
-            Cases(series, shaping, forecasts[shaping], horizon),
-            Cases(series, held_out, forecasts[held_out], horizon),
-            root,
-        )
-        fitted = replace(fitted, since=record.times[start].isoformat(), window=_window(record.step))
-        intervals[horizon] = fitted
-        rows = table[table["horizon"] == horizon]
-        issues = record.issued.get_indexer(pd.DatetimeIndex(rows["issued"])).astype(np.int64)
-        cases = Cases(series, issues, rows["forecast"].to_numpy(), horizon)
-        bounds.append(pd.DataFrame(fitted.bounds(cases, recent_cases(fitted, record, forecasts, horizon)), rows.index))
-    return pd.concat([table.loc[:, :"forecast"], pd.concat(bounds), table.loc[:, "persistence":]], axis=1), intervals
+    recent = {"since": record.times[int(split.validation.argmax())].isoformat(), "window": _window(record.step)}
+    forecasts = {False: past_only}
+    if spec.future:
+        steps = np.arange(len(record))
+        forecasts[True] = forecaster.issue(record, steps, for_calibration(spec, record, steps, max(spec.horizons)))
+
+    def cases(phase: np.ndarray, values: Array, horizon: int) -> Cases:
+        issues = np.flatnonzero(samples.usable_in(phase, horizon))
+        return Cases(series, issues, values[issues], horizon).verifiable()
+
+    models = {}
+    for with_weather, table in forecasts.items():
+        for horizon, values in zip(spec.horizons, table.T, strict=True):
+            shaping, held_out = cases(split.train, values, horizon), cases(split.validation, values, horizon)
+            if with_weather and len(held_out.issues) < fewest_samples(max(spec.levels)):
+                raise SpecError(
+                    "future",
+                    f"gaps in these columns leave {counted(len(held_out.issues), 'sample')} of the validation period "
+                    "to set intervals on. Raise split.validation, or name other columns.",
+                )
+            fitted = ErrorModel.fit(spec.levels, shaping, held_out, root, by_count=with_weather, **recent)
+            models[horizon, with_weather] = fitted
+    return models
+
+
+def distributions(
+    table: pd.DataFrame, record: Record, models: ErrorModels, issued: Mapping[bool, Array], horizons: list[int]
+) -> Distribution:
+    """One for each row of a table of forecasts.
+
+    `issued` has the forecasts that could have been issued without weather and with it, as (steps, horizons).
+    """
+    probabilities = probabilities_for(next(iter(models.values())).levels)
+    quantiles = np.empty((len(table), len(probabilities)))
+    issues = record.issued.get_indexer(pd.DatetimeIndex(table["issued"])).astype(np.int64)
+    for (horizon, with_weather), model in models.items():
+        rows = np.asarray((table["horizon"] == horizon) & (table.get("weather", False) == with_weather))
+        if rows.any():
+            cases = Cases(record.observed[record.target], issues[rows], table["forecast"].to_numpy()[rows], horizon)
+            earlier = model.recent_cases(record, issued[with_weather][:, horizons.index(horizon)], horizon)
+            quantiles[rows] = model.distribution(cases, earlier).quantiles
+    return Distribution(probabilities, quantiles)

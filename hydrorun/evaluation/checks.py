@@ -10,6 +10,8 @@ from hydrorun.features.encoding import View, columns_of
 from hydrorun.forecasting.splits import MIN_TRAIN, Split, split_record
 from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.spec.experiment import Spec
+from hydrorun.stations.processing.shifted import holds_later_values
+from hydrorun.stations.processing.suspects import threshold_warnings
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
@@ -54,6 +56,19 @@ def check_training_data(spec: Spec, record: Record, split: Split) -> None:
                 f"transform.{column}",
                 f"deseasonalise needs every month of the year, which {span} lacks. Remove the transform.",
             )
+
+
+def input_warnings(spec: Spec, record: Record, split: Split) -> Iterator[str]:
+    """Notes on inputs that seem to look ahead, and on thresholds that seem to be in another unit."""
+    before_test = int(split.test.argmax())
+    for column in columns_of(spec):
+        if reason := holds_later_values(record, column, before_test):
+            yield (
+                f"LOOK-AHEAD? {column} seems to hold later values: {reason}. Unless it is a true forecast that was at "
+                "hand on its row's date, these scores cannot be had in service. To use tomorrow's rain honestly, "
+                "remove the column from the inputs and add future: [rain]."
+            )
+    yield from threshold_warnings(spec.thresholds, record.observed[record.target], record.columns[record.target])
 
 
 def forecast_warnings(view: View, forecasts: pd.DataFrame, rules: list[dict[str, Any]]) -> Iterator[str]:

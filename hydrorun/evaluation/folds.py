@@ -21,6 +21,7 @@ def without_test(spec: Spec, record: Record) -> Record:
         observed={name: np.where(test, np.nan, values) for name, values in record.observed.items()},
         filled={name: np.where(test, np.nan, values) for name, values in record.filled.items()},
         sources=tuple(replace(source, content=b"") for source in record.sources),
+        weather=tuple(replace(each, source=replace(each.source, content=b"")) for each in record.weather),
     )
 
 

@@ -10,6 +10,8 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Source
 
 BASELINES = ("persistence", "climatology", "linear")
+PAST_ONLY = "past_only"
+"""With `future`, one more baseline: the same spec without weather forecasts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,3 +30,5 @@ class Outcome:
     rules: list[dict[str, Any]]
     config: dict[str, Any] | None = None
     """What repeats the run, when that is not `spec` but the search that found it."""
+    archive: Source | None = None
+    """The file of weather forecasts."""

@@ -68,6 +68,7 @@ def _joined(spec: Spec, outcomes: list[Outcome]) -> Outcome:
         tables=_joined_tables(outcomes),
         model={"parts": [outcome.model for outcome in outcomes]},
         arrays=arrays,
+        archive=outcomes[0].archive,
         rules=[base for outcome in outcomes for base in outcome.rules],
     )
 

@@ -1,15 +1,16 @@
 """An experiment's results as the tables of a run folder."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.features.arrays import Array, Mask
 from hydrorun.features.blocks import LagBlock, LookAheadBlock, MeanBlock
 from hydrorun.features.encoding import View
+from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.horizons import label
 from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.models.base import History
@@ -24,13 +25,23 @@ _COMPONENT_STEPS = 500
 _MOST_PARTS = 12
 
 
+@dataclass(frozen=True, eq=False)
+class PhaseForecasts:
+    scored: Mask
+    """(steps, horizons): the pairs of issue time and horizon that belong to the phase."""
+    by_seed: Array
+    """(seeds, steps, horizons)"""
+    with_weather: Mask
+    """(steps, horizons): which forecasts read the coming weather."""
+
+
 def forecast_table(
-    spec: Spec, record: Record, phase: str, used: Mask, by_seed: Array, baselines: Mapping[str, Array]
+    spec: Spec, record: Record, phase: str, forecasts: PhaseForecasts, baselines: Mapping[str, Array]
 ) -> pd.DataFrame:
-    """The samples of one phase. `used`, and each seed's forecasts, have a row a step and a column a horizon."""
-    column, issue = np.nonzero(used.T)
-    horizon = np.array(spec.horizons)[column]
-    return pd.DataFrame(
+    """The rows of forecasts.csv for one phase. Each baseline is (steps, horizons)."""
+    column, issue = np.nonzero(forecasts.scored.T)
+    horizon, by_seed = np.array(spec.horizons)[column], forecasts.by_seed
+    table = pd.DataFrame(
         {
             "issued": record.issued[issue],
             "valid": record.times[issue + horizon],
@@ -38,17 +49,22 @@ def forecast_table(
             "phase": phase,
             "observed": record.observed[record.target][issue + horizon],
             "forecast": by_seed.mean(axis=0)[issue, column],
-            **{name: baselines[name][issue, column] for name in BASELINES},
-            "look_ahead": spec.look_ahead and phase != "live",
-            **({"spread": by_seed[:, issue, column].std(axis=0, ddof=1)} if len(by_seed) > 1 else {}),
+            **{name: values[issue, column] for name, values in baselines.items()},
+            "look_ahead": phase == "perfect" or (spec.look_ahead and phase != "live"),
         }
     )
+    if len(by_seed) > 1:
+        table["spread"] = by_seed[:, issue, column].std(axis=0, ddof=1)
+    if spec.future:
+        table["weather"] = forecasts.with_weather[issue, column]
+    return table
 
 
 def metric_table(
-    forecasts: pd.DataFrame, threshold: float | None, baselines: Sequence[str] = BASELINES
+    forecasts: pd.DataFrame, threshold: float | None, baselines: Sequence[str] = (*BASELINES, PAST_ONLY)
 ) -> pd.DataFrame:
     """Every forecaster on the same rows of the forecast table."""
+    baselines = [name for name in baselines if name in forecasts]
     rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("model", *baselines)}
     for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
         observed = group["observed"].to_numpy()
@@ -77,20 +93,20 @@ def member_table(forecasts: Iterable[tuple[int, pd.DataFrame]], threshold: float
     return pd.concat(tables, names=["seed"]).reset_index("seed").drop(columns="forecaster").reset_index(drop=True)
 
 
-def trainings(models: list[TrainedModel]) -> list[tuple[str, TrainedModel, History]]:
+def trainings(forecaster: Forecaster) -> list[tuple[str, TrainedModel, History]]:
     """Every model that was trained, those inside a stack too, by name."""
-    return [
-        (name, trained, history)
-        for trained in models
-        if trained.history
-        for name, history in trained.history.flattened(label(trained.horizons)).items()
-    ]
+    result = []
+    for suffix, models in (("", forecaster.models), (" with weather", forecaster.weather_models)):
+        for trained in models:
+            histories = trained.history.flattened(label(trained.horizons) + suffix) if trained.history else {}
+            result += [(name, trained, history) for name, history in histories.items()]
+    return result
 
 
-def history_table(models: list[TrainedModel]) -> pd.DataFrame:
+def history_table(forecaster: Forecaster) -> pd.DataFrame:
     rows = [
         (name, number, epoch.train, epoch.validation, number == history.kept, trained.seed)
-        for name, trained, history in trainings(models)
+        for name, trained, history in trainings(forecaster)
         for number, epoch in enumerate(history.epochs, start=1)
     ]
     table = pd.DataFrame(rows, columns=["model", "epoch", "train_loss", "validation_loss", "kept", "seed"])

@@ -10,6 +10,8 @@ from hydrorun.features.arrays import Array, Index, Mask, State, at, below, neste
 from hydrorun.features.blocks import SEASON, Block, build_blocks
 from hydrorun.features.seasons import season_of
 from hydrorun.features.transforms import Transform
+from hydrorun.features.weather import Weather
+from hydrorun.spec.decomposition import RAW
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
@@ -17,7 +19,8 @@ from hydrorun.stations.record import Record
 def columns_of(spec: Spec) -> list[str]:
     """The columns that a resolved spec reads, the target first."""
     assert spec.data.target
-    return list(dict.fromkeys([spec.data.target, *(block.column for block in build_blocks(spec))]))
+    future = spec.future.columns if spec.future else []
+    return list(dict.fromkeys([spec.data.target, *(block.column for block in build_blocks(spec)), *future]))
 
 
 class Encoding:
@@ -63,6 +66,17 @@ class Encoding:
         ]
         return lagged + [(len(numbers) + i, 0) for i in range(len(SEASON) * self.spec.season)]
 
+    def layout_with_weather(self, leads: int) -> list[tuple[int, int]]:
+        """`layout`, then the coming values of each `future` column, whose lags are negative."""
+        assert self.spec.future
+        layout = self.layout
+        terms = [(block.column, part) for block in self.blocks for part, _ in block.terms]
+        for column in self.spec.future.columns:
+            is_lagged = (column, RAW) in terms
+            series = layout[terms.index((column, RAW))][0] if is_lagged else max(layout)[0] + 1
+            layout += [(series, -lead) for lead in range(1, leads + 1)]
+        return layout
+
     @property
     def names(self) -> list[str]:
         return [name for block in self.blocks for name in block.names] + list(SEASON) * self.spec.season
@@ -79,6 +93,8 @@ class View:
     record: Record
     issues: Index
     live: bool = False
+    weather: Weather | None = None
+    """With this, the view is for the models that read weather forecasts."""
 
     @cached_property
     def _seasons(self) -> Index:
@@ -110,6 +126,16 @@ class View:
     def inputs(self, ahead: Mapping[str, Array]) -> Array:
         """(issue times, inputs), unscaled, in the order of `Encoding.names`. Shared, so never change it."""
         return self._assemble(ahead) if ahead else self._plain_inputs
+
+    def inputs_for(self, horizons: list[int], ahead: Mapping[str, Array]) -> Array:
+        """`inputs`, and then any weather: from the step after those in `ahead`, up to the last of the `horizons`."""
+        if self.weather is None:
+            return self.inputs(ahead)
+        pieces = [self.inputs(ahead)]
+        for column, values in self.weather.items():
+            known = ahead[column].shape[1] if column in ahead else 0
+            pieces.append(self._continuation(column, values[:, : max(horizons)])[:, known:])
+        return np.hstack(pieces)
 
     def _assemble(self, ahead: Mapping[str, Array]) -> Array:
         pieces = []
@@ -169,7 +195,9 @@ class View:
         return np.asarray(2 * np.fmax(self.record.inputs(target)[self.issues], self.encoding.highest[target]))
 
     def assumed(self, column: str, steps: int) -> Array:
-        """The unknown future of another input: its training mean for a total such as rain, else its last value."""
+        """The future of another input: its weather forecast; else for a total its training mean, or its last value."""
+        if self.weather is not None and column in self.weather:
+            return self.weather[column][:, :steps]
         last = self.record.inputs(column)[self.issues, None]
         value = np.full_like(last, self.encoding.means[column]) if self.record.columns[column].total else last
         return np.repeat(value, steps, axis=1)

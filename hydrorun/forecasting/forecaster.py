@@ -1,7 +1,7 @@
 """A fitted forecaster: a record in, forecasts out."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import Any
 
@@ -10,6 +10,7 @@ import torch
 
 from hydrorun.features.arrays import Array, Index, State, below, nested
 from hydrorun.features.encoding import Encoding, View
+from hydrorun.features.weather import Weather, for_training
 from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import Split
 from hydrorun.forecasting.strategies import RecurrentStrategy, strategy_of
@@ -32,6 +33,8 @@ class Forecaster:
     models: list[TrainedModel]
     earlier: "Forecaster | None" = None
     """With `recurrent`, a forecaster with other settings that supplies the first steps."""
+    weather_models: list[TrainedModel] = field(default_factory=list)
+    """With `future`, the same models again, reading the coming weather too. `models` serve when none is forecast."""
 
     @classmethod
     def fit(
@@ -45,55 +48,79 @@ class Forecaster:
         cls, folds: Sequence[tuple[View, Split, "Forecaster | None"]], device: torch.device, progress: Progress
     ) -> list["Forecaster"]:
         """`fit` for several splits. Every fold and seed trains its n-th model at once, so that those can be stacked."""
-        trained: dict[tuple[View, int], list[TrainedModel]] = {}
-        plans = []
-        for view, split, earlier in folds:
-            for seed, given in zip(view.encoding.spec.seeds, _paths(earlier, view), strict=False):
-                trained[view, seed] = []
-                plans.append(_tasks(view, split, seed, given, trained[view, seed]))
-        for tasks in zip(*plans, strict=True):
-            for task, model in zip(tasks, train_models(tasks, device, progress), strict=True):
-                trained[task.view, task.seed].append(model)
         forecasters = []
-        for view, _, earlier in folds:
-            models = [model for seed in view.encoding.spec.seeds for model in trained[view, seed]]
+        for (view, _, earlier), models in zip(folds, _train(folds, device, progress), strict=True):
             forecasters.append(cls(view.encoding, models, earlier))
+        if folds[0][0].encoding.spec.future:
+            with_weather = [(_with_training_weather(view), split, earlier) for view, split, earlier in folds]
+            for forecaster, models in zip(forecasters, _train(with_weather, device, progress), strict=True):
+                forecaster.weather_models.extend(models)
         return forecasters
 
-    def models_of(self, seed: int) -> list[TrainedModel]:
-        return [model for model in self.models if model.seed == seed]
+    def models_of(self, seed: int, view: View) -> list[TrainedModel]:
+        """Those of one seed that suit the view."""
+        models = self.models if view.weather is None else self.weather_models
+        return [model for model in models if model.seed == seed]
 
     def by_seed(self, view: View) -> Array:
         """(seeds, issue times, horizons); NaN where an input is missing."""
         spec, forecasts = self.encoding.spec, []
         for seed, given in zip(spec.seeds, _paths(self.earlier, view), strict=False):
-            forecasts.append(strategy_of(spec, given).forecast(view, self.models_of(seed)))
+            forecasts.append(strategy_of(spec, given).forecast(view, self.models_of(seed, view)))
         return np.stack(forecasts)
 
     def forecast(self, view: View) -> Array:
         """The ensemble's mean, as (issue times, horizons)."""
         return np.asarray(self.by_seed(view).mean(axis=0))
 
-    def issue(self, record: Record, issues: Index) -> Array:
+    def issue(self, record: Record, issues: Index, weather: Weather | None = None) -> Array:
         """(issue times, horizons), as they could have been issued at these steps: from the past alone in every mode."""
-        return self.forecast(View(self.encoding, record, issues, live=True))
+        return self.forecast(View(self.encoding, record, issues, live=True, weather=weather))
 
     def export(self) -> tuple[dict[str, Any], State]:
         """A description in plain values, and the arrays. In both, a trained model is stored as a "stage"."""
         arrays = nested("encoding", self.encoding.state)
-        for i, model in enumerate(self.models):
-            arrays |= nested(f"stage{i}", model.state())
-        entries = [{"horizons": model.horizons, "seed": model.seed} for model in self.models]
-        return {"inputs": self.encoding.names, "stages": entries}, arrays
+        description: dict[str, Any] = {"inputs": self.encoding.names}
+        for key, models in (("stage", self.models), ("weather_stage", self.weather_models)):
+            for i, model in enumerate(models):
+                arrays |= nested(f"{key}{i}", model.state())
+                description.setdefault(f"{key}s", []).append({"horizons": model.horizons, "seed": model.seed})
+        return description, arrays
 
     @classmethod
     def restore(cls, spec: Spec, description: Mapping[str, Any], arrays: State, device: torch.device) -> "Forecaster":
         """The inverse of `export`."""
-        models = []
-        for i, entry in enumerate(description["stages"]):
-            seed, state = entry.get("seed", spec.seed), below(f"stage{i}", arrays)
-            models.append(TrainedModel.restore(spec, entry["horizons"], seed, state, device))
-        return cls(Encoding(spec, below("encoding", arrays)), models)
+
+        def restored(key: str) -> list[TrainedModel]:
+            models = []
+            for i, entry in enumerate(description[f"{key}s"]):
+                seed, state = entry.get("seed", spec.seed), below(f"{key}{i}", arrays)
+                models.append(TrainedModel.restore(spec, entry["horizons"], seed, state, device))
+            return models
+
+        encoding = Encoding(spec, below("encoding", arrays))
+        return cls(encoding, restored("stage"), weather_models=restored("weather_stage") if spec.future else [])
+
+
+def _with_training_weather(view: View) -> View:
+    spec = view.encoding.spec
+    return replace(view, weather=for_training(spec, view.record, view.issues, max(spec.horizons)))
+
+
+def _train(
+    folds: Sequence[tuple[View, Split, Forecaster | None]], device: torch.device, progress: Progress
+) -> list[list[TrainedModel]]:
+    """For each fold, the strategy's models for each seed in turn."""
+    trained: dict[tuple[View, int], list[TrainedModel]] = {}
+    plans = []
+    for view, split, earlier in folds:
+        for seed, given in zip(view.encoding.spec.seeds, _paths(earlier, view), strict=False):
+            trained[view, seed] = []
+            plans.append(_tasks(view, split, seed, given, trained[view, seed]))
+    for tasks in zip(*plans, strict=True):
+        for task, model in zip(tasks, train_models(tasks, device, progress), strict=True):
+            trained[task.view, task.seed].append(model)
+    return [[model for seed in view.encoding.spec.seeds for model in trained[view, seed]] for view, _, _ in folds]
 
 
 def _tasks(
@@ -110,4 +137,4 @@ def _paths(forecaster: Forecaster | None, view: View) -> Iterable[Array | None]:
         return repeat(None)
     own = replace(view, encoding=forecaster.encoding)
     pairs = zip(forecaster.encoding.spec.seeds, _paths(forecaster.earlier, view), strict=False)
-    return [RecurrentStrategy(given).path(own, forecaster.models_of(seed)) for seed, given in pairs]
+    return [RecurrentStrategy(given).path(own, forecaster.models_of(seed, own)) for seed, given in pairs]

@@ -33,14 +33,14 @@ class TrainedModel:
 
     def forecast(self, view: View, ahead: Mapping[str, Array], horizons: list[int] | None = None) -> Array:
         """(issue times, horizons), NaN where an input is missing. `horizons` relabels the outputs."""
-        inputs = self.input_scaler.apply(view.inputs(ahead))
+        horizons = horizons or self.horizons
+        inputs = self.input_scaler.apply(view.inputs_for(horizons, ahead))
         complete = ~np.isnan(inputs).any(axis=1)
         # Incomplete rows stay in, so that a later gap cannot change the batches and with them the rounding.
         inputs[~complete] = 0.0
         batches = torch.tensor(inputs, device=self.device).split(_BATCH_ROWS)
         with torch.no_grad():
             outputs = torch.cat([self.model.predict(batch) for batch in batches]).cpu().numpy()
-        horizons = horizons or self.horizons
         with np.errstate(over="ignore"):
             outputs = self.target_scaler.undo(outputs)
             if not (np.abs(outputs[complete]) < 1e100).all():

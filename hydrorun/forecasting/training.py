@@ -42,7 +42,7 @@ class TrainingTask:
     def job(self, device: torch.device, progress: Progress) -> tuple[TrainingJob, Scaler, Scaler]:
         """The scaled tensors that `Model.fit` takes, with the scalers of the inputs and of the targets."""
         view, horizons, encoding = self.view, self.horizons, self.view.encoding
-        inputs, targets = view.inputs(self.ahead), view.targets(horizons, self.ahead)
+        inputs, targets = view.inputs_for(horizons, self.ahead), view.targets(horizons, self.ahead)
         complete = np.isfinite(inputs).all(axis=1) & np.isfinite(targets).all(axis=1)
         train = complete & issues_for(self.split.train, max(horizons))[view.issues]
         validation = complete & issues_for(self.split.validation, max(horizons))[view.issues]
@@ -70,12 +70,18 @@ class TrainingTask:
             optimizer=encoding.spec.optimizer,
             generator=torch.Generator("cpu").manual_seed(int(state[0])),
             on_epoch=lambda epoch: progress.advance(f"loss {epoch.train:.4g}"),
-            layout=encoding.layout,
+            layout=self._layout(inputs.shape[1]),
             overlap=max(block.reach for block in encoding.blocks) + max(horizons),
             target=encoding.layout[encoding.names.index(newest)][0] if newest in encoding.names else None,
             levels=None if levels is None else (tensor(levels[train]), tensor(levels[validation])),
         )
         return job, input_scaler, target_scaler
+
+    def _layout(self, inputs: int) -> list[tuple[int, int]]:
+        encoding, weather = self.view.encoding, self.view.weather
+        if weather is None:
+            return encoding.layout
+        return encoding.layout_with_weather((inputs - len(encoding.layout)) // len(weather))
 
 
 def stack_size(spec: Spec, steps: int) -> int:
@@ -120,6 +126,8 @@ def _train_stack(tasks: Sequence[TrainingTask], device: torch.device, progress: 
 def _title(tasks: Sequence[TrainingTask]) -> str:
     first, last, spec = tasks[0], tasks[-1], tasks[0].view.encoding.spec
     title = f"Training {spec.model.type} for {label(first.horizons)}"
+    if first.view.weather is not None:
+        title += " with weather"
     if spec.ensemble == 1:
         return title
     return f"{title}, seed {first.seed}" if first is last else f"{title}, seeds {first.seed} to {last.seed}"

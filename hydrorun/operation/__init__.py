@@ -1,1 +1,5 @@
-"""Issuing a forecast from a stored run: reading the latest file, checking it, and forecasting from its end."""
+"""Forecasting in service, from stored runs.
+
+In order: `gauges` finds the runs and their files, `latest_record` reads one and checks it by `matching`, and `issuing`
+forecasts from its end, bridging `outages` and adding `cautions`. The `log` keeps what was `issued`, for `verification`.
+"""

@@ -1,130 +1,210 @@
-"""Forecasts from the newest observation of a record, and what their user should know."""
+"""Forecasting from the end of the latest record."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, at
-from hydrorun.features.blocks import Block, LagBlock, MeanBlock
-from hydrorun.forecasting.intervals import Cases, Intervals, recent_cases
+from hydrorun.features.arrays import Array, Mask
+from hydrorun.features.weather import Weather, as_issued
 from hydrorun.forecasting.run_forecaster import RunForecaster
+from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
+from hydrorun.forecasting.uncertainty.error_model import ErrorModels
 from hydrorun.models.device import computing
-from hydrorun.spec.errors import InputError, listed
+from hydrorun.operation import cautions as about
+from hydrorun.operation.inputs import reach_of
+from hydrorun.operation.issued import Caution, IssuedForecast
+from hydrorun.operation.latest_record import Latest
+from hydrorun.operation.latest_weather import missing_weather, read_forecasts, require_plausible
+from hydrorun.operation.outages import Outage, bridge, find_outage
+from hydrorun.operation.stored_errors import stored_errors
+from hydrorun.operation.timing import require_fresh
+from hydrorun.operation.uncertainty import hindcasts, ordinary_distribution, outage_distribution
+from hydrorun.spec.errors import InputError
+from hydrorun.spec.operation import Threshold
+from hydrorun.stations.processing.suspects import threshold_warnings
 from hydrorun.stations.record import Record
-from hydrorun.stations.step import iso
+from hydrorun.stations.step import iso, offset_text
+from hydrorun.store.run import Run
 
 _MOST_FILLED = 1000
-_LOW_MARGIN = 0.02
-"""Of the training range: a recession a little below the lowest flow known is not worth a warning."""
+_HIGH_FLOW = 0.95
 
 
-def _blocks(forecaster: RunForecaster) -> list[Block]:
-    return [block for part in forecaster.parts for block in part.encoding.blocks]
+@dataclass(frozen=True)
+class Request:
+    """What a user asks of a forecast, beside the data."""
+
+    future: Path | None = None
+    thresholds: Mapping[str, Threshold] = field(default_factory=dict)
+    at: pd.Timestamp | None = None
+    """The time that is replayed. Default: now."""
+    max_age: pd.Timedelta | None = None
 
 
-def issue_latest(forecaster: RunForecaster, record: Record) -> tuple[int, Array, list[str]]:
-    """The last step that has all its inputs, its forecasts, and warnings. One of them must lie in the future."""
-    newest = int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1])
-    reach = max(block.reach for block in _blocks(forecaster)) + 1
+def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request: Request) -> IssuedForecast:
+    """From the last step of the latest record that has, or can be given, all its inputs."""
+    with computing():
+        issue, outage = _issue_time(forecaster, latest.record)
+        require_fresh(latest.record, issue, request.max_age, request.at)
+        is_stale = issue + max(forecaster.horizons) < len(latest.record)
+        cautions = [*about.about_time(forecaster, latest.record, issue, is_stale), *latest.cautions]
+        cautions += _about_period(run, latest, issue, request)
+        whole = latest.record
+        if forecaster.spec.future:
+            whole = read_forecasts(run, forecaster.spec, latest, request.future, issue)
+        record = whole.first(issue + 1)  # nothing later can reach the forecast
+
+        treated = bridge(forecaster, record, np.array([issue]), outage.bridged)
+        values, with_weather, weather = _forecast(forecaster, treated, latest.known)
+        if forecaster.spec.future:
+            without = np.array(forecaster.horizons)[~with_weather].tolist()
+            cautions += missing_weather(forecaster.spec, record, issue, weather, without, bool(request.future))
+
+        errors = forecaster.errors or stored_errors(run, forecaster.intervals, record.times[issue])
+        earlier = hindcasts(forecaster, errors, record)
+        distribution = None
+        if errors:
+            distribution = ordinary_distribution(forecaster, errors, record, values, with_weather, earlier)
+        if distribution and outage.recent.span:
+            like, history = next(iter(errors.values())), _history(run, record, latest.known)
+            wider = outage_distribution(forecaster, like, treated, values, with_weather, outage.recent, history)
+            distribution = wider.no_narrower_than(distribution)
+    has_bounds = distribution is not None and bool(np.isfinite(distribution.quantiles).all())
+    cautions += about.about_outage(forecaster, record, issue, outage, has_bounds and bool(outage.recent.span))
+    cautions += about.about_values(forecaster, record, issue)
+    cautions += _about_run(run, errors, record, has_bounds)
+
+    thresholds = {**forecaster.spec.thresholds, **request.thresholds}
+    seen = _seen_so_far(record, latest.known)
+    column = replace(record.columns[record.target], unit=run.info["target"]["unit"])
+    cautions += [Caution("check the threshold's unit", text) for text in threshold_warnings(thresholds, seen, column)]
+    high_flow = float(np.quantile(seen, _HIGH_FLOW))
+    columns = {CHANCE + name: np.full(len(values), np.nan) for name in thresholds}
+    if distribution:
+        columns = distribution.columns(next(iter(errors.values())).levels, thresholds)
+    nearest = earlier.get(True, earlier[False])[:, 0]
+    return IssuedForecast(
+        run=run,
+        record=whole,
+        issue=issue,
+        table=_table(run, record, forecaster.horizons, {"forecast": values, **columns}, cautions),
+        warnings=list(dict.fromkeys(caution.warning for caution in cautions if caution.warning)),
+        thresholds=thresholds,
+        assumed=treated.inputs(record.target),
+        coming={name: steps[0] for name, steps in weather.items()} if with_weather.any() else {},
+        hindcast=np.where(np.isnan(nearest), earlier[False][:, 0], nearest),
+        high_flow=high_flow,
+        chance_of_high_flow=_highest_chance(distribution, high_flow),
+        is_stale=is_stale,
+        is_replay=request.at is not None,
+    )
+
+
+def _issue_time(forecaster: RunForecaster, record: Record) -> tuple[int, Outage]:
+    """At least one of its horizons lies after the newest observation."""
+    newest, reach = int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1]), reach_of(forecaster)
     if newest + 1 < reach:
         raise InputError(
             f"{record.file}: the model reads the last {record.step.span(reach)}, but the record has only "
             f"{newest + 1:,} up to {iso(record.times[newest])}. Give a file that goes further back."
         )
-    steps = np.arange(max(0, newest - max(forecaster.horizons) + 1), min(len(record), newest + _MOST_FILLED))
-    with computing():
-        forecasts = forecaster.issue(record, steps)
-    able = np.flatnonzero(np.isfinite(forecasts).all(axis=1) & np.isfinite(record.inputs(record.target)[steps]))
-    remedy = "Supply the values, or carry the last ones forward with --set data.fill=3."
-    if not len(able):
-        raise InputError(
-            f"{record.file}: no forecast can be issued at {iso(record.times[newest])}, because "
-            f"{_missing(forecaster, record, newest)}. {remedy}"
-        )
-    issue, warnings = int(steps[able[-1]]), []
-    if issue < len(record) - 1:
-        blocked = newest if issue < newest else issue + 1
-        warnings.append(
-            f"{record.file} goes on to {iso(record.times[-1])}, but the forecast is issued at "
-            f"{iso(record.times[issue])}, because {_missing(forecaster, record, blocked)}. {remedy}"
-        )
-    return (
-        issue,
-        forecasts[able[-1]],
-        [*warnings, *_filled(forecaster, record, issue), *_unfamiliar(forecaster, record, issue)],
+    last = min(len(record) - 1, newest + _MOST_FILLED)
+    for issue in range(last, max(-1, newest - max(forecaster.horizons)), -1):
+        if (outage := find_outage(forecaster, record, issue)) is not None:
+            return issue, outage
+    raise InputError(
+        f"{record.file}: no forecast can be issued at {iso(record.times[last])}, because "
+        f"{about.why_not(forecaster, record, last)}"
     )
 
 
-def forecast_rows(
-    forecaster: RunForecaster, intervals: Mapping[int, Intervals], record: Record, issue: int, values: Array
+def _forecast(forecaster: RunForecaster, record: Record, known: Record) -> tuple[Array, Mask, Weather]:
+    """From the record's last step: a value for each horizon, which of them read a weather forecast, and that."""
+    issue = np.array([len(record) - 1])
+    values = forecaster.issue(record, issue)[0]
+    if np.isnan(values).any():
+        raise InputError(f"{record.file}: an input is missing at {iso(record.times[-1])}. Supply the latest values.")
+    if not forecaster.spec.future:
+        return values, np.zeros(len(values), dtype=bool), {}
+    weather = as_issued(forecaster.spec, record, issue, max(forecaster.horizons))
+    require_plausible(weather, record, known)
+    better = forecaster.issue(record, issue, weather)[0]
+    return np.where(np.isfinite(better), better, values), np.isfinite(better), weather
+
+
+def _history(run: Run, record: Record, known: Record) -> tuple[Record, int]:
+    """The latest record or the run's own, whichever has more steps outside training; and the first of those."""
+    trained_until = pd.Timestamp(run.info["periods"]["train"][1])
+    own = known.first(int(known.times.searchsorted(record.times[-1], side="right")))
+    own = replace(own, observed={name: own.observed[name] for name in record.observed}, weather=record.weather)
+    options = [(each, int(each.times.searchsorted(trained_until))) for each in (record, own)]
+    return max(options, key=lambda option: len(option[0]) - option[1])
+
+
+def _seen_so_far(record: Record, known: Record) -> Array:
+    before = known.observed[known.target][known.times < record.times[0]]
+    values = np.append(before, record.observed[record.target])
+    return np.asarray(values[np.isfinite(values)])
+
+
+def _highest_chance(distribution: Distribution | None, value: float) -> float:
+    return float(distribution.chance(Threshold(above=value)).max()) if distribution else np.nan
+
+
+def _about_period(run: Run, latest: Latest, issue: int, request: Request) -> Iterator[Caution]:
+    periods, record = run.info["periods"], latest.record
+    seen_until = pd.Timestamp(periods.get("validation", periods["train"])[1])
+    if request.at is None:
+        yield from about.about_file(record, latest.known)
+        yield from about.about_hindsight(record, issue, seen_until)
+        return
+    if record.steps_at(pd.DatetimeIndex([seen_until]))[0] > issue:
+        raise InputError(
+            f"--at: {run.name} was fitted on values up to {iso(seen_until)}, so it knows what came after "
+            f"{iso(record.times[issue])}. Give a time from {iso(seen_until)} on."
+        )
+    behind = int(record.steps_at(pd.DatetimeIndex([request.at]))[0]) - len(record)
+    late = f"{record.file} ends at {iso(record.times[-1])}, before the time given to --at. Give --data that reach it."
+    yield Caution("replay", late if behind > 0 else "")
+
+
+def _about_run(run: Run, errors: ErrorModels, record: Record, has_bounds: bool) -> Iterator[Caution]:
+    is_short = any(model.intervals.window >= len(record) for model in errors.values())
+    if is_short and record.times[0] > run.series["time"].iloc[0]:
+        yield Caution("", "The intervals cannot follow the last year's errors, for the file does not go back so far.")
+    if not has_bounds:
+        yield Caution(
+            "no intervals", "The run has too few forecasts outside its training period to set intervals or chances on."
+        )
+    if run.look_ahead:
+        yield Caution(
+            "fitted with look-ahead",
+            "This model was fitted with look-ahead. Expect the skill of its live scores, not of its test.",
+        )
+
+
+def _table(
+    run: Run, record: Record, horizons: list[int], values: Mapping[str, Array], cautions: list[Caution]
 ) -> pd.DataFrame:
-    """One issue time's forecasts with their bounds, for which the forecasts of the last year are made again."""
-    horizons, series = np.array(forecaster.horizons), record.observed[record.target]
-    earlier = np.full((len(record), len(horizons)), np.nan)
-    if window := max((each.window for each in intervals.values()), default=0):
-        steps = np.arange(max(0, issue - window - horizons.max()), issue + 1)
-        with computing():
-            earlier[steps] = forecaster.issue(record, steps)
-    valid = record.calendar(horizons.max())[issue + horizons]
-    table = pd.DataFrame({"issued": record.issued[issue], "valid": valid, "horizon": horizons, "forecast": values})
-    for i, horizon in enumerate(horizons if intervals else []):
-        cases, own = Cases(series, np.array([issue]), values[[i]], horizon), intervals[horizon]
-        for column, bound in own.bounds(cases, recent_cases(own, record, earlier[:, i], horizon)).items():
-            table.loc[i, column] = bound[0]
+    notes = []
+    for horizon in horizons:
+        own = (each.note for each in cautions if each.note and horizon in (each.horizons or horizons))
+        notes.append("; ".join(dict.fromkeys(own)))
+    table = pd.DataFrame(
+        {
+            "issued": record.issued[-1],
+            "valid": record.calendar(max(horizons))[len(record) - 1 + np.array(horizons)],
+            "horizon": horizons,
+            **values,
+            "gauge": run.name,
+            "unit": run.info["target"]["unit"] or record.columns[record.target].unit or "",
+            "notes": notes,
+        }
+    )
+    utc_offset = record.utc_offset if record.utc_offset is not None else run.info.get("utc_offset")
+    if utc_offset is not None and not record.step.whole_days:
+        table["utc_offset"] = f"UTC{offset_text(utc_offset)}"
     return table
-
-
-def _needed(block: Block, issue: int) -> list[int]:
-    lags = [lag for _, lag in block.terms] if isinstance(block, LagBlock | MeanBlock) else range(block.reach + 1)
-    return [issue - lag for lag in lags if lag <= issue]
-
-
-def _steps_read(forecaster: RunForecaster, record: Record, issue: int) -> dict[str, list[int]]:
-    steps = {record.target: {issue}}
-    for block in _blocks(forecaster):
-        steps.setdefault(block.column, set()).update(_needed(block, issue))
-    return {column: sorted(each) for column, each in steps.items()}
-
-
-def _times(record: Record, steps: list[int]) -> str:
-    return listed((iso(record.times[step]) for step in steps[::-1]), most=4)
-
-
-def _missing(forecaster: RunForecaster, record: Record, issue: int) -> str:
-    gaps = {
-        column: [step for step in steps if np.isnan(record.inputs(column)[step])]
-        for column, steps in _steps_read(forecaster, record, issue).items()
-    }
-    causes = [f"{column} is missing at {_times(record, steps)}" for column, steps in gaps.items() if steps]
-    return "; ".join(causes) or "an input is missing"
-
-
-def _filled(forecaster: RunForecaster, record: Record, issue: int) -> Iterator[str]:
-    for column, steps in _steps_read(forecaster, record, issue).items():
-        was_missing = np.isnan(record.observed[column]) & np.isfinite(record.inputs(column))
-        if filled := [step for step in steps if was_missing[step]]:
-            how = "taken as 0" if record.columns[column].total else "filled with the last value before it"
-            yield f"{column} is missing at {_times(record, filled)}, and is {how}."
-    for block in _blocks(forecaster):
-        present = np.isfinite(at(record.inputs(block.column), issue - np.arange(block.reach + 1)))
-        if isinstance(block, MeanBlock) and present.mean() < 0.75:
-            yield f"{block.column} has only {present.sum()} of the last {len(present)} values; its means rest on those."
-
-
-def _unfamiliar(forecaster: RunForecaster, record: Record, issue: int) -> Iterator[str]:
-    known = {
-        column: (each.encoding.lowest[column], each.encoding.highest[column])
-        for each in forecaster.parts
-        for column in each.encoding.lowest
-    }
-    for column, steps in _steps_read(forecaster, record, issue).items():
-        values, (low, high) = record.inputs(column)[steps], known[column]
-        floor = max(low - _LOW_MARGIN * (high - low), low / 2) if low >= 0 else low
-        beyond = np.nan_to_num(np.maximum(values - high, floor - values))
-        if beyond.max() > 0:
-            worst = int(beyond.argmax())
-            yield (
-                f"{column} is {values[worst]:.4g} at {iso(record.times[steps[worst]])}, outside the training range of "
-                f"{low:.4g} to {high:.4g}. The forecast and its interval are less sure than usual."
-            )

@@ -1,16 +1,17 @@
 """The files that a forecast is issued from, read as the run's own were."""
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hydrorun.features.encoding import columns_of
-from hydrorun.operation.matching import matched, with_past
+from hydrorun.operation.issued import Caution
+from hydrorun.operation.matching import disagreements, matched, with_past
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.errors import InputError, SpecError, listed
@@ -18,16 +19,39 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.loading import in_season, load_record, with_fill
 from hydrorun.stations.record import Record
-from hydrorun.stations.step import iso
-from hydrorun.store.run import Run
+from hydrorun.stations.step import iso, offset_text
+from hydrorun.store.run import Run, damaged
 
 
-def latest_record(run: Run, files: Sequence[str | os.PathLike[str]], overrides: dict[str, Any]) -> Record:
-    """Read as the run's record was, but to its end, and under the run's names."""
-    specs = [Spec.model_validate(each) for each in run.specs]
+@dataclass(frozen=True, eq=False)
+class Latest:
+    record: Record
+    """The newest data, after the run's own where the two meet."""
+    known: Record
+    """The run's own record."""
+    data: DataSpec
+    """The keys that the newest data were read with."""
+    cautions: list[Caution] = field(default_factory=list)
+
+
+def run_specs(run: Run) -> list[Spec]:
+    try:
+        return [Spec.model_validate(each) for each in run.specs]
+    except ValueError:
+        raise damaged(run.folder / "model.json", "its spec is not as hydrorun wrote it") from None
+
+
+def read_latest(
+    run: Run,
+    files: Sequence[Path],
+    overrides: dict[str, Any],
+    until: pd.Timestamp | None = None,
+    only_target: bool = False,
+) -> Latest:
+    """The `files` under the run's names and on its clock, up to `until`. Without any, the run's own record."""
+    specs = run_specs(run)
     own = specs[0].data.model_dump(mode="json")
-    sections, labels = [own, *own["join"]], own["units"]
-    fitted = [entry["file"] for entry in run.info["data"]]
+    sections, fitted = [own, *own["join"]], [entry["file"] for entry in run.info["data"]]
     if files and len(files) != len(sections):
         raise InputError(f"{run.folder} was fitted on {listed(fitted)}. Give --data once for each, in that order.")
     for section in sections:
@@ -35,23 +59,55 @@ def latest_record(run: Run, files: Sequence[str | os.PathLike[str]], overrides: 
     with with_set_hints(run.folder):
         known = load_record(DataSpec.model_validate(own | {"units": {}}))
         for section, file in zip(sections, files, strict=False):
-            section["path"] = Path(file).expanduser()
+            section["path"] = file
         wanted = data_section(own | ({"end": None, "generate": None} if files else {}), overrides)
         if not files and not overrides:
-            return known
+            return Latest(_cut(known, until), known, wanted)
         bare = wanted.model_copy(update={"units": {}, "fill": 0, "months": None})
-        latest = _load(bare, "data.target" in overrides)
-        if wanted.months:
+        latest = _load(bare, known.utc_offset, "data.target" in overrides)
+        if until is not None and latest.issued[0] > until:
+            return Latest(_cut(known, until), known, wanted)
+        latest = _cut(latest, until)
+        if wanted.months and not only_target:
             _require_season(latest, wanted.months)
             latest = in_season(latest, wanted.months)
-        units = {known.find(name, "data.units"): unit for name, unit in labels.items()}
-        record = matched(latest, known, {name: units.get(name) for spec in specs for name in columns_of(spec)})
+        units = {known.find(name, "data.units"): unit for name, unit in own["units"].items()}
+        columns = [known.target] if only_target else [name for spec in specs for name in columns_of(spec)]
+        record = matched(latest, known, {name: units.get(name) for name in columns})
+        notes = _clock_notes(record, known)
+        if len(files) > 1:
+            pairs = listed(f"{new.name} for {old}" for new, old in zip(files, fitted, strict=True))
+            notes.append(f"Taking {pairs}.")
+        cautions = list(disagreements(record, known))
         if isinstance(fill := wanted.fill, dict):
             fill = {found: n for name, n in fill.items() if (found := known.find(name, "data.fill")) in record.observed}
-        if len(files) > 1:
-            pairs = listed(f"{Path(new).name} for {old}" for new, old in zip(files, fitted, strict=True))
-            record = replace(record, notes=(*record.notes, f"Taking {pairs}."))
-        return with_fill(with_past(record, known), fill)
+        record = replace(with_past(record, known), notes=(*record.notes, *notes))
+        return Latest(with_fill(record, fill), known, wanted, cautions)
+
+
+def _cut(record: Record, until: pd.Timestamp | None) -> Record:
+    if until is None:
+        return record
+    count = int(record.issued.searchsorted(until, side="right"))
+    if not np.isfinite(record.observed[record.target][:count]).any():
+        raise InputError(f"--at: {record.file} has no {record.target} by {iso(until.floor('min'))}. Give a later time.")
+    return record.first(count)
+
+
+def _clock_notes(latest: Record, known: Record) -> list[str]:
+    """The two can be put on one clock only if both have an offset from UTC."""
+    if latest.step.whole_days or (latest.utc_offset is None) == (known.utc_offset is None):
+        return []
+    if known.utc_offset is not None:
+        offset = offset_text(known.utc_offset)
+        return [
+            f"{latest.file} states no time zone, and is taken to be on the run's clock, UTC{offset}. If it is not, "
+            "name its zone, as in --set data.timezone=Europe/Paris."
+        ]
+    return [
+        f"{latest.file} is on UTC{offset_text(latest.utc_offset or 0)}. The run's record states no time zone, and is "
+        "taken to be on the same clock. If it is not, fit it again with data.timezone."
+    ]
 
 
 def _require_season(record: Record, months: list[int]) -> None:
@@ -63,14 +119,14 @@ def _require_season(record: Record, months: list[int]) -> None:
         )
 
 
-def _load(data: DataSpec, insist: bool) -> Record:
+def _load(data: DataSpec, utc_offset: int | None, insist: bool) -> Record:
     """A file that lacks the run's name for the target may still have one recognised flow."""
     try:
-        return load_record(data)
+        return load_record(data, utc_offset)
     except SpecError as error:
         if error.key == "data.target" and not insist:
             with suppress(InputError):
-                record = load_record(data.model_copy(update={"target": None}))
+                record = load_record(data.model_copy(update={"target": None}), utc_offset)
                 if record.columns[record.target].kind == "flow" and _may_be_flow(str(data.target)):
                     return record
         raise

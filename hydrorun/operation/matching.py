@@ -1,13 +1,14 @@
 """Whether a newer file continues the record that a model was fitted on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hydrorun.operation.issued import Caution
 from hydrorun.spec.errors import InputError, SpecError, listed
-from hydrorun.stations.columns import known_unit, match
+from hydrorun.stations.columns import known_unit, match, same_unit
 from hydrorun.stations.record import Record
 
 _LEAST_SHARED = 3
@@ -15,7 +16,8 @@ _LATEST = 15
 """The newest shared steps are compared on their own too, in case the unit changes within the file."""
 _REVISED = 1.5
 """Agencies revise their ratings, but by less than this factor."""
-_PER_STEP = {"mm/day": "mm", "mm/h": "mm", "mm/month": "mm"}
+_APART = 0.3
+"""Of the record's own spread: on average, revised values differ from the old by less."""
 
 
 def matched(latest: Record, known: Record, units: Mapping[str, str | None]) -> Record:
@@ -58,12 +60,7 @@ def _source(latest: Record, known: Record, name: str) -> str:
 def _check_unit(latest: Record, source: str, known: Record, name: str, expected: str | None) -> list[str]:
     """By the units that the files state, and by their values at the times that both have."""
     stated = latest.columns[source].unit
-    if (
-        stated
-        and expected
-        and known_unit(expected)
-        and _PER_STEP.get(stated, stated) != _PER_STEP.get(expected, expected)
-    ):
+    if stated and expected and known_unit(expected) and not same_unit(stated, expected):
         raise InputError(
             f"{latest.file}: {source} is in {stated}, but the run was fitted on {expected}. Convert the values, or fit "
             "a model on this file."
@@ -84,6 +81,26 @@ def _check_unit(latest: Record, source: str, known: Record, name: str, expected:
     elif stated and not expected:
         return [f"{latest.file} has {source} in {stated}. The run's record states no unit: check that it is the same."]
     return []
+
+
+def disagreements(latest: Record, known: Record) -> Iterator[Caution]:
+    """Where a `matched` record differs from the known one on their shared steps by much of the series' spread."""
+    rows = known.rows_at(latest)
+    for name, values in latest.observed.items():
+        own = known.observed[name]
+        differences = values[rows >= 0] - own[rows[rows >= 0]]
+        differences = differences[np.isfinite(differences)]
+        if len(differences) < _LEAST_SHARED:
+            continue
+        spread = np.nanmean(np.abs(own - np.nanmedian(own)))
+        worst = max(differences, differences[-_LATEST:], key=lambda each: np.abs(each).mean())
+        if np.abs(worst).mean() > _APART * spread:
+            yield Caution(
+                f"{name} disagrees with the run's record",
+                f"{latest.file}: {name} differs from the run's own values by {np.abs(worst).mean():.3g} on average, "
+                f"over {latest.step.span(len(worst))} that both have; the record's usual spread is {spread:.3g}. "
+                "Check that it is the same gauge, datum and clock. If the gauge has changed, fit the model again.",
+            )
 
 
 def with_past(latest: Record, known: Record) -> Record:

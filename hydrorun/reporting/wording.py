@@ -1,18 +1,25 @@
 """A run in words and formatted numbers, for the terminal, the plots and the page alike."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.reporting.formats.document import Leaky
 from hydrorun.spec.errors import counted, listed
+from hydrorun.spec.operation import Threshold
 from hydrorun.store.run import Run
 
 LOOK_AHEAD = (
     "LOOK-AHEAD: the whole record was decomposed first, so the inputs hold future values. "
     "Only the live scores are those of a real forecast."
 )
+PERFECT = (
+    "LOOK-AHEAD: in the phase perfect, the weather that came stands in for a weather forecast. It shows about the "
+    "most that one could gain, and is no real forecast."
+)
+
 _TIE = 1e-6
 _BASELINE_NAMES = {
     "persistence": "persistence",
@@ -27,7 +34,8 @@ def honest_phase(run: Run) -> str:
 
 
 def phase_name(run: Run, phase: str) -> str:
-    return Leaky(f"{phase} (look-ahead)") if run.look_ahead and phase != "live" else phase
+    looks_ahead = phase == "perfect" or (run.look_ahead and phase != "live")
+    return Leaky(f"{phase} (look-ahead)") if looks_ahead else phase
 
 
 def number(value: float, has_unit: bool = False) -> str:
@@ -40,6 +48,23 @@ def number(value: float, has_unit: bool = False) -> str:
     whole_digits = math.floor(math.log10(size)) + 1 if size else 1
     decimals = min(6, max(0, 4 - whole_digits)) if has_unit or size >= 10 else 3
     return f"{value:z.{decimals}f}"
+
+
+def share_text(share: float) -> str:
+    return "" if math.isnan(share) else f"{share:.1%}"
+
+
+def chance_text(chance: float) -> str:
+    """A chance is never given as none or as certain."""
+    if math.isnan(chance):
+        return ""
+    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def threshold_text(name: str, threshold: Threshold) -> str:
+    """Such as "above 100 (flood)". A name that only repeats the value is left out."""
+    text = f"{threshold.side} {threshold.value:g}"
+    return text if re.fullmatch(r"(below_)?[-+\d.e]+", name) else f"{text} ({name})"
 
 
 def unit_of(column: Mapping[str, Any]) -> str:
@@ -98,6 +123,9 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
         for each in dict.fromkeys(windows.values())
     ]
     lines = {"Inputs": "; ".join([lags_text(spec["lags"]), *means, *["the season"] * spec.get("season", False)])}
+    if future := spec.get("future"):
+        source = f"forecasts from {run.info['archive']['file']}" if "archive" in run.info else "no archived forecasts"
+        lines["Weather"] = f"coming {listed(future['columns'])}; {source}"
     for label, (section, text) in decompositions(spec).items():
         lines[label] = (
             f"{text} of {listed(column for column in section['series'] or spec['lags'] if spec['lags'][column])}"
@@ -132,6 +160,8 @@ def design(run: Run) -> dict[str, str]:
     if run.members is not None:
         lines["Ensemble"] = f"the mean of seeds {run.members['seed'].min()} to {run.members['seed'].max()}"
     lines |= {phase.capitalize(): period(run, phase) for phase in info["periods"]}
+    if until := info.get("refit_until"):
+        lines["Refit"] = f"trained again up to {until.removesuffix('T00:00:00')[:16]}, for forecasts from then on"
     horizon, dropped = next(iter(info["samples_dropped"].items()))
     causes = {"warm_up": "to warm-up", "gaps": "to gaps", "between_phases": "between periods"}
     if lost := [f"{dropped[cause]:,} {words}" for cause, words in causes.items() if dropped[cause]]:
@@ -162,7 +192,34 @@ def verdict(run: Run) -> list[tuple[str, bool]]:
     if beaten:
         where = "every horizon" if len(scores) > 1 else leads(scores.index.tolist())
         sentences.insert(0, (f"{subject} beats {listed(beaten)} at {where}.", False))
-    return sentences
+    return sentences + weather_gain(run)
+
+
+def weather_gain(run: Run) -> list[tuple[str, bool]]:
+    """What the weather forecasts did for the test scores, against the same spec without them."""
+    if "weather" not in run.forecasts:
+        return []
+    skill = run.metrics.set_index(["forecaster", "phase", "horizon"])["Gbench"].sort_index()
+    horizons = three_of(run.config["horizons"])
+
+    def scores(forecaster: str, phase: str) -> str:
+        return listed(number(skill[forecaster, phase, horizon]) or "undefined" for horizon in horizons)
+
+    share = run.forecasts.loc[run.forecasts["phase"] == "test", "weather"].mean()
+    bound = f"With the weather that came (look-ahead, an upper bound) it would be {scores('model', 'perfect')}."
+    if not share:
+        sentence = (
+            f"No archived weather forecast reaches the test period, so Gbench at {leads(horizons)} is that of past "
+            f"values only: {scores('model', 'test')}. {bound} future.archive would show what real forecasts gain."
+        )
+        return [(sentence, False)]
+    gain = (skill["model", "test"] - skill[PAST_ONLY, "test"]).mean()
+    sentence = (
+        f"Weather forecasts, at hand for {share:.0%} of the test, {'gain' if gain >= 0 else 'lose'} {abs(gain):.3f} in "
+        f"mean Gbench: at {leads(horizons)} it is {scores('model', 'test')}, against {scores(PAST_ONLY, 'test')} from "
+        f"past values only. {bound}"
+    )
+    return [(sentence, bool(gain < 0))]
 
 
 def undefined_metrics(run: Run) -> list[str]:

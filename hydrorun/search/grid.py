@@ -31,6 +31,7 @@ from hydrorun.spec.overrides import apply_overrides
 from hydrorun.spec.search import under
 from hydrorun.stations.loading import load_record, with_fill
 from hydrorun.stations.record import Record
+from hydrorun.stations.weather.archive import with_archive
 
 MAX_TRIALS = 20_000
 
@@ -104,7 +105,7 @@ class SweepTrial:
         result.extra = {"winner": spec.plain()} if spec is not self.spec else {}
 
         def test() -> Result:
-            if spec.cv or spec.look_ahead or spec.by_model:
+            if spec.cv or spec.look_ahead or spec.by_model or spec.future:
                 outcome = run_experiments(spec, prepare_experiments(spec, record, Progress()))
             else:  # the model that was ranked is the run's own
                 outcome = Experiment(spec, record).run(forecaster)
@@ -153,6 +154,7 @@ class Grid:
             try:
                 record = self._record(params)
                 spec = candidate(self.spec, params, record)
+                record = self._with_archive(record, spec)
                 ranking_steps(spec, record)
                 demands.setdefault(point.group, []).extend(possible_needs(spec, without_test(spec, record)))
                 point.trial = SweepTrial(spec, record)
@@ -215,6 +217,14 @@ class Grid:
         if isinstance(record := self.records[key], InputError):
             raise record
         return record
+
+    def _with_archive(self, record: Record, spec: Spec) -> Record:
+        if not spec.future:
+            return record
+        key = spec.data.model_dump_json(exclude={"fill"}) + spec.future.model_dump_json()
+        if not isinstance(known := self.records.get(key), Record):
+            known = self.records[key] = with_archive(record, spec)
+        return known
 
     def run(self, runner: TrialRunner) -> dict[str, Point]:
         """The best trial of each group that has one."""

@@ -1,5 +1,6 @@
 """Errors meant for the user. Each message names the place, the fault and the remedy."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -44,6 +45,29 @@ class NoSuchFileError(SpecError):
     def __init__(self, key: str, finding: str) -> None:
         super().__init__(key, f"{finding} Paths are relative to the spec file.")
         self.args, self.finding = (key, finding), finding
+
+
+def describe_failure(error: Exception) -> str:
+    """Any error as one message for the user."""
+    if isinstance(error, HydrorunError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Use fewer lags, a smaller model, or data.resample."
+    return (
+        f"hydrorun failed unexpectedly ({type(error).__name__}: {error}). This is a bug. Run the command "
+        "again with HYDRORUN_DEBUG=1 in the environment to see where, and report it."
+    )
+
+
+@contextmanager
+def one_of_many(name: str, failures: dict[str, Exception]) -> Iterator[None]:
+    """Around the work for one gauge: whatever goes wrong is kept under its name, so that the others go on."""
+    try:
+        yield
+    except Exception as error:
+        if os.environ.get("HYDRORUN_DEBUG") and not isinstance(error, HydrorunError):
+            raise
+        failures[name] = error
 
 
 @contextmanager

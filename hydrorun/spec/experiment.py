@@ -26,10 +26,12 @@ from hydrorun.spec.decomposition import (
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import LagsByColumn, MeansByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import ModelSpec
+from hydrorun.spec.operation import FutureSpec, Thresholds, future_section
 from hydrorun.spec.optimizers import OptimizerSpec
 from hydrorun.spec.search import PER_MODEL, CVSpec, Objective, SearchSpec, SelectSpec, SweepGrid, under
 
 MAX_HORIZON = 10_000
+USUAL_LEVEL = 0.9
 
 
 def _extent(value: Any) -> int | float | str:
@@ -117,6 +119,7 @@ class Spec(Section):
     lags: LagsByColumn = Field(default_factory=dict)
     means: MeansByColumn = Field(default_factory=dict)
     season: bool = False
+    future: Annotated[FutureSpec | None, BeforeValidator(future_section)] = None
     wavelet: Annotated[WaveletSpec | None, BeforeValidator(absent_wavelet)] = None
     ssa: Annotated[SSASpec | None, BeforeValidator(absent_ssa)] = None
     transform: TransformsByColumn = Field(default_factory=dict)
@@ -137,6 +140,8 @@ class Spec(Section):
     block: Count = 2
     ensemble: Annotated[Count, Field(le=1000), BeforeValidator(_seeds)] = 1
     intervals: Annotated[list[float], BeforeValidator(_levels)] = Field(default_factory=list)
+    thresholds: Thresholds = Field(default_factory=dict)
+    refit: bool = False
     by_model: list[dict[str, Any]] = Field(default_factory=list)
     select: SelectSpec | None = None
     search: SearchSpec | None = None
@@ -171,6 +176,8 @@ class Spec(Section):
                 "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
                 f"search.space.{clash[0]}",
             )
+        if self.future and self.look_ahead:
+            raise fault("cannot be combined with mode: whole-record. Use mode: causal, or remove this key.", "future")
         if both := [key for key in self.sweep if key in space]:
             raise fault("is in search.space too, which would overrule it. Keep one of the two.", f"sweep.{both[0]}")
         if self.by_model and (self.search or self.select):
@@ -206,6 +213,16 @@ class Spec(Section):
     def objective(self) -> str:
         """What a search or a sweep ranks by."""
         return (self.search and self.search.objective) or self.metrics.objective
+
+    @property
+    def levels(self) -> list[float]:
+        """Those of the run's intervals. Chances come from the same distribution, so thresholds imply one."""
+        return self.intervals or ([USUAL_LEVEL] if self.thresholds else [])
+
+    @property
+    def stops_early(self) -> bool:
+        """Whether training needs a validation period to know when to stop."""
+        return self.model.stops_early(self.optimizer)
 
     @property
     def seeds(self) -> range:

@@ -45,12 +45,18 @@ def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) ->
 
     joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
     data = anchored(spec.data, "data").model_copy(update={"join": joins})
-    sweep = {
-        key: [str(absolute(str(value), f"sweep.{key}")) for value in values] if key.endswith(".path") else values
-        for key, values in spec.sweep.items()
-    }
+    future = spec.future
+    if future and future.archive:
+        future = future.model_copy(update={"archive": absolute(future.archive, "future.archive")})
+    sweep = dict(spec.sweep)
+    for key in filter(names_a_file, sweep):
+        sweep[key] = [value and str(absolute(str(value), f"sweep.{key}")) for value in sweep[key]]
     name = spec.name or name or (data.path.stem if data.path else "generated")
-    return spec.model_copy(update={"data": data, "name": name, "sweep": sweep}), origin
+    return spec.model_copy(update={"data": data, "future": future, "name": name, "sweep": sweep}), origin
+
+
+def names_a_file(key: str) -> bool:
+    return key.endswith(".path") or key == "future.archive"
 
 
 def matching_files(pattern: str | Path) -> list[str]:

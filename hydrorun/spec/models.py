@@ -86,6 +86,10 @@ class ModelSpec(Typed):
         """Notes for the user on a resolved spec."""
         return []
 
+    def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
+        """Whether its training with this optimizer ends by the validation error."""
+        return bool(optimizer and optimizer.patience)
+
     def describe(self) -> str:
         """A few words for tables."""
         return self.type
@@ -239,6 +243,9 @@ class BoostingSpec(ModelSpec):
     patience: Count | None = 30
     skip: bool = True
 
+    def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
+        return bool(self.patience)
+
     def describe(self) -> str:
         return f"boosting{_SKIP * self.skip}"
 
@@ -328,6 +335,9 @@ class StackSpec(ModelSpec):
         members = [replace(member, model=member.model.settled(inputs)) for member in self.members]
         combiner = replace(self.combiner, model=self.combiner.model.settled(len(members)))
         return self.model_copy(update={"members": members, "combiner": combiner})
+
+    def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
+        return any(member.model.stops_early(member.optimizer) for member in (*self.members, self.combiner))
 
     def describe(self) -> str:
         return f"stack of {listed(member.model.type for member in self.members)} under {self.combiner.model.type}"

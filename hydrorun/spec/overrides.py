@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hydrorun.spec.base import TARGET
+from hydrorun.spec.base import TARGET, as_list
 from hydrorun.spec.document import Document
 from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.features import EVERY, every_column
@@ -20,6 +20,7 @@ _BARE_VALUE_KEYS = {
     "lags": TARGET,
     "transform": TARGET,
     "wavelet": "name",
+    "future": "columns",
     "data.generate": "type",
     "cv": "type",
     "select": "method",
@@ -131,6 +132,8 @@ def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
         return dict(every_column(value))
     if re.fullmatch(r"lags\.[^.]+", key) and value is not None and not below.isdecimal():
         return {EVERY: value}
+    if key == "thresholds" and value is not None:
+        return {str(item): item for item in as_list(value)}
     if key in _BARE_VALUE_KEYS:
         return {} if value is None else {_BARE_VALUE_KEYS[key]: value}
     if isinstance(value, list | tuple):

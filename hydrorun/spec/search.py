@@ -108,7 +108,7 @@ def _gene(key: str, value: Any) -> Range | list[Any]:
 
 
 def _axis(key: str, value: Any) -> list[Any]:
-    if under(key, "sweep", "name", "plots", "device"):
+    if under(key, "sweep", "name", "plots", "device", "refit"):
         raise fault("cannot be swept, for it does not change an experiment. Remove it here.")
     if not isinstance(value, Mapping):
         return _choices(value)

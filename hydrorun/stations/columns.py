@@ -79,6 +79,12 @@ def known_unit(text: str) -> str | None:
     return _SPELLINGS.get(re.sub(r"[\s^()\[\]]", "", re.sub(r"^[(\[]?(in|en|em) ", "", plain)))
 
 
+def same_unit(one: str, other: str) -> bool:
+    """For two series on one step, on which mm and mm/day are the same."""
+    per_step = {"mm/day": "mm", "mm/h": "mm", "mm/month": "mm"}
+    return per_step.get(one, one) == per_step.get(other, other)
+
+
 def units_in(text: str, kind: str) -> list[str]:
     """The units of a kind that some text mentions."""
     found = (known_unit(word) for word in re.split(r"[\s,;:()\[\]\"]+", text) if word != "in")

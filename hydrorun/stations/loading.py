@@ -6,23 +6,29 @@ import numpy as np
 
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.errors import InputError, SpecError, listed
+from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import is_label, known_unit, match, suggests
 from hydrorun.stations.processing.gaps import fill
-from hydrorun.stations.processing.join import join, on_clock_of, select
+from hydrorun.stations.processing.join import join, on_clock, select
 from hydrorun.stations.processing.resample import resample, summed
 from hydrorun.stations.reading.reader import read_station
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import Step
 from hydrorun.stations.synthetic import generate
+from hydrorun.stations.weather.archive import with_archive
 
 
-def load_record(spec: DataSpec) -> Record:
-    """The files that a `data` section names, as one record on a regular step with its target chosen."""
+def load_record(spec: DataSpec, utc_offset: int | None = None) -> Record:
+    """The files that a `data` section names, as one record on a regular step with its target chosen.
+
+    With `utc_offset`, in seconds, a file that states its own offset is put on that clock.
+    """
     main = generate(spec.generate) if spec.generate else read_station(spec, "data", spec)
+    main = on_clock(utc_offset, main)
     record = _at_step(main, spec)
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
-        station = on_clock_of(main, select(read_station(joined, key, spec), joined, key))
+        station = on_clock(main.utc_offset, select(read_station(joined, key, spec), joined, key))
         record = join(record, _at_step(station, spec), key)
     record = _with_target(in_season(record, spec.months), main, spec)
     for name in spec.totals or []:
@@ -35,6 +41,11 @@ def load_record(spec: DataSpec) -> Record:
         if record.step != main.step and name in main.columns:
             columns[name] = summed(columns[name], main.step)
     return with_fill(replace(record, columns=columns), spec.fill)
+
+
+def load_inputs(spec: Spec) -> Record:
+    """All that a spec reads: its record, with any archive of weather forecasts."""
+    return with_archive(load_record(spec.data), spec)
 
 
 def fill_limits(record: Record, steps: int | dict[str, int]) -> dict[str, int]:

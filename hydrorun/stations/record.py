@@ -1,7 +1,7 @@
 """A regular, time-indexed record of one or more gauges."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,18 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
+class WeatherForecasts:
+    """One entry for each issue time and valid time, on a record's clock."""
+
+    issued: pd.DatetimeIndex | None
+    """The last observed step when each was at hand. None for a file of plain dates and values."""
+    valid: pd.DatetimeIndex
+    values: Mapping[str, Array]
+    """Under the record's names for the columns."""
+    source: Source
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
     """Named series on one regular step. Every array, and both indexes, have one value for each step."""
 
@@ -41,6 +53,8 @@ class Record:
     utc_offset: int | None = None
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
+    weather: tuple[WeatherForecasts, ...] = ()
+    """Where two have a value for the same issue time and valid time, the later one counts."""
 
     def __len__(self) -> int:
         return len(self.times)
@@ -74,6 +88,23 @@ class Record:
         """For each step of a record with the same step, this one's at that time, or −1. Days match at any hour."""
         ours, theirs = (each.times.normalize() if each.step.whole_days else each.times for each in (self, other))
         return ours.get_indexer(theirs)
+
+    def steps_at(self, times: pd.DatetimeIndex) -> NDArray[np.int64]:
+        """The number of the step that holds each time, which may lie outside the record. Days match at any hour."""
+        start = self.times[:1]
+        if self.step.whole_days:
+            times, start = times.normalize(), start.normalize()
+        return (self.step.ticks(times) - self.step.ticks(start)) // self.step.size
+
+    def first(self, count: int) -> "Record":
+        """The record cut after so many steps."""
+        return replace(
+            self,
+            times=self.times[:count],
+            issued=self.issued[:count],
+            observed={name: values[:count] for name, values in self.observed.items()},
+            filled={name: values[:count] for name, values in self.filled.items()},
+        )
 
     def calendar(self, beyond: int) -> pd.DatetimeIndex:
         """The labels of the steps, continued past the end."""

@@ -69,6 +69,12 @@ class Step:
         return pd.DatetimeIndex(times.astype("datetime64[s]"))
 
 
+def offset_text(seconds: int) -> str:
+    """An offset from UTC, as +01:00."""
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+
+
 def iso(time: pd.Timestamp) -> str:
     """A time for messages, without the clock when it is midnight."""
     return time.isoformat().removesuffix("T00:00:00")

@@ -26,16 +26,20 @@ _LAST_COLUMNS = ("score", "objective", "rank", "seed", "n", "folds", "look_ahead
 class Journal(MutableMapping[str, dict[str, Any]]):
     """Results by key. Each is on disk, as one line of JSON, before the next is accepted."""
 
-    def __init__(self, folder: Path) -> None:
-        self.path, self.results = folder / layout.JOURNAL, dict[str, dict[str, Any]]()
+    def __init__(self, folder: Path, name: str = layout.JOURNAL) -> None:
+        self.path, self.results = folder / name, dict[str, dict[str, Any]]()
         self.torn = False
+        self.unreadable: list[int] = []
+        """The numbers of the lines that were cut short by a crash, or damaged since."""
         with suppress(FileNotFoundError):
             content = self.path.read_bytes()
             self.torn = not content.endswith(b"\n") and bool(content)
-            for line in content.splitlines():
-                with suppress(ValueError, TypeError):  # a line cut short by a crash: that trial is run again
+            for number, line in enumerate(content.splitlines(), start=1):
+                try:
                     key, result = json.loads(line)
                     self.results[key] = result
+                except (ValueError, TypeError):
+                    self.unreadable.append(number)
 
     def __setitem__(self, key: str, result: dict[str, Any]) -> None:
         with self.path.open("ab") as file:
@@ -133,7 +137,7 @@ def read_start(folder: Path) -> dict[str, Any]:
 def _but_paths(value: Any) -> Any:
     """A finished run's config points at its own copies of the data."""
     if isinstance(value, Mapping):
-        return {key: _but_paths(item) for key, item in value.items() if key != "path"}
+        return {key: _but_paths(item) for key, item in value.items() if key not in ("path", "archive")}
     return [_but_paths(item) for item in value] if isinstance(value, list) else value
 
 

@@ -1,6 +1,7 @@
 """The names in a run folder, and the version of its format."""
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has no weather forecasts, chances or refit. It is read as it is."""
 
 INFO = "run.json"
 CONFIG = "config.yaml"
@@ -19,6 +20,7 @@ REPORT = "report.html"
 PLOTS = "plots"
 DATA = "data"
 ISSUED = "issued"
+ISSUED_LOG = "log.jsonl"
 
 UNFINISHED = ".partial"
 """The suffix of a folder that is still being written, or whose writer died."""
@@ -32,6 +34,7 @@ REQUIRED_COLUMNS = {
     "history": ("model", "epoch", "train_loss", "validation_loss", "kept"),
     "members": ("seed", "phase", "horizon", "RMSE", "NSE"),
     "intervals": ("level", "phase", "horizon", "coverage"),
+    "chances": ("threshold", "phase", "horizon", "events", "Brier"),
     "folds": ("fold", "forecaster", "phase", "horizon", "RMSE", "NSE"),
     "trials": ("trial", "status", "score"),
     "series": ("time", "observed"),

@@ -19,6 +19,12 @@ from hydrorun.store.tables import unguarded
 _REQUIRED_INFO = ("name", "look_ahead", "model", "step", "target", "periods", "data", "rows")
 
 
+class UnfinishedRunError(InputError):
+    """A folder that is still being written, or whose writer stopped."""
+
+    name = ""
+
+
 def damaged(path: Path, fault: object) -> InputError:
     return InputError(f"{path}: this run is damaged ({fault}). Restore the file, or fit its config.yaml again.")
 
@@ -96,6 +102,11 @@ class Run:
         return self._table_if_any("intervals")
 
     @cached_property
+    def chances(self) -> pd.DataFrame | None:
+        """How well the chances of passing each threshold did; None without thresholds."""
+        return self._table_if_any("chances")
+
+    @cached_property
     def rules(self) -> list[dict[str, Any]]:
         """The membership functions and rules of each fuzzy model; empty for other models."""
         path = self.folder / layout.RULES
@@ -134,7 +145,7 @@ class Run:
 def read_table(folder: Path, name: str, rows: dict[str, int]) -> pd.DataFrame:
     path = folder / f"{name}.csv"
     try:
-        table = unguarded(pd.read_csv(path, dtype=dict.fromkeys(("notes", "group", "reason"), "str")))
+        table = unguarded(pd.read_csv(path, dtype=dict.fromkeys(("notes", "group", "reason", "threshold"), "str")))
         for column in table.columns.intersection(list(layout.TIME_COLUMNS)):
             table[column] = pd.to_datetime(table[column], format="ISO8601")
     except OSError as error:
@@ -145,7 +156,7 @@ def read_table(folder: Path, name: str, rows: dict[str, int]) -> pd.DataFrame:
         raise damaged(path, f"the column {absent[0]} is missing")
     if len(table) != rows.get(name):
         raise damaged(path, f"it has {len(table):,} rows, not {rows.get(name, 0):,}")
-    words = ("forecaster", "phase", "model", "notes", *layout.TIME_COLUMNS)
+    words = ("forecaster", "phase", "model", "notes", "threshold", *layout.TIME_COLUMNS)
     if name != "trials" and (
         text := [c for c in table if c not in words and not pd.api.types.is_numeric_dtype(table[c])]
     ):
@@ -176,7 +187,9 @@ def read_info(folder: Path, file: str, required: Sequence[str]) -> dict[str, Any
         )
     if info.get("status") != layout.COMPLETE:
         remedy = "Go on with --resume." if (folder / layout.START).exists() else "Fit its spec again."
-        raise InputError(f"{folder}: this run did not finish (status: {info.get('status')}). {remedy}")
+        error = UnfinishedRunError(f"{folder}: this run did not finish (status: {info.get('status')}). {remedy}")
+        error.name = str(info.get("name"))
+        raise error
     if absent := [key for key in required if key not in info]:
         raise damaged(path, f"the key {absent[0]} is missing")
     if not isinstance(info["rows"], dict):

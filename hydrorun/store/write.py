@@ -13,6 +13,7 @@ import safetensors.numpy
 import yaml
 
 from hydrorun.evaluation.outcome import Outcome
+from hydrorun.stations.record import Source
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, replace_text, slug, write_json
 from hydrorun.store.run import Run
@@ -25,28 +26,29 @@ _LIBRARIES = ("torch", "numpy", "pandas", "PyWavelets")
 def write_outcome(draft: Draft, outcome: Outcome) -> Run:
     """Write the spec, data, tables and model. The rest is derived from the run that this returns, run.json last."""
     folder, spec = draft.path, outcome.spec.plain()
-    data = _copy_data(folder, outcome, spec)
-    paths = {key: spec["data"][key] for key in ("path", "join")}
-    if search := outcome.config:
-        write_config(folder, spec, layout.WINNER)
-        write_config(folder, search | {"data": search["data"] | paths})
-    else:
-        write_config(folder, spec)
+    files = _copy_files(folder, outcome)
+    if outcome.config:
+        write_config(folder, _pointing_at(files, spec), layout.WINNER)
+    write_config(folder, _pointing_at(files, outcome.config or spec))
     for name, table in outcome.tables.items():
         write_table(table, folder / f"{name}.csv")
     if outcome.rules:
         write_json(folder / layout.RULES, outcome.rules, indent=None)
     model = deepcopy(outcome.model)
     for part in model.get("parts") or [model]:
-        part["spec"]["data"] |= paths
+        part["spec"] = _pointing_at(files, part["spec"])
     write_json(folder / layout.MODEL, {"format": layout.FORMAT, **model})
     arrays = {name: np.ascontiguousarray(array) for name, array in outcome.arrays.items()}
     (folder / layout.ARRAYS).write_bytes(safetensors.numpy.save(arrays))
-    draft.info |= outcome.facts | {
-        "data": data,
-        "versions": {"hydrorun": VERSION, "python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
-        "rows": {name: len(table) for name, table in outcome.tables.items()},
-    }
+    draft.info |= (
+        outcome.facts
+        | files
+        | {
+            "versions": {"hydrorun": VERSION, "python": platform.python_version()}
+            | {n: version(n) for n in _LIBRARIES},
+            "rows": {name: len(table) for name, table in outcome.tables.items()},
+        }
+    )
     return Run(folder, draft.info)
 
 
@@ -56,19 +58,32 @@ def write_config(folder: Path, config: dict[str, Any], name: str = layout.CONFIG
     )
 
 
-def _copy_data(folder: Path, outcome: Outcome, config: dict[str, Any]) -> list[dict[str, str]]:
-    """Keep the station files as they were read, and point `config` at the copies."""
+def _copy_files(folder: Path, outcome: Outcome) -> dict[str, Any]:
+    """Keep the files as they were read. Returns what run.json says of them, under `data` and `archive`."""
     shutil.rmtree(folder / layout.DATA, ignore_errors=True)  # left by an attempt that is being resumed
     (folder / layout.DATA).mkdir()
-    entries = []
-    for source, section in zip(outcome.sources, [config["data"], *config["data"]["join"]], strict=True):
-        name = Path(source.name)
-        stem, suffix = slug(name.stem), f".{slug(name.suffix)}" if name.suffix else ""
-        while (folder / layout.DATA / f"{stem}{suffix}").exists():
-            stem += "-joined"
-        copy = f"{layout.DATA}/{stem}{suffix}"
-        (folder / copy).write_bytes(source.content)
+    files: dict[str, Any] = {"data": [_copy(folder, source, "-joined") for source in outcome.sources]}
+    if outcome.archive:
+        files["archive"] = _copy(folder, outcome.archive, "-forecasts")
+    return files
+
+
+def _copy(folder: Path, source: Source, if_taken: str) -> dict[str, str]:
+    name = Path(source.name)
+    stem, suffix = slug(name.stem), f".{slug(name.suffix)}" if name.suffix else ""
+    while (folder / layout.DATA / f"{stem}{suffix}").exists():
+        stem += if_taken
+    copy = f"{layout.DATA}/{stem}{suffix}"
+    (folder / copy).write_bytes(source.content)
+    return {"file": source.name, "copy": copy, "sha256": hashlib.sha256(source.content).hexdigest()}
+
+
+def _pointing_at(files: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
+    """The spec with the run's copies in the place of its files."""
+    config = deepcopy(config)
+    for entry, section in zip(files["data"], [config["data"], *config["data"]["join"]], strict=True):
         if section["path"]:  # a generated record has none
-            section["path"] = copy
-        entries.append({"file": source.name, "copy": copy, "sha256": hashlib.sha256(source.content).hexdigest()})
-    return entries
+            section["path"] = entry["copy"]
+    if "archive" in files:
+        config["future"]["archive"] = files["archive"]["copy"]
+    return config

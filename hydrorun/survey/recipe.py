@@ -10,13 +10,18 @@ import yaml
 from hydrorun.spec.errors import InputError, listed
 from hydrorun.stations.columns import is_label, suggests
 from hydrorun.stations.processing.gaps import unbroken
+from hydrorun.stations.processing.shifted import holds_later_values
 from hydrorun.stations.record import Record
-from hydrorun.stations.step import DAY, HOUR
+from hydrorun.stations.step import DAY, HOUR, iso
 
 _TEST = 0.3
 _VALIDATION = {False: 0.15, True: 0.1}
 """A record in months has fewer samples to spare."""
 _LEAST_STEPS = 40
+_LEAST_TESTED = 180
+_CLOSED_DAYS = 60
+_CLOSED_STEPS = 6
+"""A column that stopped so many days and steps before the target is taken to have closed."""
 _LEAST_CALIBRATION = 24
 _LEAST_FOR_NETWORKS = 600
 _MOST_COLUMNS = 8
@@ -50,9 +55,12 @@ def default_horizons(record: Record) -> list[int]:
     return [1, 2, 3] if step.whole_days else [1, 3, 6]
 
 
-def recipe_for(record: Record, data: Mapping[str, Any], horizons: list[int]) -> Recipe:
-    """Values from the test period play no part in it; only which of them are missing does."""
-    before = len(record) - round(_TEST * len(record))
+def recipe_for(record: Record, data: Mapping[str, Any], horizons: list[int], archive: str | None = None) -> Recipe:
+    """Values from the test period play no part in it; only which of them are missing does.
+
+    `archive` is the path of the weather forecasts that the record holds.
+    """
+    before, test = _test_period(record)
     usable = unbroken(record.observed[record.target], 4)[:before]
     if usable.sum() < _LEAST_STEPS + 3 * max(horizons):
         raise InputError(
@@ -72,13 +80,37 @@ def recipe_for(record: Record, data: Mapping[str, Any], horizons: list[int]) -> 
     columns = _columns(record, training, recipe.notes)
     (_coarse if record.step.months else _fine)(recipe, record, columns, training, int(usable[:training].sum()))
     recipe.lines.append("")
-    recipe.add("split", {"test": _TEST, "validation": validation}, "the record's end is kept to score the model")
+    if archive:
+        _future(recipe, record, columns, archive)
+    recipe.add("split", {"test": test, "validation": validation}, "the record's end is kept to score the model")
     recipe.add("horizons", horizons, f"{record.step.noun}s ahead")
     if usable[training:].sum() >= _LEAST_CALIBRATION + max(horizons):
         recipe.add("intervals", [0.9], "90% intervals, set on the validation period")
+        recipe.lines.append(f"{'# thresholds: {flood: 100}':{_COMMENTS_AT}}# would add the chance of passing 100")
     else:
         recipe.notes.append("The record is too short to set intervals on.")
+    recipe.add("refit", True, "then train again on all of it, for hydrorun forecast")
     return recipe
+
+
+def _test_period(record: Record) -> tuple[int, float | str]:
+    """Its first step, and its key. It starts with any archive that starts late, so that it shows what that gains."""
+    usual = len(record) - round(_TEST * len(record))
+    if record.weather and record.weather[0].issued is not None:
+        first = int(record.steps_at(record.weather[0].issued).min()) + 1
+        if usual < first <= len(record) - _LEAST_TESTED:
+            return first, iso(record.times[first])
+    return usual, _TEST
+
+
+def _future(recipe: Recipe, record: Record, columns: list[str], archive: str) -> None:
+    forecast = list(record.weather[0].values)
+    if unused := [name for name in forecast if name not in columns]:
+        recipe.notes.append(f"The forecasts of {listed(unused)} are not used, as the record's own values are left out.")
+    if used := [name for name in forecast if name in columns]:
+        recipe.lines.append("future:")
+        recipe.add("  columns", used, "their coming values are inputs too")
+        recipe.add("  archive", archive, "the weather forecasts that were at hand")
 
 
 def _columns(record: Record, training: int, notes: list[str]) -> list[str]:
@@ -87,10 +119,19 @@ def _columns(record: Record, training: int, notes: list[str]) -> list[str]:
     periods = np.array_split(np.flatnonzero(own), 3)
     series = [name for name in record.observed if name != record.target and not is_label(name)]
 
+    ends = {name: int(np.flatnonzero(np.isfinite(values)).max(initial=0)) for name, values in record.observed.items()}
+
+    def has_closed(name: str) -> bool:
+        last, own = ends[name], ends[record.target]
+        return own - last >= _CLOSED_STEPS and (record.times[own] - record.times[last]).days >= _CLOSED_DAYS
+
     def fault(name: str) -> str | None:
         whole, values = unbroken(record.observed[name], 4), record.observed[name][:training]
+        later = holds_later_values(record, name, training)
         faults = {
+            f"it ends at {iso(record.times[ends[name]])}": has_closed(name),
             "too many gaps": any(whole[rows].mean() < _COMPLETE for rows in periods),
+            f"it seems to hold later values: {later}": later is not None,
             "nearly constant": len(np.unique(values[np.isfinite(values)])) <= 2,
             "simulated": suggests(name, "simulated"),
             "the record is short": short and not (record.columns[name].kind or suggests(name, "elsewhere")),
@@ -104,6 +145,12 @@ def _columns(record: Record, training: int, notes: list[str]) -> list[str]:
     left |= {name: "unreadable; see hydrorun inspect" for name in record.faults if record.columns[name].kind}
     if left:
         notes.append(f"Left out: {listed(f'{name} ({reason})' for name, reason in left.items())}.")
+    for name in kept[: _MOST_COLUMNS - 1]:
+        if (lag := ends[record.target] - ends[name]) > 0:
+            notes.append(
+                f"{name} ends {record.step.span(lag)} before {record.target}. A forecast needs both up to its issue "
+                f"time; if {name} always comes late, remove it from the spec."
+            )
     return [record.target, *kept[: _MOST_COLUMNS - 1]]
 
 

@@ -27,10 +27,14 @@ def audit(
     progress = progress or Progress()
     parsed, origin = load_spec(spec, {**(overrides or {}), **({"device": device} if device else {})})
 
-    from hydrorun.stations.loading import load_record, with_fill
+    if parsed.future:
+        origin.notes.append("An audit is of decompositions, so it leaves future out. fit scores the weather forecasts.")
+    parsed = parsed.model_copy(update={"future": None, "refit": False})
+
+    from hydrorun.stations.loading import load_inputs, with_fill
 
     with origin.locating():
-        record = load_record(parsed.data)
+        record = load_inputs(parsed)
 
         from hydrorun.evaluation.checks import check_test_data
         from hydrorun.evaluation.running import prepare_experiments, run_experiments

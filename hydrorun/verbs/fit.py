@@ -34,10 +34,10 @@ def fit(
     parsed, origin = load_spec(spec, {**(overrides or {}), **({"device": device} if device else {})})
 
     # Each step imports what it needs, so that a fault in the spec or a file is reported before torch loads.
-    from hydrorun.stations.loading import load_record
+    from hydrorun.stations.loading import load_inputs
 
     with origin.locating():
-        record = load_record(parsed.data)
+        record = load_inputs(parsed)
         notes = [*origin.notes, *record.notes]
         if parsed.sweep:
             notes.append("fit runs one experiment and passes over the sweep section. hydrorun sweep runs the grid.")

@@ -1,100 +1,85 @@
-"""`forecast`: a stored run and the latest data to forecasts with intervals."""
+"""`forecast`: stored runs and the latest data to forecasts with intervals and chances."""
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from datetime import datetime, timedelta
 from typing import Any
 
-import pandas as pd
+from pydantic import TypeAdapter, ValidationError
 
-from hydrorun.operation.latest_record import latest_record
-from hydrorun.operation.stored_intervals import stored_intervals
-from hydrorun.reporting.drawing.saving import save_figure
-from hydrorun.reporting.forecast.outlook import fan_chart
+from hydrorun.operation.gauges import Gauge, data_files, find_gauges, is_one_run, weather_file
+from hydrorun.operation.latest_record import read_latest
+from hydrorun.operation.timing import parse_age, parse_time
+from hydrorun.reporting.forecast.tables import by_risk
 from hydrorun.spec.data_overrides import data_keys
-from hydrorun.spec.errors import InputError, listed, writing
-from hydrorun.stations.processing.suspects import newest_value_warnings
-from hydrorun.stations.record import Record
-from hydrorun.store import layout
-from hydrorun.store.run import Run, load_run
-from hydrorun.store.tables import write_table
+from hydrorun.spec.errors import InputError, listed, one_of_many
+from hydrorun.spec.operation import Threshold, Thresholds
+from hydrorun.spec.origin import explain
+from hydrorun.store.run import Run
+from hydrorun.store.sweep import Sweep
+from hydrorun.workflows.outlook import Bulletin, Outlook
+
+__all__ = ["Bulletin", "Outlook", "forecast"]
 
 File = str | os.PathLike[str]
-_FORMATS = ("png", "pdf", "svg")
-
-
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    """The forecasts of one issue time."""
-
-    run: Run
-    record: Record
-    issue: int
-    table: pd.DataFrame
-    warnings: list[str]
-
-    def __repr__(self) -> str:
-        return "\n".join([self.table.to_string(index=False), *self.warnings])
-
-    @property
-    def default_file(self) -> Path:
-        stamp = f"{self.table['issued'].iloc[0]:%Y%m%d-%H%M}".removesuffix("-0000")
-        return self.run.folder / layout.ISSUED / f"{stamp}.csv"
-
-    def write(self, file: File) -> None:
-        """The table as CSV, replaced in one step. Only an earlier forecast is ever replaced."""
-        path = Path(file)
-        with writing(path, "--output"):
-            if path.exists() and path.stat().st_size and not _is_forecast(path):
-                raise InputError(f"{path}: exists, and is not a forecast. Choose another --output.")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_table(self.table, path)
-
-    def plot(self, file: File) -> None:
-        """The fan chart."""
-        path = Path(file)
-        if path.suffix[1:] not in _FORMATS:
-            raise InputError(f"{path}: a chart's name ends in {listed(_FORMATS, 'or')}. Choose another --plot.")
-        info, plots = self.run.info, {"formats": [path.suffix[1:]], "dpi": 150}
-        with writing(path, "--plot"):
-            save_figure(
-                path.parent, path.stem, "", lambda: fan_chart(self.table, self.record, self.issue, info), plots, False
-            )
-
-
-def _is_forecast(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.readline(200).startswith(b"issued,valid,horizon,forecast")
 
 
 def forecast(
-    run: File | Run,
+    run: File | Run | Sweep | Sequence[File | Run | Sweep],
     data: File | Sequence[File] | None = None,
     *,
+    future: File | None = None,
+    thresholds: Mapping[str, Any] | Sequence[float] | float | None = None,
+    at: str | datetime | None = None,
+    max_age: str | timedelta | None = None,
     overrides: Mapping[str, Any] | None = None,
     device: str = "cpu",
-) -> Outlook:
-    """Forecast from the newest observation in `data`, or else in the run's own record.
+) -> Outlook | Bulletin:
+    """Forecast from the end of `data`, or else of the run's own record. Nothing is written until it is asked for.
 
-    `data` is the station's file, then one for each joined station. `overrides` holds keys of the `data` section.
+    One run gives an `Outlook`. A list, a folder of runs or a sweep over stations gives a `Bulletin`, in which a gauge
+    that fails stops no other. `data` is the station's file, then one for each joined station; or a folder. `future` is
+    a weather forecast, or a folder of them. `thresholds` is as in a spec, and `overrides` has keys of `data` there.
     """
-    if not isinstance(run, Run):
-        run = load_run(Path(run) / layout.BEST if (Path(run) / layout.SWEEP_INFO).exists() else run)
+    given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
     files = [data] if isinstance(data, str | os.PathLike) else list(data or [])
-    record = latest_record(run, files, data_keys(overrides))
+    asked, age, keys = _thresholds(thresholds), parse_age(max_age), data_keys(overrides)
+    is_one = not isinstance(run, list | tuple) and is_one_run(given[0])
+    gauges = find_gauges(given)
 
-    from hydrorun.operation.issuing import forecast_rows, issue_latest
-    from hydrorun.store.model import load_forecaster
+    def outlook(gauge: Gauge) -> Outlook:
+        own, stored = data_files(gauge.run, files), gauge.run
+        until = parse_time(at, stored.step.whole_days, stored.info.get("utc_offset"))
+        latest = read_latest(stored, own, keys, until)
+        reads_weather = bool(stored.specs[0].get("future"))
+        if future and not reads_weather and is_one:
+            raise InputError(
+                f"--future: {stored.name} was fitted without weather forecasts. Add future: [rain] to its spec, and "
+                "fit it again."
+            )
 
-    forecaster = load_forecaster(run, device)
-    issue, values, warnings = issue_latest(forecaster, record)
-    intervals = forecaster.intervals or stored_intervals(run, record.times[issue])
-    warnings += newest_value_warnings(record, issue)
-    if any(each.window > issue for each in intervals.values()) and record.times[0] > run.series["time"].iloc[0]:
-        warnings.append("The intervals cannot follow the last year's errors, for the file does not go back so far.")
-    if not intervals:
-        warnings.append("The run has too few forecasts outside its training period to set intervals on.")
-    if run.look_ahead:
-        warnings.append("This model was fitted with look-ahead. Expect the skill of its live scores, not of its test.")
-    return Outlook(run, record, issue, forecast_rows(forecaster, intervals, record, issue, values), warnings)
+        from hydrorun.operation.issuing import Request, issue_forecast  # torch loads once the files are found sound
+        from hydrorun.store.model import load_forecaster
+
+        weather = weather_file(stored, future, own) if future and reads_weather else None
+        issued = issue_forecast(stored, load_forecaster(stored, device), latest, Request(weather, asked, until, age))
+        return Outlook(**vars(issued), older_runs=gauge.older)
+
+    if is_one:
+        for error in gauges.failures.values():
+            raise error
+        return outlook(gauges.found[0])
+    outlooks = []
+    for gauge in gauges.found:
+        with one_of_many(gauge.run.name, gauges.failures):
+            outlooks.append(outlook(gauge))
+    if future and (without := [each.run.name for each in outlooks if not each.run.specs[0].get("future")]):
+        gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without)}.")
+    return Bulletin(by_risk(outlooks), gauges.failures, gauges.notes)
+
+
+def _thresholds(given: Any) -> dict[str, Threshold]:
+    try:
+        return {} if given is None else TypeAdapter(Thresholds).validate_python(given)
+    except ValidationError as error:
+        raise InputError(f"--threshold: {explain(error.errors()[0])[1]}") from None

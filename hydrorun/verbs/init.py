@@ -8,8 +8,11 @@ from typing import Any
 
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.errors import InputError, writing
-from hydrorun.spec.experiment import MAX_HORIZON
+from hydrorun.spec.experiment import MAX_HORIZON, Spec
+from hydrorun.spec.models import LinearSpec
+from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.loading import load_record
+from hydrorun.stations.weather.archive import file_for, with_archive
 from hydrorun.store.folder import slug
 from hydrorun.studies.bundled import RECORDS
 from hydrorun.survey.recipe import default_horizons, recipe_for
@@ -35,10 +38,12 @@ def init(
     overrides: Mapping[str, Any] | None = None,
     example: bool = False,
     force: bool = False,
+    future: str | os.PathLike[str] | None = None,
 ) -> WrittenSpec:
     """Write the spec that suits `file`, or with `example` a copy of the Fulda's record and its spec.
 
-    `overrides` holds keys of the `data` section. Another spec is replaced only with `force`.
+    `overrides` holds keys of the `data` section. Another spec is replaced only with `force`. `future` is an archive
+    of weather forecasts, or a folder with one for each station.
     """
     if example == (file is not None):
         raise InputError("Name a station file, as in: hydrorun init river.csv; or use --example, without one.")
@@ -52,11 +57,17 @@ def init(
     with with_set_hints(source):
         data = data_section(given, overrides)
         record = load_record(data)
+        archive = _archive(Path(future).expanduser(), source) if future else None
+        if archive:
+            record = with_archive(record, Spec(data=data, model=LinearSpec(), future=FutureSpec(archive=archive)))
     copy = path.with_name(_EXAMPLE) if example else None
     keys = data.model_dump(mode="json", exclude_defaults=True) | {"path": copy or source}
     for section in (keys, *keys.get("join", [])):
         section["path"] = _seen_from(path.parent, Path(section["path"]))
-    recipe = recipe_for(record, keys, sorted(set(horizons or default_horizons(record))))
+    horizons = sorted(set(horizons or default_horizons(record)))
+    recipe = recipe_for(record, keys, horizons, _seen_from(path.parent, archive) if archive else None)
+    if future and not archive:
+        recipe.notes.append(f"{future} has no {source.stem}-forecasts.csv, so this spec uses no weather forecasts.")
     files = {path: recipe.text.encode()} | ({copy: source.read_bytes()} if copy else {})
     with writing(path, "--output"):
         for each, content in files.items():
@@ -67,6 +78,10 @@ def init(
         for each, content in files.items():
             each.write_bytes(content)
     return WrittenSpec(path, recipe.text, [*record.notes, *recipe.notes])
+
+
+def _archive(future: Path, station: Path) -> Path | None:
+    return file_for(future, station) if future.is_dir() else future
 
 
 def _seen_from(folder: Path, file: Path) -> str:

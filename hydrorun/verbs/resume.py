@@ -8,7 +8,7 @@ from hydrorun.search.grid import Grid
 from hydrorun.search.tuning import Tuner
 from hydrorun.search.workers.opening import open_workers
 from hydrorun.spec.loading import load_spec
-from hydrorun.stations.loading import load_record
+from hydrorun.stations.loading import load_inputs
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft
 from hydrorun.store.journal import check_files, read_start
@@ -41,6 +41,6 @@ def resume(
                 if is_sweep:
                     sweep_into(draft, Grid(spec), workers, progress)
                 else:
-                    record = load_record(spec.data)
+                    record = load_inputs(spec)
                     search_into(draft, spec, record, Tuner(spec, record), workers, progress, record.notes)
     return load_sweep(folder) if is_sweep else load_run(folder)

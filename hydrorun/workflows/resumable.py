@@ -13,7 +13,11 @@ from hydrorun.store.journal import Journal, TrialsFile, locked
 
 
 def files_of(spec: Spec) -> list[str]:
-    return [str(Path(file.path)) for file in (spec.data, *spec.data.join) if file.path]
+    files = [file.path for file in (spec.data, *spec.data.join)]
+    archive = spec.future.archive if spec.future else None
+    if archive:
+        files += sorted(filter(Path.is_file, archive.iterdir())) if archive.is_dir() else [archive]
+    return [str(Path(file)) for file in files if file]
 
 
 @contextmanager

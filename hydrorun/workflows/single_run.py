@@ -11,6 +11,7 @@ import pandas as pd
 from hydrorun.evaluation.cross_validation import fold_stacks, score_folds
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.outcome import Outcome
+from hydrorun.evaluation.refitting import add_refit
 from hydrorun.evaluation.running import prepare_experiments, run_experiments
 from hydrorun.forecasting.progress import Progress
 from hydrorun.reporting.run.publish import publish
@@ -23,10 +24,12 @@ from hydrorun.store.write import write_outcome
 
 
 def train_and_score(spec: Spec, experiments: list[Experiment], workers: Workers, progress: Progress) -> Outcome:
-    """The outcome of the experiments that were prepared from `spec`, with its folds if it has `cv`."""
+    """The outcome of the experiments that were prepared from `spec`, with its folds and its refit if it asks."""
     outcome = run_experiments(spec, experiments)
     if spec.cv:
         outcome.tables["folds"] = _cross_validate(spec, spec.cv.folds, experiments[0], workers, progress)
+    if spec.refit:
+        add_refit(outcome, experiments, progress)
     return outcome
 
 

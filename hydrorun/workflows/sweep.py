@@ -8,6 +8,7 @@ from hydrorun.search.grid import Grid, Point, grid_of
 from hydrorun.search.workers.base import Workers
 from hydrorun.spec.errors import HydrorunError, RunError
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.loading import names_a_file
 from hydrorun.stations.loading import with_fill
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, replace_text, slug
@@ -19,7 +20,8 @@ from hydrorun.workflows.single_run import fit_into
 
 
 def swept_files(spec: Spec) -> list[str]:
-    return [*files_of(spec), *(file for key, files in grid_of(spec).items() if key.endswith(".path") for file in files)]
+    swept = [file for key, files in grid_of(spec).items() if names_a_file(key) for file in files if file]
+    return [*files_of(spec), *swept]
 
 
 def sweep_into(draft: Draft, grid: Grid, workers: Workers, progress: Progress) -> None:

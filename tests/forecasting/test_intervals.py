@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from hydrorun.forecasting.intervals import Cases, Intervals
+from hydrorun.forecasting.uncertainty.cases import Cases
+from hydrorun.forecasting.uncertainty.intervals import Intervals
 from hydrorun.spec.errors import InputError
 from tests.helpers import river, series, tables
 

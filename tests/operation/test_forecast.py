@@ -34,7 +34,7 @@ def assert_repeats_the_stored_forecasts(run, station, frame=FRAME, cuts=(495, 65
     for cut in cuts:
         got = hydrorun.forecast(run.folder, station(frame[: cut + 1])).table
         expected = stored[stored["issued"] == got["issued"][0]][COLUMNS].reset_index(drop=True)
-        pd.testing.assert_frame_equal(got, expected, check_dtype=False, rtol=1e-8)
+        pd.testing.assert_frame_equal(got[COLUMNS], expected, check_dtype=False, rtol=1e-8)
     return got
 
 
@@ -68,9 +68,10 @@ def test_a_short_file_with_other_headings_gives_the_same_forecast(run, station):
 def test_the_command_writes_a_table_and_a_chart(run, tmp_path):
     result = cli("forecast", run.folder, "--output", tmp_path / "out.csv")
     table = pd.read_csv(tmp_path / "out.csv")
-    assert (result.exit_code, table.columns.tolist()) == (0, COLUMNS)
+    assert (result.exit_code, table.columns.tolist()) == (0, [*COLUMNS, "gauge", "unit", "notes"])
     assert table["valid"].tolist() == ["2002-12-02", "2002-12-04"]
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+    assert "River bulletin" in (tmp_path / "out.html").read_text(encoding="utf-8")
     assert pd.read_csv(io.StringIO(cli("forecast", run.folder, "--output", "-").stdout)).equals(table)
 
 

@@ -95,7 +95,7 @@ def test_no_number_is_cut_when_the_table_is_too_wide(runs, folder):
     ("options", "expected"),
     [
         (["--metrics", "NSEE"], "Did you mean 'NSE'?"),
-        (["--phases", "cv"], "train, validation, test and live"),
+        (["--phases", "cv"], "test, live and perfect"),
         (["--horizons", "9"], "no run forecasts t+9"),
         (["--horizons", "one"], "whole numbers"),
         (["--against", "rian"], "Did you mean 'rain'?"),

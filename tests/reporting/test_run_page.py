@@ -27,6 +27,7 @@ def leaky(tmp_path_factory):
         "search": {"population": 3, "generations": 1, "per_model": False, "space": {"lags.target": [2, 3, 4]}},
         "optimizer": {"epochs": 10},
         "horizons": [1, 2],
+        "thresholds": {"flood": 6},
         "plots": {"formats": ["png", "svg"], "dpi": 50},
     }
     return hydrorun.fit(spec, folder)

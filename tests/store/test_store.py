@@ -86,7 +86,7 @@ def test_the_folder_holds_what_is_promised(spec, tmp_path):
         *("config.yaml", "run.json", "metrics.csv", "forecasts.csv", "history.csv"),
         *("model.json", "model.safetensors", "plots", "report.html"),
     }
-    assert (run.info["format"], run.info["status"], run.info["look_ahead"]) == (1, "complete", False)
+    assert (run.info["format"], run.info["status"], run.info["look_ahead"]) == (layout.FORMAT, "complete", False)
     assert [len(entry["sha256"]) for entry in run.info["data"]] == [64, 64]
     assert list(run.metrics)[:10] == ["forecaster", "phase", "horizon", "n", "RMSE", "NSE", "R", "PFC", "SNR", "PPTS5"]
     assert list(run.forecasts)[:6] == ["issued", "valid", "horizon", "phase", "observed", "forecast"]

@@ -1,12 +1,17 @@
 """The options of `hydrorun fit`."""
 
-from hydrorun.cli.options import Assignments, Device, Jobs, Out, Resume, Scheduler, SpecFile, parse_overrides
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hydrorun.cli.options import Assignments, Device, Jobs, Out, Resume, Scheduler, parse_overrides
 from hydrorun.cli.output.console import reporting_errors
-from hydrorun.cli.starting import run_or_resume
+from hydrorun.cli.starting import run_each, run_or_resume
 
 
 def fit(
-    spec: SpecFile = None,
+    specs: Annotated[list[Path] | None, typer.Argument(metavar="SPEC...", help="The experiments' YAML files.")] = None,
     out: Out = None,
     assignments: Assignments = None,
     device: Device = None,
@@ -14,10 +19,12 @@ def fit(
     scheduler: Scheduler = None,
     resume: Resume = None,
 ) -> None:
-    """Run one experiment; write its scores, plots and report."""
+    """Run each experiment; write its scores, plots and report."""
     with reporting_errors():
         from hydrorun.verbs.fit import fit
 
-        run_or_resume(
-            fit, spec, resume, jobs, scheduler, out=out, overrides=parse_overrides(assignments), device=device
-        )
+        options = {"out": out, "overrides": parse_overrides(assignments), "device": device}
+        if specs and len(specs) > 1 and not resume:
+            run_each(fit, specs, jobs=jobs, scheduler=scheduler, **options)
+        else:
+            run_or_resume(fit, specs[0] if specs else None, resume, jobs, scheduler, **options)

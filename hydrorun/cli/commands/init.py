@@ -1,27 +1,52 @@
 """The options of `hydrorun init`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hydrorun.cli.options import ReaderKeys, Target, list_option, parse_numbers, parse_reader_keys
-from hydrorun.cli.output.console import reporting_errors
+from hydrorun.cli.output.console import fail_for, reporting_errors
+from hydrorun.spec.errors import InputError, one_of_many
 
 
 def init(
-    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A station file, as the agency gives it.")] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="FILE...", help="Station files, as the agency gives them.")
+    ] = None,
     horizons: Annotated[str | None, list_option("Steps ahead, such as 1,2,3.")] = None,
-    output: Annotated[Path | None, typer.Option(metavar="SPEC", help="Default: the file's name, here.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="SPEC", help="For several files, a folder.  [default: the file's name, here]")
+    ] = None,
+    future: Annotated[
+        Path | None, typer.Option(metavar="ARCHIVE", help="Past weather forecasts, or a folder of them.")
+    ] = None,
     target: Target = None,
     assignments: ReaderKeys = None,
     example: Annotated[bool, typer.Option("--example", help="Use a copy of a bundled record.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a spec of the same name.")] = False,
 ) -> None:
-    """Write the spec that suits a station file."""
+    """Write the spec that suits each station file."""
     with reporting_errors():
-        from hydrorun.cli.output.records import print_spec
-        from hydrorun.verbs.init import init
+        from hydrorun.cli.output.records import print_spec, print_specs
+        from hydrorun.store.folder import slug
+        from hydrorun.verbs.init import WrittenSpec, init
 
         steps, keys = parse_numbers("--horizons", horizons), parse_reader_keys(assignments, target)
-        print_spec(init(file, output, horizons=steps, overrides=keys, example=example, force=force))
+        write = partial(init, horizons=steps, overrides=keys, example=example, force=force, future=future)
+        is_folder = bool(output and (output.is_dir() or not output.suffix))
+        if not files or (len(files) == 1 and not is_folder):
+            print_spec(write(files[0] if files else None, output))
+            return
+        if output and not is_folder:
+            raise InputError(f"--output {output}: each file gets a spec of its own. Name a folder for them.")
+        written, failures = dict[Path, WrittenSpec](), dict[str, Exception]()
+        for file in files:
+            with one_of_many(str(file), failures):
+                path = (output or Path()) / f"{slug(file.stem)}.yaml"
+                if path in written:
+                    raise InputError(f"another file has this name too, and has taken {path}. Rename one of them.")
+                written[path] = write(file, path)
+        print_specs(list(written.values()))
+        fail_for(failures, len(files), "file")

@@ -26,11 +26,13 @@ def report(
         Format | None, typer.Option("--format", help="Default: by the ending of --output, else table.")
     ] = None,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to a file instead of printing.")] = None,
-    phases: Annotated[str | None, list_option("Of train, validation, test and live.  [default: test,live]")] = None,
+    phases: Annotated[
+        str | None, list_option("Of train, validation, test, live and perfect.  [default: test,live]")
+    ] = None,
     metrics: Annotated[str | None, list_option("Any metrics, or all.  [default: RMSE,NSE,KGE,Gbench]")] = None,
     horizons: Annotated[str | None, list_option("Such as 1,3 or 1-5.  [default: all]")] = None,
     baselines: Annotated[
-        str | None, list_option("Of persistence, climatology and linear; or none.  [default: persistence]")
+        str | None, list_option("Of persistence, climatology, linear and past_only; or none.  [default: persistence]")
     ] = None,
     against: Annotated[
         str | None, typer.Option(metavar="RUN", help="Test against this run, or persistence.  [default: the best]")

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.text import Text
 
 from hydrorun.reporting.formats.terminal import PIPED_WIDTH, say
-from hydrorun.spec.errors import HydrorunError, printable
+from hydrorun.spec.errors import HydrorunError, counted, describe_failure, listed, printable
 
 
 def open_console(stderr: bool = False) -> Console:
@@ -44,22 +44,29 @@ def reporting_errors() -> Iterator[None]:
         _fail("Interrupted.", 130, label="")
     except HydrorunError as error:
         _fail(str(error), error.exit_code)
-    except MemoryError:
-        _fail("The computer ran out of memory. Use fewer lags, a smaller model, or data.resample.", 1)
-    except BrokenPipeError:
+    except (BrokenPipeError, typer.Exit):
         raise  # typer ends quietly when the reader of a pipe has gone
     except Exception as error:
         if os.environ.get("HYDRORUN_DEBUG"):
             raise
-        _fail(
-            f"hydrorun failed unexpectedly ({type(error).__name__}: {error}). This is a bug. Run the command "
-            "again with HYDRORUN_DEBUG=1 in the environment to see where, and report it.",
-            1,
-        )
+        _fail(describe_failure(error), 1)
 
 
-def _fail(message: str, code: int, label: str = "Error:") -> None:
+def fail_for(failures: Mapping[str, Exception], total: int, what: str) -> None:
+    """Name each of many that failed, and exit with an error if any did."""
+    for name, error in failures.items():
+        _print_error(f"{name}: {describe_failure(error).removeprefix(f'{name}: ')}")
+    if failures:
+        code = min(error.exit_code if isinstance(error, HydrorunError) else 1 for error in failures.values())
+        _fail(f"{len(failures)} of {counted(total, what)} failed: {listed(failures)}.", code)
+
+
+def _print_error(message: str, label: str = "Error:") -> None:
     """An error stays on one line, so that it can be searched for; a terminal folds it."""
     text = Text.assemble((f"{label} " if label else "", "bold red"), printable(message))
     open_console(stderr=True).print(text, soft_wrap=True)
+
+
+def _fail(message: str, code: int, label: str = "Error:") -> None:
+    _print_error(message, label)
     raise typer.Exit(code) from None

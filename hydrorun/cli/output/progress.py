@@ -48,6 +48,9 @@ class ConsoleProgress(Progress):
         if self.console.is_terminal:
             self.bar.stop()
 
+    def heading(self, text: str) -> None:
+        say(self.console, text, "bold")
+
     def note(self, text: str) -> None:
         if text not in self.said:  # the models of one run often have the same to say
             self.said.add(text)

@@ -19,6 +19,16 @@ def print_spec(spec: WrittenSpec) -> None:
     console.print(printable(f"Next: hydrorun fit {shlex.quote(str(spec.path))}"), soft_wrap=True)
 
 
+def print_specs(specs: list[WrittenSpec]) -> None:
+    console = open_console()
+    for spec in specs:
+        print_notes(f"{spec.path.stem}: {note}" for note in spec.notes)
+        show_path(console, "Wrote", spec.path)
+    if specs:
+        paths = " ".join(shlex.quote(str(spec.path)) for spec in specs)
+        console.print(printable(f"Next: hydrorun fit {paths}"), soft_wrap=True)
+
+
 def print_inspection(inspection: Inspection, as_json: bool, plots: Path | None) -> None:
     print_notes(inspection.record.notes)
     console = open_console()

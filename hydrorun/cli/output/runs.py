@@ -6,7 +6,7 @@ from hydrorun.cli.output.console import open_console, show_path
 from hydrorun.reporting import wording
 from hydrorun.reporting.drawing.style import shown_horizons
 from hydrorun.reporting.formats.terminal import say, show_facts, show_findings, show_table
-from hydrorun.reporting.run.tables import forecaster_table, interval_table, spread_table
+from hydrorun.reporting.run.tables import chance_table, forecaster_table, interval_table, spread_table, summary_table
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
 from hydrorun.spec.errors import printable
@@ -19,9 +19,8 @@ def print_run(run: Run) -> None:
     console = open_console()
     show_facts(console, run.name, wording.design(run))
     folds = fold_table(run, shown_horizons(run))
-    for table in filter(
-        None, [*structure_tables(run, 3), folds, forecaster_table(run), interval_table(run), spread_table(run)]
-    ):
+    scores = [forecaster_table(run), interval_table(run), chance_table(run), spread_table(run)]
+    for table in filter(None, [*structure_tables(run, 3), folds, *scores]):
         show_table(console, table)
         console.print()
     for note in wording.undefined_metrics(run):
@@ -34,6 +33,18 @@ def print_run(run: Run) -> None:
             printable(f"Next: hydrorun forecast {shlex.quote(str(run.folder))} --data LATEST"), soft_wrap=True
         )
     show_path(console, "Report", run.report)
+
+
+def print_runs(runs: list[Run]) -> None:
+    console = open_console()
+    show_table(console, summary_table(runs))
+    console.print()
+    findings = [(f"{run.name}: {sentence}", True) for run in runs for sentence, bad in wording.verdict(run) if bad]
+    show_findings(console, findings)
+    for run in runs:
+        show_path(console, "Report", run.report)
+    folder = shlex.quote(str(runs[0].folder.parent))
+    console.print(printable(f"Next: hydrorun forecast {folder} --data FOLDER"), soft_wrap=True)
 
 
 def print_sweep(sweep: Sweep) -> None:

@@ -13,6 +13,7 @@ from hydrorun.spec.base import TARGET
 from hydrorun.spec.errors import SpecError, listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import AUTO, EVERY, ColumnLags, Lags
+from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.columns import is_label
 from hydrorun.stations.processing.gaps import unbroken
 from hydrorun.stations.record import Record
@@ -34,10 +35,12 @@ def resolve_spec(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[s
         lags = choose_lags(lags, transform, spec.horizons, record, split.train)
         if unrelated := [column for column, each in lags.items() if each == []]:
             notes.append(f"lags: auto finds no delay at which {listed(unrelated, 'or')} tells about {record.target}.")
+    future = _resolve_future(spec, record)
+    coming = future.columns if future else []
     for column, names in transform.items():
         if "change" in names and column != record.target:
             raise SpecError(f"transform.{column}", f"change applies to the target ({record.target}) only. Remove it.")
-        if column not in (*lags, *means, record.target):
+        if column not in (*lags, *means, *coming, record.target):
             notes.append(f"{column} has a transform but no lags, so it is not used.")
     for key, extent in (("test", spec.split.test), ("validation", spec.split.validation)):
         if isinstance(extent, int) and record.times[0].year <= extent <= record.times[-1].year:
@@ -53,6 +56,7 @@ def resolve_spec(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[s
             "data": spec.data.model_copy(update={"target": record.target}),
             "lags": lags,
             "means": means,
+            "future": future,
             "wavelet": resolve_wavelet(spec.wavelet, lags, record, split, notes),
             "ssa": resolve_ssa(spec.ssa, lags, record),
             "transform": transform,
@@ -69,10 +73,22 @@ def resolve_spec(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[s
             "A whole-record decomposition has an edge at every gap, where its parts are unlike those that the model "
             "learnt from. Forecasts just before a gap can be far off; data.fill bridges short gaps."
         )
-    unused = [name for name in record.observed if name not in (*lags, *means, record.target)]
+    unused = [name for name in record.observed if name not in (*lags, *means, *coming, record.target)]
     if unused and not spec.lags:
         notes.append(f"Only past values of {record.target} are used. To add {listed(unused, 'or')}, set lags.")
     return resolved, notes
+
+
+def _resolve_future(spec: Spec, record: Record) -> FutureSpec | None:
+    if spec.future is None:
+        return None
+    columns = list(dict.fromkeys(record.find(name, "future.columns") for name in spec.future.columns))
+    if record.target in columns:
+        raise SpecError("future", f"{record.target} is what is forecast. Name an input here, such as rain.")
+    columns = columns or list(record.weather[0].values)
+    if len(columns) * max(spec.horizons) > MAX_INPUTS:
+        raise SpecError("future", f"up to t+{max(spec.horizons)}, this makes too many inputs. Use nearer horizons.")
+    return spec.future.model_copy(update={"columns": columns})
 
 
 def named_lags(spec: Spec, record: Record) -> ColumnLags:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.base import as_list
 from hydrorun.spec.errors import InputError, did_you_mean, listed
 
-PHASES = ("train", "validation", "test", "live")
-TESTED = ("test", "live")
+PHASES = ("train", "validation", "test", "live", "perfect")
+TESTED = ("test", "live", "perfect")
 """The phases that forecast the test period."""
 
 
@@ -57,7 +57,7 @@ class Choices:
             _names("--phases", phases, PHASES),
             _names("--metrics", metrics, list(METRICS)),
             _horizons(horizons),
-            [] if no_baselines else _names("--baselines", baselines, BASELINES),
+            [] if no_baselines else _names("--baselines", baselines, (*BASELINES, PAST_ONLY)),
             **others,
         )
         if not 0.5 <= choices.confidence < 1:
@@ -66,7 +66,9 @@ class Choices:
 
     @property
     def shown_phases(self) -> list[str]:
-        return self.phases or list(TESTED)
+        if self.phases and "perfect" in self.phases:  # which is never shown without the honest score
+            return list(dict.fromkeys([*self.phases, "test"]))
+        return self.phases or ["test", "live"]
 
     @property
     def shown_metrics(self) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.reporting.comparison.choices import PHASES, TESTED, Choices
 from hydrorun.reporting.comparison.gather import Group, group_runs, open_runs
 from hydrorun.reporting.comparison.naming import folder_name
@@ -102,11 +102,12 @@ class Comparison:
     def table(self) -> pd.DataFrame:
         """The rows of each run's metrics.csv, with its `run` and `folder` before them and what was found after."""
         choices = self.choices
-        forecasters = ["model", *(BASELINES if choices.baselines is None else choices.baselines)]
+        forecasters = ["model", *((*BASELINES, PAST_ONLY) if choices.baselines is None else choices.baselines)]
         rows = [
             {"run": entry.name, "folder": str(entry.run.folder)} | entry.row
             for entry in self.entries
-            if entry.row["phase"] in (choices.phases or PHASES) and entry.row["forecaster"] in forecasters
+            if entry.row["phase"] in (choices.shown_phases if choices.phases else PHASES)
+            and entry.row["forecaster"] in forecasters
         ]
         table = pd.DataFrame(rows)
         return table.drop(columns=[name for name in METRICS if name not in (choices.metrics or METRICS)])

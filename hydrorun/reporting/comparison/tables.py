@@ -8,7 +8,7 @@ from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.comparison.gather import Group
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable
 from hydrorun.reporting.run.peaks import peak_table
-from hydrorun.reporting.wording import number, three_of
+from hydrorun.reporting.wording import PERFECT, number, three_of
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.scoring.significance import RESAMPLED
 from hydrorun.stations.step import iso
@@ -33,7 +33,7 @@ def three_blocks(blocks: list[Block]) -> list[Block]:
 
 def _phase(entry: Entry) -> str:
     if not entry.is_honest:
-        return Leaky("look-ahead")
+        return Leaky("perfect" if entry.row["phase"] == "perfect" else "look-ahead")
     return str(entry.row["phase"]) if entry.row["forecaster"] == "model" else "baseline"
 
 
@@ -41,11 +41,16 @@ def _is_blank(entry: Entry, metrics: list[str]) -> bool:
     return any(math.isnan(entry.row[name]) for name in metrics)
 
 
+def _marks(entries: list[Entry]) -> list[str]:
+    """What the rows with look-ahead rest on."""
+    marked = [entry for entry in entries if not entry.is_honest]
+    return list(dict.fromkeys(PERFECT if entry.row["phase"] == "perfect" else _LOOK_AHEAD for entry in marked))
+
+
 def _notes(blocks: list[Block], best: str, metrics: list[str]) -> list[str]:
     entries = [entry for block in blocks for entry in block.entries]
     notes = [best] * any(entry.row["best"] for entry in entries)
-    if not all(entry.is_honest for entry in entries):
-        notes.append(_LOOK_AHEAD)
+    notes += _marks(entries)
     if any(entry.times is not None for entry in entries):
         notes.append("Scored again on the samples that all these runs share.")
     reasons = [part for entry in entries for part in str(entry.row["notes"]).split("; ") if _is_blank(entry, metrics)]
@@ -129,7 +134,7 @@ def peak_tables(comparison: Comparison, group: Group, best: str) -> list[TextTab
             groups = [[["", f"Observed ({group.unit})", "", *(number(value, True) for value in observed)]]]
             groups += [_peak_errors(block, observed) for block in blocks]
             headings = ["Horizon", "Run", "Phase", *(iso(time)[:16] for time in observed.index)]
-            notes = [best, *[_LOOK_AHEAD] * any(len(block.honest) < len(block.entries) for block in blocks)]
+            notes = [best, *_marks([entry for block in blocks for entry in block.entries])]
             if any("" in row[3:] for rows in groups for row in rows):
                 notes.append("A cell is empty where a gap, or the start of the test period, left no forecast.")
             tables.append(TextTable(f"Errors on {title}: {group.label}", headings, groups, 3, notes))

@@ -88,8 +88,12 @@ def date_axis(axes: Axes, times: pd.Series) -> None:
 
 
 def rain_panel(axes: Axes, times: pd.Series, rain: np.ndarray, column: Mapping[str, Any]) -> None:
-    """Hanging from the top, as over a hydrograph."""
     axes.fill_between(times, rain, step="mid", color=RAIN, linewidth=0.4, rasterized=True)
+    hang_from_top(axes, column)
+
+
+def hang_from_top(axes: Axes, column: Mapping[str, Any]) -> None:
+    """As rain is drawn over a hydrograph."""
     axes.set_ylim(axes.get_ylim()[1], 0)
     axes.set_ylabel(quantity(column).replace(" (", "\n("))
     axes.spines[["top", "bottom"]].set_visible(False)

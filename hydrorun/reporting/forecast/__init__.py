@@ -1,1 +1,1 @@
-"""What `forecast` shows."""
+"""What `forecast` and `verify` show: `tables`, each gauge's `fan_chart`, and the `bulletin` page."""

@@ -10,6 +10,7 @@ from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.run import score_figures, time_figures
 from hydrorun.reporting.run.convergence_figure import convergence
 from hydrorun.reporting.run.membership_figure import memberships
+from hydrorun.reporting.run.reliability_figure import reliability_diagram
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 
@@ -22,6 +23,7 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
         score_figures.errors,
         "Errors against the observed value. Below the line, the forecast was too low.",
     ),
+    "reliability": (reliability_diagram, "The chances that were given, against how often the threshold was passed."),
     "decomposition": (
         time_figures.decomposition,
         "An input and its parts, around its peak in the test period.",

@@ -5,7 +5,14 @@ from hydrorun.reporting.drawing.style import shown_horizons
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.formats.html import environment
 from hydrorun.reporting.run.peaks import peak_table, peak_text
-from hydrorun.reporting.run.tables import HEADLINE, forecaster_table, interval_table, phase_table, spread_table
+from hydrorun.reporting.run.tables import (
+    HEADLINE,
+    chance_table,
+    forecaster_table,
+    interval_table,
+    phase_table,
+    spread_table,
+)
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.store import layout
 from hydrorun.store.run import Run
@@ -24,6 +31,7 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
             notes=run.info["notes"] + wording.undefined_metrics(run),
             forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
             intervals=interval_table(run),
+            chances=chance_table(run),
             spread=spread_table(run),
             structures=structure_tables(run, 6),
             folds=fold_table(run, shown_horizons(run)),

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.wording import honest_phase, number, quantity, unit_of
 from hydrorun.store.run import Run
@@ -74,6 +74,9 @@ def skill(run: Run) -> Figure:
     lines += [
         ("model", phase, label if run.look_ahead else "Model", c) for phase, label, c in style.forecast_lines(run)
     ]
+    if "weather" in run.forecasts:
+        lines.append((PAST_ONLY, "test", "Past values only", style.COLOURS["model"]))
+        lines.append(("model", "perfect", "Perfect weather (look-ahead)", style.COLOURS["look-ahead"]))
     horizons = run.config["horizons"]
     for axes, metric in zip(grid[0], ("NSE", "RMSE"), strict=True):
         for name, phase, label, colour in lines:

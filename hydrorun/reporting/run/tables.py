@@ -5,9 +5,21 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hydrorun.reporting.formats.document import Leaky, Strong, TextTable
-from hydrorun.reporting.wording import honest_phase, number, period, phase_name, unit_of
+from hydrorun.reporting.wording import (
+    PERFECT,
+    honest_phase,
+    number,
+    period,
+    phase_name,
+    share_text,
+    three_of,
+    threshold_text,
+    unit_of,
+)
+from hydrorun.scoring.chances import ALARM
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.experiment import percent
+from hydrorun.spec.operation import named_thresholds
 from hydrorun.store.run import Run
 
 HEADLINE = ("RMSE", "NSE", "R", "PFC", "PPTS5", "Gbench")
@@ -21,13 +33,18 @@ def scores(row: pd.Series, metrics: Sequence[str]) -> list[str]:
 def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
     """The model beside the baselines on the test period."""
     table = run.metrics
-    shown = table[(table["phase"] == "test") | ((table["phase"] == "live") & (table["forecaster"] == "model"))]
-    names = {"test": Leaky("model, look-ahead") if run.look_ahead else Strong("model"), "live": Strong("model, live")}
+    is_model = table["forecaster"] == "model"
+    shown = table[(table["phase"] == "test") | (table["phase"].isin(["live", "perfect"]) & is_model)]
+    names = {
+        "test": Leaky("model, look-ahead") if run.look_ahead else Strong("model"),
+        "live": Strong("model, live"),
+        "perfect": Leaky("model, perfect"),
+    }
     groups = [
         [
             [
                 f"t+{horizon}",
-                names[row["phase"]] if row["forecaster"] == "model" else row["forecaster"],
+                names[row["phase"]] if row["forecaster"] == "model" else row["forecaster"].replace("_", " "),
                 *scores(row, metrics),
             ]
             for _, row in rows.iterrows()
@@ -35,7 +52,26 @@ def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
         for horizon, rows in shown.groupby("horizon")
     ]
     title = f"Test period, {period(run, 'test')}; errors in {unit_of(run.info['target'])}"
-    return TextTable(title, ["Horizon", "Forecaster", *metrics], groups, labels=2)
+    notes = [f"Past only is the same spec without weather forecasts. {PERFECT}"] if "weather" in run.forecasts else []
+    return TextTable(title, ["Horizon", "Forecaster", *metrics], groups, 2, notes)
+
+
+def summary_table(runs: Sequence[Run]) -> TextTable:
+    """A line for each of several runs."""
+    rows = []
+    for run in runs:
+        phase, horizons = honest_phase(run), three_of(run.config["horizons"])
+        skill = run.metrics[(run.metrics["forecaster"] == "model") & (run.metrics["phase"] == phase)]
+        skill = skill[skill["horizon"].isin(horizons)]
+        held = ""
+        if run.intervals is not None:
+            widest = run.intervals[
+                (run.intervals["phase"] == phase) & (run.intervals["level"] == run.intervals["level"].max())
+            ]
+            held = f"{widest['coverage'].mean():.0%} in {percent(widest['level'].max())}%"
+        rows.append([run.name, ", ".join(map(str, horizons)), " ".join(map(number, skill["Gbench"])), held])
+    notes = ["Gbench is the skill over persistence at each horizon: 0 is no better, and 1 is perfect."]
+    return TextTable("Test scores", ["Run", "Horizons", "Gbench", "Coverage"], [rows], 2, notes)
 
 
 def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
@@ -53,18 +89,49 @@ def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
 def interval_table(run: Run) -> TextTable | None:
     if run.intervals is None:
         return None
-    phase, shares = honest_phase(run), ("coverage", "coverage_wet", "coverage_high")
+    phase = honest_phase(run)
+    shares = {
+        "coverage": "All",
+        "coverage_wet": "Not dry",
+        "coverage_high": "Forecast high",
+        "coverage_observed_floods": "Flood came",
+    }
+    shares = {name: heading for name, heading in shares.items() if name in run.intervals}
+    sizes = {name: heading for name, heading in (("width", "Width"), ("CRPS", "CRPS")) if name in run.intervals}
+    rows = [
+        [f"t+{row['horizon']}", f"{percent(row['level'])}%"]
+        + [share_text(row[name]) for name in shares]
+        + [number(row[name], True) for name in sizes]
+        for _, row in run.intervals[run.intervals["phase"] == phase].iterrows()
+    ]
+    notes = [
+        "Forecast high: when the forecast was among its highest 10%, which is known beforehand. Flood came: when the "
+        "observation was among its highest 2%, foreseen or not; expect this to be lower. Width is a mean. CRPS is "
+        "the error of the whole distribution."
+    ]
+    headings = ["Horizon", "Interval", *shares.values(), *sizes.values()]
+    return TextTable(f"Observations inside the intervals ({phase})", headings, [rows], 2, notes)
+
+
+def chance_table(run: Run) -> TextTable | None:
+    if run.chances is None:
+        return None
+    phase, thresholds = honest_phase(run), named_thresholds(run.config["thresholds"])
     groups = [
         [
-            [f"t+{row['horizon']}", f"{percent(row['level'])}%"]
-            + ["" if pd.isna(row[name]) else f"{row[name]:.1%}" for name in shares]
-            + [number(row[name], True) for name in ("width", "width_high")]
-            for _, row in run.intervals[run.intervals["phase"] == phase].iterrows()
+            [threshold_text(str(name), thresholds[str(name)]), f"t+{row['horizon']}"]
+            + [f"{row[count]:,}" for count in ("events", "hits", "misses", "false_alarms")]
+            + [number(row["Brier_skill"]) if row["events"] else ""]
+            for _, row in rows.iterrows()
         ]
+        for name, rows in run.chances[run.chances["phase"] == phase].groupby("threshold", sort=False)
     ]
-    headings = ["Horizon", "Interval", "All", "Not dry", "Top tenth", "Width", "Width at top"]
-    notes = ["The top tenth is that of the highest forecasts. Widths are means."]
-    return TextTable(f"Observations inside the intervals ({phase})", headings, groups, 2, notes)
+    headings = ["Threshold", "Horizon", "Passed", "Hits", "Misses", "False alarms", "Brier skill"]
+    notes = [
+        f"An alarm is a chance of {ALARM:.0%} or more. Brier skill is 0 for always giving the training period's share, "
+        "and 1 for a perfect forecast."
+    ]
+    return TextTable(f"Chances of passing the thresholds ({phase})", headings, groups, 2, notes)
 
 
 def spread_table(run: Run) -> TextTable | None:

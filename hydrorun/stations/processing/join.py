@@ -25,12 +25,12 @@ def select(station: Record, spec: JoinSpec, key: str) -> Record:
     return replace(station, columns=columns, observed=observed, faults={})
 
 
-def on_clock_of(record: Record, station: Record) -> Record:
-    """The station with its times in the record's time zone, where both files state theirs."""
-    if record.utc_offset is None or station.utc_offset is None or station.step.whole_days:
+def on_clock(utc_offset: int | None, station: Record) -> Record:
+    """The station with its times so many seconds east of UTC, where both offsets are known."""
+    if utc_offset is None or station.utc_offset is None or station.step.whole_days:
         return station
-    shift = pd.Timedelta(seconds=record.utc_offset - station.utc_offset)
-    return replace(station, times=station.times + shift, issued=station.issued + shift)
+    shift = pd.Timedelta(seconds=utc_offset - station.utc_offset)
+    return replace(station, times=station.times + shift, issued=station.issued + shift, utc_offset=utc_offset)
 
 
 def join(record: Record, station: Record, key: str) -> Record:

@@ -1,7 +1,11 @@
 """Values that may be faults of the gauge. They are pointed out, never changed."""
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 
+from hydrorun.spec.operation import Threshold
+from hydrorun.stations.columns import Column
 from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import DAY, Step, iso
@@ -31,6 +35,23 @@ def flat_runs(values: Array, step: Step) -> list[tuple[int, int]]:
     least = 4 if step.months or step.size > DAY else 14 if step.size == DAY else max(14, 3 * DAY // step.size)
     same = (values[1:] == values[:-1]) & (values[1:] != 0)
     return [(start, stop - start + 1) for start, stop in runs(same) if stop - start + 1 >= least]
+
+
+def threshold_warnings(thresholds: Mapping[str, Threshold], values: Array, column: Column) -> Iterator[str]:
+    """On those that the series has always passed, or has never come near."""
+    present = values[np.isfinite(values)]
+    low, high = present.min(), present.max()
+    for name, threshold in thresholds.items():
+        passed = threshold.is_passed_by(present)
+        is_far = not low - (high - low) / 2 <= threshold.value <= high + (high - low) / 2
+        is_under_a_flow = threshold.side == "below" and 0 < threshold.value < low / 3
+        if passed.mean() > 0.99 or is_far or is_under_a_flow:
+            unit = column.unit or "the file's own unit"
+            yield (
+                f"The threshold {name} is {threshold.side} {threshold.value:g}, but {column.name} has lain between "
+                f"{low:.4g} and {high:.4g}, and {'nearly always' if passed.any() else 'never'} passed it. Check that "
+                f"it is in {unit}, and convert it if not."
+            )
 
 
 def newest_value_warnings(record: Record, issue: int) -> list[str]:

@@ -34,7 +34,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     """
     assert spec.path
     content, is_date = read_bytes(spec.path, key), partial(looks_like_date, date_format=spec.date_format)
-    sheet = _sheet(content, spec, key)
+    sheet = read_sheet(content, spec, key)
     if agency := recognise(sheet):
         sheet.note(f"read as {agency} data.")
     one_date_a_row(sheet, is_date, spec.water_year)
@@ -80,7 +80,8 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     )
 
 
-def _sheet(content: bytes, spec: FileSpec, key: str) -> Sheet:
+def read_sheet(content: bytes, spec: FileSpec, key: str) -> Sheet:
+    """A workbook's or a text file's rows."""
     assert spec.path
     file, notes = spec.path.name, list[str]()
     if content.startswith(ZIP):

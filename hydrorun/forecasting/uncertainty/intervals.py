@@ -14,13 +14,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from hydrorun.features.arrays import Array, Index, at
+from hydrorun.features.arrays import Array
+from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.spec.experiment import percent
-from hydrorun.stations.record import Record
 
 _SHAPE_QUANTILE = 0.95
-_LATEST_CHANGES = 3
-_HIGH = 0.9
 _LEAST_RECENT = 60
 _KNOTS = [0.75, 0.85, 0.9]
 _SIDES = {"lower": -1, "upper": 1}
@@ -29,25 +27,6 @@ _SIDES = {"lower": -1, "upper": 1}
 def fewest_samples(level: float) -> int:
     """With fewer, even the largest error is not a safe bound."""
     return math.ceil(2 / (1 - level) - 1 - 1e-9)
-
-
-@dataclass(frozen=True, eq=False)
-class Cases:
-    """Forecasts at one horizon, and the steps of the observed `series` at which they were issued."""
-
-    series: Array
-    issues: Index
-    forecast: Array
-    horizon: int
-
-    @property
-    def observed(self) -> Array:
-        return at(self.series, self.issues + self.horizon)
-
-    def wet(self, least: int) -> "Cases":
-        """Without the dry days, which are easy and would narrow the intervals, if enough others are left."""
-        rows = self.observed != 0
-        return Cases(self.series, self.issues[rows], self.forecast[rows], self.horizon) if rows.sum() >= least else self
 
 
 @dataclass(frozen=True)
@@ -65,6 +44,8 @@ class Intervals:
     """The first time after the training period. Errors from then on count as recent ones."""
     window: int = 0
     """For how many steps an error stays recent."""
+    by_count: bool = False
+    """Whether the `window` counts errors instead, as for weather forecasts, whose archive may have ended."""
 
     @classmethod
     def fit(cls, levels: Sequence[float], shaping: Cases, held_out: Cases, root: bool) -> "Intervals":
@@ -74,7 +55,7 @@ class Intervals:
         result, high = cls(root, {}, [start, end], {}), held_out.forecast > middle
         groups = [~high, high] if high.sum() >= least else [np.ones_like(high)] * 2
         for side, sign in _SIDES.items():
-            result.shapes[side] = _quantile_regression(result._predictors(shaping), sign * result._errors(shaping))
+            result.shapes[side] = _quantile_regression(result._predictors(shaping), sign * result.errors(shaping))
         for level in levels:
             for side in _SIDES:
                 scores = result._scores(held_out, side)
@@ -84,21 +65,23 @@ class Intervals:
 
     def bounds(self, cases: Cases, earlier: Cases | None = None) -> dict[str, Array]:
         """Of the `earlier` forecasts, a case is told only of those that were due by its issue time."""
-        centre, predictors, result = self._scaled(cases.forecast), self._predictors(cases), {}
+        centre, predictors, result = self.scaled(cases.forecast), self._predictors(cases), {}
         for column, (ordinary, high) in self.factors.items():
             side = column[:5]
             recent = self._recent(earlier, side, float(column[5:]) / 100)[cases.issues] if earlier else np.nan
             factor = np.where(np.isnan(recent), ordinary, recent)
             factor = factor + np.interp(cases.forecast, self.knots, [0, 1]) * (high - factor).clip(min=0)
             bound = centre + _SIDES[side] * factor * (predictors * self.shapes[side]).sum(axis=1)
-            bound = np.maximum(bound, 0) ** 2 if self.root else bound
+            bound = self.unscaled(bound)
             result[column] = (np.minimum if side == "lower" else np.maximum)(bound, cases.forecast)
         return _nested(result)
 
+    def widths(self, cases: Cases) -> Array:
+        """Both sides together, before any factor: a scale on which all errors are alike."""
+        return np.asarray((self._predictors(cases) * np.add(self.shapes["lower"], self.shapes["upper"])).sum(axis=1))
+
     def _scores(self, cases: Cases, side: str) -> Array:
-        return np.asarray(
-            _SIDES[side] * self._errors(cases) / (self._predictors(cases) * self.shapes[side]).sum(axis=1)
-        )
+        return np.asarray(_SIDES[side] * self.errors(cases) / (self._predictors(cases) * self.shapes[side]).sum(axis=1))
 
     def _recent(self, earlier: Cases, side: str, level: float) -> Array:
         """For each step, the factor that the recent errors call for; NaN while they are few."""
@@ -107,32 +90,31 @@ class Intervals:
         least = max(_LEAST_RECENT, 3 * fewest_samples(level))
         if least > self.window:
             return np.full_like(scores, np.nan)
-        recent = pd.Series(scores).rolling(self.window, min_periods=least)
-        return np.asarray(recent.quantile((1 + level) / 2, interpolation="higher").clip(lower=0))
+        counted = pd.Series(scores)
+        if self.by_count:
+            counted = counted[np.sort(earlier.issues[np.isfinite(earlier.observed)]) + earlier.horizon]
+        factors = counted.rolling(self.window, min_periods=least).quantile((1 + level) / 2, interpolation="higher")
+        return np.asarray(factors.clip(lower=0).reindex(range(len(scores)), method="ffill"))
 
-    def _scaled(self, values: Array) -> Array:
+    def scaled(self, values: Array) -> Array:
         return np.sqrt(np.maximum(values, 0)) if self.root else values
 
-    def _errors(self, cases: Cases) -> Array:
-        return self._scaled(cases.observed) - self._scaled(cases.forecast)
+    def unscaled(self, values: Array) -> Array:
+        return np.maximum(values, 0) ** 2 if self.root else values
+
+    def errors(self, cases: Cases) -> Array:
+        return self.scaled(cases.observed) - self.scaled(cases.forecast)
 
     def _predictors(self, cases: Cases) -> Array:
         """A constant, the forecast's size, the rise or fall that it foresees, and the latest changes in flow."""
-        forecast = self._scaled(cases.forecast)
-        recent = self._scaled(at(cases.series, cases.issues[:, None] - np.arange(_LATEST_CHANGES + 1)))
+        forecast = self.scaled(cases.forecast)
+        recent = self.scaled(cases.latest)
         change, changes = forecast - recent[:, 0], np.abs(np.diff(recent, axis=1))
         size = [forecast, forecast**2] if self.root else [np.abs(forecast)]
         predictors = [np.ones_like(forecast), *size, change.clip(min=0), (-change).clip(min=0), *changes.T]
+        if cases.signs is not None:
+            predictors += list(cases.signs.T)
         return np.asarray(np.nan_to_num(np.column_stack(predictors)))
-
-
-def recent_cases(intervals: Intervals, record: Record, forecasts: Array, horizon: int) -> Cases | None:
-    """Those of `forecasts`, one for each step, that were due after the training period."""
-    if not intervals.window:
-        return None
-    first = int(record.times.searchsorted(pd.Timestamp(intervals.since))) - 1
-    issues = np.flatnonzero(np.isfinite(forecasts) & (np.arange(len(record)) >= first))
-    return Cases(record.observed[record.target], issues, forecasts[issues], horizon)
 
 
 def _nested(bounds: dict[str, Array]) -> dict[str, Array]:
@@ -163,19 +145,3 @@ def _quantile_regression(predictors: Array, errors: Array) -> list[float]:
     limits = [(0.02, None)] + [(0.0, None if each > 1e-300 else 0.0) for each in sizes[1:]]
     found = minimize(loss, np.full(len(sizes), 0.3), jac=True, method="L-BFGS-B", bounds=limits)
     return [float(each) for each in found.x * size / sizes]
-
-
-def coverage_table(forecasts: pd.DataFrame, levels: Sequence[float]) -> pd.DataFrame:
-    """How many observations the intervals hold: of all, of those not dry, and in the highest tenth of forecasts."""
-    rows = []
-    for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
-        observed, high = group["observed"], group["forecast"] >= group["forecast"].quantile(_HIGH)
-        for level in levels:
-            lower, upper = group[f"lower{percent(level)}"], group[f"upper{percent(level)}"]
-            inside = observed.between(lower, upper)
-            rows.append(
-                {"level": level, "phase": phase, "horizon": horizon, "n": len(group), "coverage": inside.mean()}
-                | {"coverage_wet": inside[observed != 0].mean(), "coverage_high": inside[high].mean()}
-                | {"width": (upper - lower).mean(), "width_high": (upper - lower)[high].mean()}
-            )
-    return pd.DataFrame(rows)

@@ -1,0 +1,75 @@
+"""How well the intervals and the chances did: intervals.csv and chances.csv."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.features.arrays import Array
+from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
+from hydrorun.scoring.chances import alarms, brier, brier_skill, crps
+from hydrorun.spec.experiment import Spec, percent
+from hydrorun.spec.operation import Threshold
+
+_HIGH_FORECASTS = 0.9
+_HIGH_OBSERVATIONS = 0.98
+
+
+def with_bounds_and_chances(forecasts: pd.DataFrame, distribution: Distribution, spec: Spec) -> pd.DataFrame:
+    added = pd.DataFrame(distribution.columns(spec.levels, spec.thresholds))
+    return pd.concat([forecasts.loc[:, :"forecast"], added, forecasts.loc[:, "persistence":]], axis=1)
+
+
+def coverage_table(forecasts: pd.DataFrame, distribution: Distribution, levels: Sequence[float]) -> pd.DataFrame:
+    """How many observations the intervals hold: of all, of those not dry, and where forecasts or flows are highest."""
+    scores = crps(distribution.probabilities, distribution.quantiles, forecasts["observed"].to_numpy())
+    rows = []
+    for (phase, horizon), group in forecasts.assign(CRPS=scores).groupby(["phase", "horizon"], sort=False):
+        observed = group["observed"]
+        high = group["forecast"] >= group["forecast"].quantile(_HIGH_FORECASTS)
+        floods = observed >= observed.quantile(_HIGH_OBSERVATIONS)
+        naive = (observed - group["persistence"]).abs().mean()
+        for level in levels:
+            lower, upper = group[f"lower{percent(level)}"], group[f"upper{percent(level)}"]
+            inside = observed.between(lower, upper)
+            rows.append(
+                {
+                    "level": level,
+                    "phase": phase,
+                    "horizon": horizon,
+                    "n": len(group),
+                    "coverage": inside.mean(),
+                    "coverage_wet": inside[observed != 0].mean(),
+                    "coverage_high": inside[high].mean(),
+                    "width": (upper - lower).mean(),
+                    "width_high": (upper - lower)[high].mean(),
+                    "coverage_observed_floods": inside[floods].mean(),
+                    "CRPS": group["CRPS"].mean(),
+                    "CRPS_skill": 1 - group["CRPS"].mean() / naive if naive else np.nan,
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def chance_table(forecasts: pd.DataFrame, thresholds: Mapping[str, Threshold], training: Array) -> pd.DataFrame:
+    """Brier skill is over the share of the `training` values that passed the threshold, and over persistence."""
+    rows = []
+    for name, threshold in thresholds.items():
+        usual = float(threshold.is_passed_by(training[np.isfinite(training)]).mean())
+        for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
+            chances, happened = group[CHANCE + name].to_numpy(), threshold.is_passed_by(group["observed"].to_numpy())
+            as_now = threshold.is_passed_by(group["persistence"].to_numpy())
+            rows.append(
+                {
+                    "threshold": name,
+                    "phase": phase,
+                    "horizon": horizon,
+                    "n": len(group),
+                    "events": int(happened.sum()),
+                    **alarms(chances, happened),
+                    "Brier": brier(chances, happened),
+                    "Brier_skill": brier_skill(chances, usual, happened),
+                    "Brier_skill_persistence": brier_skill(chances, as_now, happened),
+                }
+            )
+    return pd.DataFrame(rows)

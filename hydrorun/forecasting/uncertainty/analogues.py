@@ -1,0 +1,63 @@
+"""The errors of the past forecasts that were most like a new one (the analogue ensemble of Delle Monache, 2013)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hydrorun.features.arrays import Array, State, chunks
+from hydrorun.forecasting.uncertainty.cases import Cases
+from hydrorun.forecasting.uncertainty.intervals import Intervals
+
+_NEIGHBOURS = 120
+_LEAST_NEIGHBOURS = 30
+_MOST_KEPT = 10_000
+_TRAIT_WEIGHTS = np.array([1.0, 1.0, 0.3])
+
+
+def _traits(cases: Cases, intervals: Intervals) -> Array:
+    """(cases, 3): the forecast, the change that it foresees, and the latest change."""
+    forecast, latest, widths = intervals.scaled(cases.forecast), intervals.scaled(cases.latest), intervals.widths(cases)
+    changes = (forecast - latest[:, 0]) / widths, (latest[:, 0] - latest[:, 1]) / widths
+    return np.asarray(np.nan_to_num(np.column_stack([forecast, *changes])))
+
+
+@dataclass(frozen=True, eq=False)
+class Analogues:
+    """Past cases, in float32 as they are stored."""
+
+    traits: np.ndarray
+    """(past cases, 3)"""
+    errors: np.ndarray
+    """For each, in units of its `Intervals.widths`."""
+    dry: np.ndarray
+    """1 where the river then had no flow, else 0."""
+
+    @classmethod
+    def collect(cls, intervals: Intervals, past: list[Cases]) -> "Analogues":
+        traits = np.vstack([_traits(cases, intervals) for cases in past])
+        errors = np.concatenate([intervals.errors(cases) / intervals.widths(cases) for cases in past])
+        dry = np.concatenate([(cases.observed == 0) & intervals.root for cases in past])
+        kept = np.linspace(0, len(errors) - 1, min(len(errors), _MOST_KEPT)).round().astype(np.int64)
+        return cls(*(values[kept].astype(np.float32) for values in (traits, errors, dry)))
+
+    def state(self) -> State:
+        return {"traits": self.traits, "errors": self.errors, "dry": self.dry}
+
+    @cached_property
+    def _scale(self) -> Array:
+        spread = self.traits.astype(np.float64).std(axis=0)
+        return np.asarray(_TRAIT_WEIGHTS / np.where(spread > 0, spread, 1.0))
+
+    def nearest(self, cases: Cases, intervals: Intervals, probabilities: Array) -> tuple[Array, Array]:
+        """The quantiles of each case's analogues' errors, as (cases, probabilities); and the share that ran dry."""
+        count = min(len(self.errors), max(_LEAST_NEIGHBOURS, min(_NEIGHBOURS, len(self.errors) // 4)))
+        tree, traits = KDTree(self.traits * self._scale), _traits(cases, intervals) * self._scale
+        ranks = (probabilities * count).astype(np.int64).clip(max=count - 1)
+        quantiles, dry = np.empty((len(traits), len(probabilities))), np.empty(len(traits))
+        for rows in chunks(len(traits), count):
+            found = tree.query(traits[rows], count)[1].reshape(-1, count)
+            quantiles[rows] = np.sort(self.errors[found], axis=1)[:, ranks]
+            dry[rows] = self.dry[found].mean(axis=1)
+        return quantiles, dry

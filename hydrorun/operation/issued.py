@@ -1,0 +1,50 @@
+"""A forecast as it is issued, in plain values."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from hydrorun.features.arrays import Array
+from hydrorun.spec.operation import Threshold
+from hydrorun.stations.record import Record
+from hydrorun.store.run import Run
+
+STALE = "stale"
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that a forecast's user should know."""
+
+    note: str
+    """A few words for the table's `notes`."""
+    warning: str
+    """Whole sentences, with any remedy."""
+    horizons: tuple[int, ...] | None = None
+    """Those that it concerns. Default: all."""
+
+
+@dataclass(frozen=True, eq=False)
+class IssuedForecast:
+    """The forecasts of one issue time."""
+
+    run: Run
+    record: Record
+    issue: int
+    """The step of the `record` at which they are issued."""
+    table: pd.DataFrame
+    """A row for each horizon."""
+    warnings: list[str]
+    thresholds: dict[str, Threshold]
+    assumed: Array
+    """The target at each step as the model read it, with what was bridged or filled."""
+    coming: dict[str, Array]
+    """The weather forecast that was read: for each column, a value for each step ahead."""
+    hindcast: Array
+    """For each step, what would have been forecast then for the nearest horizon; NaN but for recent steps."""
+    high_flow: float
+    """The 95th percentile of the record so far."""
+    chance_of_high_flow: float
+    """The highest over the horizons. It ranks the gauges that have no threshold."""
+    is_stale: bool
+    is_replay: bool

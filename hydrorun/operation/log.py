@@ -1,0 +1,91 @@
+"""The log of a run's issued forecasts, which is only ever added to."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+import pandas as pd
+
+from hydrorun.operation.issued import IssuedForecast
+from hydrorun.spec.operation import Threshold
+from hydrorun.store import layout
+from hydrorun.store.journal import Journal
+from hydrorun.store.run import Run
+
+_LEAST_OBSERVED = 32
+"""An entry keeps the latest observations too, so that the log alone can verify the entries before it."""
+_LOCK_SECONDS = 60
+
+
+def add_to_log(forecast: IssuedForecast) -> Path:
+    """Unless the very same forecast is there already. Raises `OSError` if the run's folder cannot be written."""
+    record, table, issue = forecast.record, forecast.table, forecast.issue
+    count = max(_LEAST_OBSERVED, 2 * int(table["horizon"].max()))
+    observed = pd.Series(record.observed[record.target], record.times).iloc[max(0, issue + 1 - count) : issue + 1]
+    observed = observed.dropna()
+    entry = {
+        "replay": forecast.is_replay,
+        "rows": json.loads(table.to_json(orient="records", date_format="iso", date_unit="s", double_precision=12)),
+        "persistence": float(observed.iloc[-1]) if len(observed) else None,
+        "thresholds": {name: each.model_dump(exclude_none=True) for name, each in forecast.thresholds.items()},
+        "observed": dict(zip(np.datetime_as_string(observed.index.to_numpy(), "s"), observed.tolist(), strict=True)),
+    }
+    key = hashlib.sha256(json.dumps(entry).encode()).hexdigest()[:24]
+    folder = forecast.run.folder / layout.ISSUED
+    folder.mkdir(exist_ok=True)
+    with filelock.FileLock(folder / ".lock", timeout=_LOCK_SECONDS):
+        log = Journal(folder, layout.ISSUED_LOG)
+        if key not in log:
+            log[key] = {"made": datetime.now().astimezone().isoformat(), **entry}
+    return log.path
+
+
+@dataclass
+class Log:
+    forecasts: pd.DataFrame
+    """A row for each horizon of each entry, in the order in which they were made, with `made`, `replay` and `entry`."""
+    thresholds: list[dict[str, Threshold]] = field(default_factory=list)
+    """By `entry`."""
+    observed: dict[pd.Timestamp, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_log(runs: Sequence[Run]) -> Log:
+    """The logs of one gauge's runs together, with the tables that were issued before there was a log."""
+    log, entries = Log(pd.DataFrame()), []
+    for run in runs:
+        folder = run.folder / layout.ISSUED
+        journal = Journal(folder, layout.ISSUED_LOG)
+        entries += [*_unlogged(folder), *journal.values()]
+        log.warnings += [
+            f"{journal.path}, line {line}: damaged, so that forecast is left out. Restore the file from a copy."
+            for line in journal.unreadable
+        ]
+    rows = []
+    for number, entry in enumerate(sorted(entries, key=lambda entry: datetime.fromisoformat(entry["made"]))):
+        facts = {"made": entry["made"], "replay": entry["replay"], "persistence": entry["persistence"], "entry": number}
+        rows += [row | facts for row in entry["rows"]]
+        log.thresholds.append({name: Threshold(**each) for name, each in entry["thresholds"].items()})
+        log.observed |= {pd.Timestamp(time): value for time, value in entry["observed"].items()}
+    if rows:
+        log.forecasts = pd.DataFrame(rows).astype({"persistence": float})
+        for column in ("issued", "valid"):
+            log.forecasts[column] = pd.to_datetime(log.forecasts[column], format="ISO8601")
+    return log
+
+
+def _unlogged(folder: Path) -> Iterator[dict[str, Any]]:
+    """Tables from before the log have no column `gauge`."""
+    for path in sorted(folder.glob("*.csv")):
+        with path.open("rb") as file:
+            heading = file.readline(2000)
+        if heading.startswith(b"issued,valid,horizon,forecast") and b",gauge," not in heading:
+            made = datetime.fromtimestamp(path.stat().st_mtime).astimezone().isoformat()
+            rows = pd.read_csv(path).to_dict("records")
+            yield {"made": made, "replay": False, "rows": rows, "persistence": None, "thresholds": {}, "observed": {}}

@@ -1,0 +1,65 @@
+"""`--at` and `--max-age`."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+
+from hydrorun.spec.errors import InputError
+from hydrorun.stations.record import Record
+from hydrorun.stations.step import iso
+
+_UNITS = {"min": "min", "minute": "min", "h": "h", "hour": "h", "d": "D", "day": "D", "w": "W", "week": "W"}
+_TIME = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?")
+
+
+def parse_age(age: str | timedelta | None) -> pd.Timedelta | None:
+    if age is None or isinstance(age, timedelta):
+        return None if age is None else pd.Timedelta(age)
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([a-z]+?)s?", str(age).strip().lower())
+    if not found or found[2] not in _UNITS:
+        raise InputError(f"--max-age {age}: give a number with min, h, d or w after it, such as 6h or 2d.")
+    seconds = float(found[1]) * pd.Timedelta(f"1{_UNITS[found[2]]}").total_seconds()
+    return pd.Timedelta(int(min(seconds, 9e9)), "s")
+
+
+def parse_time(at: str | datetime | None, whole_days: bool, utc_offset: int | None) -> pd.Timestamp | None:
+    """On the run's clock. A date without a time of day means its end."""
+    if at is None:
+        return None
+    text = str(at).strip()
+    try:
+        found = _TIME.match(text)
+        time = pd.Timestamp(text) if found else None
+    except ValueError:
+        time = None
+    if not found or time is None:
+        raise InputError(f"--at {at}: write the time as 2027-01-04, or as 2027-01-04T06:00.")
+    if time.tzinfo is not None:
+        if utc_offset is None:
+            raise InputError(f"--at {at}: the run's record states no time zone. Give the time on the record's clock.")
+        return time.tz_convert(None) + pd.Timedelta(seconds=utc_offset)
+    if not found[2] or (whole_days and isinstance(at, datetime) and time == time.normalize()):
+        return pd.Period(text[:10]).end_time.floor("s")
+    return time
+
+
+def require_fresh(record: Record, issue: int, max_age: pd.Timedelta | None, at: pd.Timestamp | None) -> None:
+    """A forecast's age runs from the end of its issue step to now, or to the time that is replayed."""
+    if max_age is None:
+        return
+    if at is None and record.utc_offset is not None:
+        at = pd.Timestamp(datetime.now(UTC).replace(tzinfo=None)) + pd.Timedelta(seconds=record.utc_offset)
+    now = max(pd.Timestamp.now() if at is None else at, record.times[-1])
+    end = record.calendar(1)[issue + 1] if record.step.whole_days else record.issued[issue]
+    if now - end > max_age:
+        raise InputError(
+            f"{record.file}: the newest forecast that can be issued is that of {iso(record.times[issue])}, which is "
+            f"{_in_words(now - end)} old, and --max-age allows {_in_words(max_age)}. Fetch the gauge's latest values, "
+            "or raise --max-age."
+        )
+
+
+def _in_words(age: pd.Timedelta) -> str:
+    hours = age.total_seconds() / 3600
+    return f"{hours / 24:,.1f} days" if hours >= 48 else f"{hours:.3g} hours"

@@ -1,0 +1,90 @@
+"""The sections for forecasting in service: `future` and `thresholds`."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from hydrorun.spec.base import Listed, Number, Section, Text, Whole, as_list, fault, missing_space, within
+
+
+class FutureSpec(Section):
+    """The inputs whose coming values a weather service forecasts."""
+
+    columns: Annotated[list[Text], Listed] = Field(default_factory=list)
+    """Default: those of the archive."""
+    archive: Path | None = None
+    max_age: Annotated[Whole, Field(ge=0, le=1000)] | None = None
+    """For how many steps a weather forecast stays in use when no newer one comes. Default: a day's."""
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if not self.columns and not self.archive:
+            raise fault("needs the columns that are forecast, as in future: [rain].", "columns")
+        return self
+
+
+def future_section(value: Any) -> Any:
+    """`future: [rain]` names the columns, and `future: none` means no weather forecasts."""
+    if isinstance(value, Mapping | FutureSpec):
+        return value or None
+    if not value or str(value).lower() == "none":
+        return None
+    return {"columns": value}
+
+
+class Threshold(Section):
+    """A value of the target, in the record's unit. `below` takes in the value itself, so that 0 means dry."""
+
+    above: Number | None = None
+    below: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_side(self) -> Self:
+        if (self.above is None) == (self.below is None):
+            raise fault("needs either above or below, as in {below: 0.5}. For both, give two thresholds.")
+        return self
+
+    @property
+    def value(self) -> float:
+        value = self.below if self.above is None else self.above
+        assert value is not None
+        return value
+
+    @property
+    def side(self) -> str:
+        return "below" if self.above is None else "above"
+
+    def is_passed_by(self, values: Any) -> Any:
+        return values <= self.value if self.above is None else values > self.value
+
+
+def _threshold(value: Any) -> Threshold:
+    if isinstance(value, Mapping | Threshold):
+        return Threshold.model_validate(value)
+    try:
+        return Threshold(above=value if isinstance(value, bool) else float(value))
+    except (TypeError, ValueError):
+        raise fault(
+            f"{value!r} is not a threshold. Write a number alone, in the record's own unit, such as 100 or "
+            "{below: 0.5}."
+        ) from None
+
+
+def named_thresholds(value: Any) -> dict[str, Threshold]:
+    """Thresholds by name. Those in a list are named by their values."""
+    if not isinstance(value, Mapping):
+        value = {f"{item:.12g}" if isinstance(item, float) else str(item): item for item in as_list(value)}
+    for name, item in value.items():
+        if item is None and missing_space(name):
+            raise fault(f"has no value.{missing_space(name)}", str(name))
+    thresholds = {str(name): within(str(name), _threshold, item) for name, item in value.items() if item is not None}
+    for name in thresholds:
+        if not re.fullmatch(r"[\w.+\- ]{1,40}", name):
+            raise fault("a threshold's name heads a column. Use up to 40 letters, digits, spaces and dashes.", name)
+    return thresholds
+
+
+Thresholds = Annotated[dict[str, Threshold], BeforeValidator(named_thresholds)]

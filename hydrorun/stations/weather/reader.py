@@ -1,0 +1,155 @@
+"""A file of weather forecasts: columns `issued`, `valid` and the values; or simply dates and values."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.spec.data import FileSpec
+from hydrorun.spec.errors import InputError, NoSuchFileError, listed
+from hydrorun.stations.cells.dates import looks_like_date, read_dates
+from hydrorun.stations.cells.numbers import BadCell, NumberReader, evident_mark
+from hydrorun.stations.columns import Column, describe, known_unit, match, same_unit, split_heading
+from hydrorun.stations.parsing.table import Table, read_table
+from hydrorun.stations.parsing.text import read_bytes
+from hydrorun.stations.reading.codes import blank_codes
+from hydrorun.stations.reading.reader import read_sheet
+from hydrorun.stations.record import Array, Record, Source, WeatherForecasts
+from hydrorun.stations.step import iso
+
+_ROUNDING = 0.01
+"""Of the highest total: weather models give rain a little below 0, which is taken as 0."""
+
+
+def read_weather(path: Path, record: Record, columns: list[str], clock: FileSpec, key: str) -> WeatherForecasts:
+    """The forecasts of these `columns` of the record, or with none named, of all that the file shares with it.
+
+    `clock` has the station file's `timezone` and `date_format`, which serve for this file too.
+    """
+    try:
+        content = read_bytes(path, key)
+    except NoSuchFileError as error:
+        raise NoSuchFileError(key, error.finding) from None
+    sheet = read_sheet(content, FileSpec(path=path), "data")
+    table = read_table(sheet, partial(looks_like_date, date_format=clock.date_format))
+    issued_at, valid_at = _time_columns(table, clock)
+    valid = _times(table, valid_at, record, clock)
+    issued = None if issued_at is None else _times(table, issued_at, record, clock)
+    _check_step(table, record, issued, valid)
+    offered = {}
+    for i, heading in enumerate(table.headings):
+        if i not in (issued_at, valid_at):
+            name, unit = split_heading(heading)
+            offered[i] = describe(name, unit or known_unit(table.units[i]))
+    values = {}
+    for name, i in _places(table, record, columns, offered).items():
+        values[name] = _values(table, i, offered[i], record, name, sheet.separator)
+        _check_repeats(table, issued, valid, offered[i].name, values[name])
+    return WeatherForecasts(issued, valid, values, Source(path.name, content))
+
+
+def _time_columns(table: Table, clock: FileSpec) -> tuple[int | None, int]:
+    headings = [heading.casefold() for heading in table.headings]
+    if "issued" in headings and "valid" in headings:
+        return headings.index("issued"), headings.index("valid")
+    dated = [i for i, cells in enumerate(table.columns) if looks_like_date(cells[0], clock.date_format)]
+    dated = [i for i in dated if not table.columns[i][0].replace(".", "", 1).isdecimal()] or dated
+    if len(dated) != 1 or "issued" in headings:
+        raise InputError(
+            f"{table.file}: its columns are {listed(table.headings)}. Head the two columns of times issued and "
+            "valid, or give a single column of the dates that are forecast."
+        )
+    return None, dated[0]
+
+
+def _times(table: Table, column: int, record: Record, clock: FileSpec) -> pd.DatetimeIndex:
+    cells = table.columns[column]
+    distinct = list(dict.fromkeys(cells))  # or repeated times would pass for the end of summer time
+    is_iso = distinct[0][:4].isdecimal() and distinct[0][4:5] == "-"
+    try:
+        dates = read_dates(distinct, None if is_iso else clock.date_format, "data", clock.timezone)
+    except BadCell as bad:
+        problem = f"{table.headings[column]} is '{distinct[bad.row]}', which cannot be read as one certain time."
+        raise table.error(cells.index(distinct[bad.row]), f"{problem} Write the times as 2027-01-04 06:00.") from None
+    times = dates.times[pd.Index(distinct).get_indexer(pd.Index(cells))]
+    if record.utc_offset is not None and dates.utc_offset is not None and not record.step.whole_days:
+        times += pd.Timedelta(seconds=record.utc_offset - dates.utc_offset)
+    return times
+
+
+def _check_step(table: Table, record: Record, issued: pd.DatetimeIndex | None, valid: pd.DatetimeIndex) -> None:
+    """Each forecast must have one value for each of the record's steps: no more, no fewer, and none between."""
+    step, steps = record.step, record.steps_at(valid)
+    remedy = f"Give one value for each {step.noun}, summed or averaged as the record's are."
+    rows = pd.DataFrame({"issued": 0 if issued is None else issued, "valid": valid, "step": steps})
+    rows = rows.drop_duplicates(["issued", "valid"]).sort_values(["issued", "valid"])
+    apart = rows.groupby("issued")["step"].diff().dropna()
+    if (apart == 0).any():
+        row = int(apart.index[apart == 0][0])
+        raise table.error(row, f"the forecasts are finer than the {step.name} record at {iso(valid[row])}. {remedy}")
+    if len(apart) and apart.min() > 1:
+        problem = f"the forecasts are {step.span(int(apart.min()))} or more apart, but the record is {step.name}."
+        raise table.error(int(apart.index[0]), f"{problem} {remedy}")
+    between = record.steps_at(valid - pd.Timedelta(1, "D" if step.whole_days else "s")) == steps
+    if between.any() and not step.months:
+        row = int(between.argmax())
+        raise table.error(row, f"{iso(valid[row])} lies between two of the record's {step.name} steps. {remedy}")
+
+
+def _places(table: Table, record: Record, wanted: list[str], offered: dict[int, Column]) -> dict[str, int]:
+    """The file's column for each of the record's: by its name, or else by its kind."""
+    by_name = {column.name: i for i, column in offered.items()}
+    inputs = [column for name, column in record.columns.items() if name != record.target and name in record.observed]
+    places = {}
+    for name in wanted or [column.name for column in inputs]:
+        found, kind = match(name, offered.values()), record.columns[name].kind
+        if not found and kind and match(kind, inputs) == [name]:
+            found = match(kind, offered.values())
+        if len(found) == 1:
+            places[name] = by_name[found[0]]
+    if absent := [name for name in wanted if name not in places]:
+        raise InputError(
+            f"{table.file} has no column '{absent[0]}'; it has {listed(table.headings)}. Add the column, or rename one."
+        )
+    if not places:
+        names = listed((column.name for column in inputs), "or") or "an input, of which it has none"
+        raise InputError(f"{table.file} shares no column with {record.file}. Head the forecasts {names}.")
+    return places
+
+
+def _values(table: Table, place: int, column: Column, record: Record, name: str, separator: str) -> Array:
+    own, cells = record.columns[name], table.columns[place]
+    if column.unit and own.unit and known_unit(own.unit) and not same_unit(column.unit, own.unit):
+        raise InputError(
+            f"{table.file}: {column.name} is in {column.unit}, but the record has it in {own.unit}. Convert the values."
+        )
+    try:
+        values, _ = NumberReader("data", separator, [], None, evident_mark(set(cells[:2000]))).read(column, cells)
+    except BadCell as bad:
+        problem = f"{column.name} is '{cells[bad.row][:40]}', which is not a usable number."
+        raise table.error(bad.row, f"{problem} Correct it, or leave the cell empty.") from None
+    blank_codes(table, column, values, [], "data")
+    if own.total:
+        negative = values < -_ROUNDING * np.nanmax(record.observed[name], initial=0)
+        if negative.any():
+            row = int(negative.argmax())
+            raise table.error(row, f"{column.name} is {cells[row]}, below 0. Correct it, or leave the cell empty.")
+        values = np.maximum(values, 0)
+    return values
+
+
+def _check_repeats(
+    table: Table, issued: pd.DatetimeIndex | None, valid: pd.DatetimeIndex, name: str, values: Array
+) -> None:
+    times = [valid.to_numpy()] if issued is None else [issued.to_numpy(), valid.to_numpy()]
+    first = pd.Series(values).groupby(times).transform("first").to_numpy()
+    differs = np.isfinite(values) & (values != first)
+    if differs.any():
+        row = int(differs.argmax())
+        of = "" if issued is None else f" in the forecast issued {iso(issued[row])}"
+        raise table.error(
+            row,
+            f"{iso(valid[row])} appears twice{of}, with {name} {first[row]:g} and {values[row]:g}. Remove one of "
+            "the rows; for an ensemble, give its mean.",
+        )

@@ -1,0 +1,127 @@
+"""What `forecast` returns: one gauge's `Outlook`, or a `Bulletin` of many; and how they are written."""
+
+import itertools
+import os
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from hydrorun.forecasting.uncertainty.distribution import CHANCE
+from hydrorun.operation.issued import IssuedForecast
+from hydrorun.operation.log import add_to_log, read_log
+from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.forecast.bulletin import MARK, render_bulletin
+from hydrorun.reporting.forecast.fan_chart import fan_chart
+from hydrorun.spec.errors import InputError, describe_failure, listed, writing
+from hydrorun.store import layout
+from hydrorun.store.folder import replace_text
+from hydrorun.store.run import Run
+from hydrorun.store.tables import table_text
+
+File = str | os.PathLike[str]
+
+_FORMATS = ("png", "pdf", "svg")
+_FIRST = ["issued", "valid", "horizon", "forecast"]
+_LAST = ["gauge", "unit", "notes"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outlook(IssuedForecast):
+    """One gauge's forecasts of one issue time, in `table`, with the `warnings` that go with them."""
+
+    older_runs: list[Run] = field(default_factory=list)
+    """The gauge's earlier runs, whose logs hold its earlier forecasts."""
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table.to_string(index=False), *self.warnings])
+
+    @property
+    def default_file(self) -> Path:
+        stamp = f"{self.table['issued'].iloc[0]:%Y%m%d-%H%M}".removesuffix("-0000")
+        return self.run.folder / layout.ISSUED / (f"{stamp}-replay.csv" if self.is_replay else f"{stamp}.csv")
+
+    def earlier_forecasts(self) -> pd.DataFrame:
+        return read_log([*self.older_runs, self.run]).forecasts
+
+    def log(self) -> None:
+        """Add it to the run's log, which `verify` reads."""
+        try:
+            add_to_log(self)
+        except OSError as error:
+            raise InputError(
+                f"{self.run.folder / layout.ISSUED}: cannot be written ({error.strerror or error}), so this forecast "
+                "is not in the log. Copy the run to a folder that can be written."
+            ) from None
+
+    def write(self, file: File) -> None:
+        """The table as CSV, replaced in one step. Only a forecast is ever replaced, and the run's own are kept."""
+        _write_forecasts(self.table, Path(file), keep=Path(file) == self.default_file)
+
+    def plot(self, file: File) -> None:
+        """The fan chart."""
+        path = Path(file)
+        if path.suffix[1:] not in _FORMATS:
+            raise InputError(f"{path}: a chart's name ends in {listed(_FORMATS, 'or')}. Choose another --plot.")
+        draw = partial(fan_chart, self, self.earlier_forecasts())
+        with writing(path, "--plot"):
+            save_figure(path.parent, path.stem, "", draw, {"formats": [path.suffix[1:]], "dpi": 150}, False)
+
+
+@dataclass(frozen=True, eq=False)
+class Bulletin:
+    """Several gauges' forecasts."""
+
+    outlooks: list[Outlook]
+    """The riskiest first."""
+    failures: dict[str, Exception] = field(default_factory=dict)
+    """Why each gauge that has no forecast has none."""
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        failures = (f"{name}: {describe_failure(error)}" for name, error in self.failures.items())
+        return "\n".join([self.table.to_string(index=False), *failures])
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Every gauge's rows. A level or a threshold that a gauge lacks is empty there."""
+        if not self.outlooks:
+            return pd.DataFrame(columns=[*_FIRST, *_LAST]).astype({"issued": "M8[s]", "valid": "M8[s]"})
+        table = pd.concat([outlook.table for outlook in self.outlooks], ignore_index=True)
+        bounds = [name for name in table.columns if name.startswith(("lower", "upper"))]
+        known = [*_FIRST, *bounds, *(name for name in table.columns if name.startswith(CHANCE)), *_LAST]
+        return table[[*known, *table.columns.drop(known)]]
+
+    def write(self, file: File) -> None:
+        """The table as CSV, replaced in one step. Only a forecast is ever replaced."""
+        _write_forecasts(self.table, Path(file))
+
+    def write_page(self, file: File) -> None:
+        """The bulletin as one HTML page. Only a bulletin is ever replaced."""
+        path, logs = Path(file), [outlook.earlier_forecasts() for outlook in self.outlooks]
+        failures = {name: describe_failure(error) for name, error in self.failures.items()}
+        with writing(path, "--bulletin"):
+            if path.exists() and path.stat().st_size and MARK.encode() not in _head(path):
+                raise InputError(f"{path}: exists, and is not a bulletin. Choose another --bulletin.")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            replace_text(path, render_bulletin(self.outlooks, logs, failures))
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(8000)
+
+
+def _write_forecasts(table: pd.DataFrame, path: Path, keep: bool = False) -> None:
+    """With `keep`, another forecast of that name is first moved aside, to NAME.1.csv or the next number."""
+    text = table_text(table)
+    with writing(path, "--output"):
+        if path.exists() and path.stat().st_size:
+            if not _head(path).startswith(",".join(_FIRST).encode()):
+                raise InputError(f"{path}: exists, and is not a forecast. Choose another --output.")
+            if keep and path.read_bytes() != text.encode():
+                names = (path.with_suffix(f".{number}.csv") for number in itertools.count(1))
+                path.rename(next(name for name in names if not name.exists()))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        replace_text(path, text)

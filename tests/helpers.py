@@ -102,4 +102,6 @@ def assert_model_gives_stored_forecasts(run):
     for issued in stored["issued"].iloc[[0, 20]]:
         record = load_record(data.model_copy(update={"end": issued.isoformat()}))
         got = forecaster.issue(record, np.array([len(record) - 1]))[0]
-        np.testing.assert_allclose(got, stored["forecast"][stored["issued"] == issued], rtol=1e-6)
+        np.testing.assert_allclose(
+            got, stored.get("past_only", stored["forecast"])[stored["issued"] == issued], rtol=1e-6
+        )

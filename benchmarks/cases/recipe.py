@@ -14,7 +14,7 @@ HORIZONS = (1, 2, 3)
 def run(bench: Bench) -> Iterator[Line]:
     spec, out = bench.scratch / "recipe.yaml", bench.scratch / "recipe"
     bench.hydrorun("init", bench.river, "--horizons", ",".join(map(str, HORIZONS)), "--output", spec)
-    fit = partial(bench.hydrorun, "fit", spec, "--out", out, "--jobs", 1, "--device", "cpu")
+    fit = partial(bench.hydrorun, "fit", spec, "--out", out, "--jobs", 1, "--device", "cpu", "--set", "refit=false")
     own, peer, skills = [], 0.0, []
     for horizon in HORIZONS:
         own.append(fit())

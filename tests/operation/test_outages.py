@@ -42,10 +42,13 @@ def test_bridging_is_writing_in_the_runs_own_forecasts_by_hand(fit, station, key
     assert bridged.table["notes"].str.contains(f"flow bridged for {len(rows)} days, interval widened").all()
 
 
-@pytest.mark.parametrize("overrides", [{}, {"fill": 3}], ids=["bridged", "filled"])
-def test_the_interval_holds_its_share_in_storms(fit, station, overrides):
+@pytest.mark.parametrize(
+    ("lags", "overrides"), [(1, {}), (3, {}), (1, {"fill": 3})], ids=["bridged", "badly", "filled"]
+)
+def test_the_interval_holds_its_share_in_storms(fit, station, lags, overrides):
+    """With three lags, the regression leans on differences that only this river's true flows have."""
     frame = river(2600)
-    run, inside, errors = fit(frame[:2000], horizons=[1]), [], []
+    run, inside, errors = fit(frame[:2000], horizons=[1], lags={"flow": lags, "rain": lags}), [], []
     for end in frame["rain"].rolling(3).sum()[2010:2590].nlargest(16).index:
         path = station(without([end - 2, end - 1, end], end=end, frame=frame))
         (row,) = hydrorun.forecast(run, path, overrides=overrides).table.to_dict("records")
@@ -55,7 +58,7 @@ def test_the_interval_holds_its_share_in_storms(fit, station, overrides):
         assert "interval widened" in row["notes"]
     assert np.mean(inside) >= 0.8
     own, carried = np.abs(errors).mean(axis=0)
-    assert overrides or own < carried / 3
+    assert (own < carried / 3) == (lags == 1 and not overrides)
 
 
 def test_a_longer_outage_has_a_wider_interval(fit, station):

@@ -69,7 +69,7 @@ def compare_with_record(forecasts: WeatherForecasts, record: Record) -> Iterator
     """Notes on how the forecasts compare with what was then observed. Raises if they are in another unit."""
     file, steps = forecasts.source.name, record.steps_at(forecasts.valid)
     rows = np.flatnonzero((steps >= 0) & (steps < len(record)))
-    if not len(rows) and forecasts.issued is not None and steps.max() < 0:
+    if len(steps) and steps.max() < 0:
         yield f"{file} ends at {iso(forecasts.valid.max())}, before {record.file} starts, so it is of no use."
     rows = rows[np.argsort(steps[rows], kind="stable")]
     for name, values in forecasts.values.items():

@@ -8,7 +8,7 @@ import pandas as pd
 from hydrorun.features.arrays import at
 from hydrorun.features.blocks import MeanBlock
 from hydrorun.forecasting.run_forecaster import RunForecaster
-from hydrorun.operation.inputs import blocks_of, gap_around, steps_filled, steps_missing, steps_needed
+from hydrorun.operation.inputs import blocks_of, gap_around, steps_missing, steps_needed
 from hydrorun.operation.issued import STALE, Caution
 from hydrorun.operation.outages import MOST_BRIDGED, Outage
 from hydrorun.spec.errors import listed
@@ -92,13 +92,13 @@ def about_outage(
             f"{record.target} is missing at {_times(record, steps)}, and is bridged with the run's own forecasts."
             + sentence,
         )
-    for column, steps in steps_filled(forecaster, record, issue).items():
-        if column in outage.filled:
-            how = "taken as 0" if record.columns[column].total else "filled with the last value before it"
-            yield Caution(
-                f"outage: {column} filled for {record.step.span(len(outage.filled[column]))}{tag}",
-                f"{column} is missing at {_times(record, steps)}, and is {how}.{sentence}",
-            )
+    for column, ages in outage.filled.items():
+        steps = [issue - age for age in ages]
+        how = "taken as 0" if record.columns[column].total else "filled with the last value before it"
+        yield Caution(
+            f"outage: {column} filled for {record.step.span(len(steps))}{tag}",
+            f"{column} is missing at {_times(record, steps)}, and is {how}.{sentence}",
+        )
 
 
 def about_values(forecaster: RunForecaster, record: Record, issue: int) -> Iterator[Caution]:

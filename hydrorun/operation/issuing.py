@@ -58,10 +58,12 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
         record = whole.first(issue + 1)  # nothing later can reach the forecast
 
         treated = bridge(forecaster, record, np.array([issue]), outage.bridged)
-        values, with_weather, weather = _forecast(forecaster, treated, latest.known)
+        values, with_weather, weather = _forecast(forecaster, treated, latest.known, bool(request.future))
         if forecaster.spec.future:
             without = np.array(forecaster.horizons)[~with_weather].tolist()
             cautions += missing_weather(forecaster.spec, record, issue, weather, without, bool(request.future))
+        if request.future:
+            cautions += [Caution("check the weather file", note) for note in record.weather[-1].notes]
 
         errors = forecaster.errors or stored_errors(run, forecaster.intervals, record.times[issue])
         earlier = hindcasts(forecaster, errors, record)
@@ -121,7 +123,7 @@ def _issue_time(forecaster: RunForecaster, record: Record) -> tuple[int, Outage]
     )
 
 
-def _forecast(forecaster: RunForecaster, record: Record, known: Record) -> tuple[Array, Mask, Weather]:
+def _forecast(forecaster: RunForecaster, record: Record, known: Record, was_given: bool) -> tuple[Array, Mask, Weather]:
     """From the record's last step: a value for each horizon, which of them read a weather forecast, and that."""
     issue = np.array([len(record) - 1])
     values = forecaster.issue(record, issue)[0]
@@ -129,6 +131,8 @@ def _forecast(forecaster: RunForecaster, record: Record, known: Record) -> tuple
         raise InputError(f"{record.file}: an input is missing at {iso(record.times[-1])}. Supply the latest values.")
     if not forecaster.spec.future:
         return values, np.zeros(len(values), dtype=bool), {}
+    if was_given:  # the archive must not cover for a file that is at fault
+        record = replace(record, weather=record.weather[-1:])
     weather = as_issued(forecaster.spec, record, issue, max(forecaster.horizons))
     require_plausible(weather, record, known)
     better = forecaster.issue(record, issue, weather)[0]

@@ -89,9 +89,20 @@ def _cut(record: Record, until: pd.Timestamp | None) -> Record:
     if until is None:
         return record
     count = int(record.issued.searchsorted(until, side="right"))
+    if count and _is_under_way(record, count - 1, until):
+        count -= 1
     if not np.isfinite(record.observed[record.target][:count]).any():
         raise InputError(f"--at: {record.file} has no {record.target} by {iso(until.floor('min'))}. Give a later time.")
     return record.first(count)
+
+
+def _is_under_way(record: Record, step: int, time: pd.Timestamp) -> bool:
+    """A day or a month that is stamped with its start is not known until its end. Its date alone names it whole."""
+    start, second = record.times[step], pd.Timedelta(seconds=1)
+    if not record.step.whole_days or record.issued[step] != start.normalize():
+        return False
+    names_it = time in (start, start + pd.Timedelta(days=1) - second)
+    return not names_it and time + second < record.calendar(1)[step + 1]
 
 
 def _clock_notes(latest: Record, known: Record) -> list[str]:
@@ -122,11 +133,11 @@ def _require_season(record: Record, months: list[int]) -> None:
 def _load(data: DataSpec, utc_offset: int | None, insist: bool) -> Record:
     """A file that lacks the run's name for the target may still have one recognised flow."""
     try:
-        return load_record(data, utc_offset)
+        return load_record(data, utc_offset, to_last_file=True)
     except SpecError as error:
         if error.key == "data.target" and not insist:
             with suppress(InputError):
-                record = load_record(data.model_copy(update={"target": None}), utc_offset)
+                record = load_record(data.model_copy(update={"target": None}), utc_offset, to_last_file=True)
                 if record.columns[record.target].kind == "flow" and _may_be_flow(str(data.target)):
                     return record
         raise

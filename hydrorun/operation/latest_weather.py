@@ -28,7 +28,7 @@ def read_forecasts(run: Run, spec: Spec, latest: Latest, file: Path | None, issu
     """The latest record with the run's archive and then the `file`, whose plain dates count as issued at `issue`."""
     assert spec.future
     record, columns = latest.record, spec.future.columns
-    stated = replace(record, columns={**record.columns, **_columns_with_units(run, latest.known)})
+    stated = replace(record, columns={**record.columns, **_columns_with_units(run, latest)})
     forecasts, notes = [], list[str]()
     with with_set_hints(run.folder):
         if spec.future.archive:
@@ -42,11 +42,12 @@ def read_forecasts(run: Run, spec: Spec, latest: Latest, file: Path | None, issu
     return replace(record, weather=tuple(forecasts), notes=(*record.notes, *notes))
 
 
-def _columns_with_units(run: Run, known: Record) -> dict[str, Column]:
-    """The spec may state units that the files do not."""
+def _columns_with_units(run: Run, latest: Latest) -> dict[str, Column]:
+    """The spec or the latest file may state units that the run's own file does not."""
+    known, newest = latest.known, latest.record.columns
     units = {known.find(name, "data.units"): unit for name, unit in run.specs[0]["data"]["units"].items()}
     return {
-        name: replace(column, unit=column.unit or known_unit(units.get(name, "")))
+        name: replace(column, unit=column.unit or known_unit(units.get(name, "")) or newest.get(name, column).unit)
         for name, column in known.columns.items()
     }
 

@@ -14,7 +14,7 @@ from hydrorun.stations.record import Record
 _LEAST_SHARED = 3
 _LATEST = 15
 """The newest shared steps are compared on their own too, in case the unit changes within the file."""
-_REVISED = 1.5
+REVISED = 1.5
 """Agencies revise their ratings, but by less than this factor."""
 _APART = 0.3
 """Of the record's own spread: on average, revised values differ from the old by less."""
@@ -71,7 +71,7 @@ def _check_unit(latest: Record, source: str, known: Record, name: str, expected:
     if shared.sum() >= _LEAST_SHARED:
         ratios = new[shared] / old[shared]
         ratio = max(np.median(ratios), np.median(ratios[-_LATEST:]), key=lambda each: abs(np.log(each)))
-        if not 1 / _REVISED < ratio < _REVISED:
+        if not 1 / REVISED < ratio < REVISED:
             raise InputError(
                 f"{latest.file}: {source} is {ratio:.3g} times the run's own values for the same dates, so it is in "
                 "another unit or from another gauge. Convert the values, or fit a model on this file."

@@ -130,20 +130,19 @@ def simulate(
         rows = np.arange(start, len(steps), apart)
         if len(rows):
             issues = steps[rows]
-            treated = bridge(forecaster, _blanked(record, issues, outage), issues, outage.bridged)
+            treated = bridge(forecaster, _filled(record, issues, outage), issues, outage.bridged)
             own = weather and {column: values[rows] for column, values in weather.items()}
             for horizon, forecasts in zip(horizons, forecaster.issue(treated, issues, own).T, strict=True):
                 passes[horizon].append(outage_cases(treated, issues, forecasts, horizon, outage, series))
     return {horizon: Cases.joined(each).verifiable() for horizon, each in passes.items() if each}
 
 
-def _blanked(record: Record, issues: Index, outage: Outage) -> Record:
-    """With the outage before each issue time, and filled where it is."""
+def _filled(record: Record, issues: Index, outage: Outage) -> Record:
+    """With the filled values before each issue time. Those to bridge stay until `bridge` replaces each in turn."""
     observed = {name: values.copy() for name, values in record.observed.items()}
     inputs = {name: record.inputs(name).copy() for name in record.observed}
-    for name, ages in [*outage.filled.items(), (record.target, outage.bridged)]:
-        steps = issues[:, None] - np.array(ages, dtype=np.int64)
+    for name, ages in outage.filled.items():
+        steps = issues[:, None] - np.array(ages)
         observed[name][steps] = inputs[name][steps] = np.nan
-        if ages is not outage.bridged:
-            inputs[name][steps] = fill(inputs[name], len(ages), record.columns[name].total)[steps]
+        inputs[name][steps] = fill(inputs[name], len(ages), record.columns[name].total)[steps]
     return replace(record, observed=observed, filled=inputs)

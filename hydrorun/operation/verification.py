@@ -9,8 +9,10 @@ import pandas as pd
 
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.log import Log
+from hydrorun.operation.matching import REVISED
 from hydrorun.scoring.chances import alarms, brier
 from hydrorun.scoring.metrics import Sample, score
+from hydrorun.spec.errors import InputError
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.record import Record
 
@@ -31,12 +33,26 @@ def with_outcomes(log: Log, newest: Record | None, known: Record) -> pd.DataFram
         index = pd.DatetimeIndex(times).as_unit("s")
         return index.normalize() if whole_days else index
 
-    observed = pd.concat([each.set_axis(labels(each.index)) for each in sources]).dropna()
+    sources = [each.set_axis(labels(each.index)) for each in sources]
+    if newest is not None:
+        _require_same_unit(sources[0], sources[1], newest)
+    observed = pd.concat(sources).dropna()
     observed = observed[~observed.index.duplicated()]
     table["observed"] = observed.reindex(labels(table["valid"])).to_numpy()
     table["persistence"] = table["persistence"].fillna(pd.Series(observed.reindex(labels(table["issued"])).to_numpy()))
     table["counted"] = ~table.duplicated(["replay", "issued", "horizon"])
     return table
+
+
+def _require_same_unit(new: pd.Series, logged: pd.Series, newest: Record) -> None:
+    shared = pd.concat([new, logged[~logged.index.duplicated()]], axis=1, join="inner").to_numpy()
+    shared = shared[(shared > 0).all(axis=1)]
+    ratio = float(np.median(shared[:, 0] / shared[:, 1])) if len(shared) else 1.0
+    if not 1 / REVISED < ratio < REVISED:
+        raise InputError(
+            f"{newest.file}: {newest.target} is {ratio:.3g} times the values that the forecasts were issued from, so "
+            "it is in another unit or from another gauge. Convert the values."
+        )
 
 
 def score_rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:

@@ -9,7 +9,7 @@ from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import is_label, known_unit, match, suggests
 from hydrorun.stations.processing.gaps import fill
-from hydrorun.stations.processing.join import join, on_clock, select
+from hydrorun.stations.processing.join import extended_to, join, on_clock, select
 from hydrorun.stations.processing.resample import resample, summed
 from hydrorun.stations.reading.reader import read_station
 from hydrorun.stations.record import Array, Record
@@ -18,10 +18,11 @@ from hydrorun.stations.synthetic import generate
 from hydrorun.stations.weather.archive import with_archive
 
 
-def load_record(spec: DataSpec, utc_offset: int | None = None) -> Record:
+def load_record(spec: DataSpec, utc_offset: int | None = None, to_last_file: bool = False) -> Record:
     """The files that a `data` section names, as one record on a regular step with its target chosen.
 
-    With `utc_offset`, in seconds, a file that states its own offset is put on that clock.
+    With `utc_offset`, in seconds, a file that states its own offset is put on that clock. The record ends where the
+    main file does, or with `to_last_file` where any does.
     """
     main = generate(spec.generate) if spec.generate else read_station(spec, "data", spec)
     main = on_clock(utc_offset, main)
@@ -29,7 +30,8 @@ def load_record(spec: DataSpec, utc_offset: int | None = None) -> Record:
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
         station = on_clock(main.utc_offset, select(read_station(joined, key, spec), joined, key))
-        record = join(record, _at_step(station, spec), key)
+        station = _at_step(station, spec)
+        record = join(extended_to(station, record) if to_last_file else record, station, key)
     record = _with_target(in_season(record, spec.months), main, spec)
     for name in spec.totals or []:
         record.find(name, "data.totals")

@@ -33,6 +33,8 @@ class WeatherForecasts:
     values: Mapping[str, Array]
     """Under the record's names for the columns."""
     source: Source
+    notes: tuple[str, ...] = ()
+    """What the reader had to assume."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,7 @@ def verify(
                 )
             latest = read_latest(gauge.run, data_files(gauge.run, files), data_keys(overrides), only_target=True)
             table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
+            warnings += latest.record.notes if files else ()
             warnings += [caution.warning for caution in latest.cautions] + _remarks(name, table, bool(files))
             scores += [{"gauge": name} | row for row in score_rows(table)]
             chances += [{"gauge": name} | row for row in chance_rows(table, log)]

@@ -81,6 +81,8 @@ def test_verify_scores_what_was_issued_from_the_log_alone(fit, station, tmp_path
         assert row["RMSE"] == pytest.approx(np.sqrt(((due["forecast"] - due["flow"]) ** 2).mean()))
         assert row["coverage90"] == due["flow"].between(due["lower90"], due["upper90"]).mean()
         assert chances["Brier"] == pytest.approx(((due["chance_high"] - (due["flow"] > 5)) ** 2).mean())
+    litres = station(FRAME[1228:].assign(flow=1000 * FRAME["flow"]))
+    assert "another unit" in cli("verify", tmp_path / "runs", "--data", litres).stderr
     assert cli("verify", tmp_path / "runs", "--output", tmp_path / "scores.csv").exit_code == 0
     assert len(pd.read_csv(tmp_path / "scores-forecasts.csv")) == 60
 

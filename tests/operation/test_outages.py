@@ -26,7 +26,7 @@ def width(outlook):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"strategy": each} for each in STRATEGIES] + [{"wavelet": {"name": "db2", "level": 2}}, {"horizons": [2, 3]}],
+    [{"strategy": each} for each in STRATEGIES] + [{"wavelet": {"name": "db2", "level": 4}}, {"horizons": [2, 3]}],
     ids=str,
 )
 @pytest.mark.parametrize("rows", [[1298, 1299, 1300], [1297, 1299]], ids=["to the end", "just before it"])
@@ -59,6 +59,27 @@ def test_the_interval_holds_its_share_in_storms(fit, station, lags, overrides):
     assert np.mean(inside) >= 0.8
     own, carried = np.abs(errors).mean(axis=0)
     assert (own < carried / 3) == (lags == 1 and not overrides)
+
+
+def test_a_joined_station_that_goes_on_shows_the_outage(fit, station):
+    flow, rain = FRAME[["date", "flow"]], FRAME[["date", "rain"]]
+    run = fit(flow[:1200], data={"join": [{"path": station(rain[:1200], "rain.csv")}]})
+    table = hydrorun.forecast(run, [station(flow[:1299]), station(rain[:1301], "rain.csv")]).table
+    assert (table["issued"][0], "bridged for 2 days" in table["notes"][0]) == (DAYS[1300], True)
+
+
+@pytest.mark.parametrize(
+    ("step", "at", "issued"),
+    [
+        ("D", "2004-01-10", "2004-01-10"),
+        ("D", "2004-01-10T06:00", "2004-01-09"),
+        ("MS", "2030-06-01", "2030-06-01"),
+        ("MS", "2030-06-15", "2030-05-01"),
+    ],
+)
+def test_a_replay_leaves_out_the_step_that_is_under_way(fit, step, at, issued):
+    run = fit(river(1200 if step == "D" else 400, step))
+    assert hydrorun.forecast(run, at=at).table["issued"][0] == pd.Timestamp(issued)
 
 
 def test_a_longer_outage_has_a_wider_interval(fit, station):

@@ -115,7 +115,8 @@ def test_plain_dates_and_values_raise_the_forecast(fit, station):
 @pytest.mark.parametrize(
     ("forecast", "code", "expected"),
     [
-        (coming(first=1190), 0, "is stale: it ends at 2004-04-09"),
+        (coming(first=1190), 0, "is stale: it ends at 2004-04-08"),
+        (coming().rename(columns={"rain": "rain_probability"}), 2, "no column 'rain'"),
         (coming(2), 0, "is short: it has no rain for 2004-04-18"),
         (coming().rename(columns={"date": "valid"}).assign(issued="2004-04-10"), 0, "is 5 days old"),
         (coming().rename(columns={"date": "valid"}).assign(issued="2004-04-16"), 0, "after the issue time"),
@@ -153,6 +154,23 @@ def test_a_bad_weather_forecast_gets_a_remedy(fit, station, forecast, code, expe
 def test_a_bad_archive_is_refused(fit, future, archive, message):
     with pytest.raises(hydrorun.InputError, match=message):
         fit(future=future(archive))
+
+
+def test_a_file_at_fault_is_not_hidden_by_the_archive_and_an_odd_unit_is_pointed_out(fit, future, station):
+    run, at = fit(future=future()), FRAME["date"][1100]
+    assert "is stale" in hydrorun.forecast(run, at=at, future=station(coming(first=5), "wx.csv")).warnings[0]
+    inches = station(coming(first=1101).rename(columns={"rain": "rain (in)"}), "wx.csv")
+    assert "check the weather file" in hydrorun.forecast(run, at=at, future=inches).table["notes"][0]
+
+
+def test_a_few_dates_are_read_the_way_that_follows_the_record(fit, station):
+    run, days = fit(future=["rain"]), coming(first=1187)  # 2, 3 and 4 April
+    plain, turned = (
+        hydrorun.forecast(run, at="2004-04-01", future=station(each, "wx.csv")).table
+        for each in (days, days.assign(date=days["date"].dt.strftime("%d/%m/%Y")))
+    )
+    pd.testing.assert_frame_equal(plain, turned)
+    assert plain["notes"][0] == "replay"
 
 
 def test_observations_passed_off_as_an_archive_are_pointed_out(fit, future):

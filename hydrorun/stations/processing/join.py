@@ -33,6 +33,20 @@ def on_clock(utc_offset: int | None, station: Record) -> Record:
     return replace(station, times=station.times + shift, issued=station.issued + shift, utc_offset=utc_offset)
 
 
+def extended_to(station: Record, record: Record) -> Record:
+    """The record with missing values up to the station's end."""
+    more = int(record.steps_at(station.times[-1:])[0]) + 1 - len(record)
+    if more <= 0 or station.step != record.step or (station.rows_at(record) < 0).all():
+        return record
+    times = record.calendar(more)
+    return replace(
+        record,
+        times=times,
+        issued=pd.DatetimeIndex(record.issued.append(times[-more:])),
+        observed={name: np.append(values, np.full(more, np.nan)) for name, values in record.observed.items()},
+    )
+
+
 def join(record: Record, station: Record, key: str) -> Record:
     if station.step != record.step:
         raise SpecError(

@@ -41,14 +41,14 @@ def threshold_warnings(thresholds: Mapping[str, Threshold], values: Array, colum
     """On those that the series has always passed, or has never come near."""
     present = values[np.isfinite(values)]
     low, high = present.min(), present.max()
-    for name, threshold in thresholds.items():
+    for threshold in thresholds.values():
         passed = threshold.is_passed_by(present)
         is_far = not low - (high - low) / 2 <= threshold.value <= high + (high - low) / 2
         is_under_a_flow = threshold.side == "below" and 0 < threshold.value < low / 3
         if passed.mean() > 0.99 or is_far or is_under_a_flow:
             unit = column.unit or "the file's own unit"
             yield (
-                f"The threshold {name} is {threshold.side} {threshold.value:g}, but {column.name} has lain between "
+                f"A threshold is {threshold.side} {threshold.value:g}, but {column.name} has lain between "
                 f"{low:.4g} and {high:.4g}, and {'nearly always' if passed.any() else 'never'} passed it. Check that "
                 f"it is in {unit}, and convert it if not."
             )

@@ -62,7 +62,9 @@ def with_archive(record: Record, spec: Spec) -> Record:
         )
     if not (record.steps_at(archive.valid) > record.steps_at(archive.issued)).any():
         raise InputError(f"{path.name}: no valid time is later than its issued time. Check the two headings.")
-    return replace(record, weather=(archive,), notes=(*record.notes, *compare_with_record(archive, record)))
+    return replace(
+        record, weather=(archive,), notes=(*record.notes, *archive.notes, *compare_with_record(archive, record))
+    )
 
 
 def compare_with_record(forecasts: WeatherForecasts, record: Record) -> Iterator[str]:

@@ -1,5 +1,8 @@
 """A file of weather forecasts: columns `issued`, `valid` and the values; or simply dates and values."""
 
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +21,7 @@ from hydrorun.stations.reading.reader import read_sheet
 from hydrorun.stations.record import Array, Record, Source, WeatherForecasts
 from hydrorun.stations.step import iso
 
+_NEAR_STEPS = 20
 _ROUNDING = 0.01
 """Of the highest total: weather models give rain a little below 0, which is taken as 0."""
 
@@ -39,14 +43,25 @@ def read_weather(path: Path, record: Record, columns: list[str], clock: FileSpec
     _check_step(table, record, issued, valid)
     offered = {}
     for i, heading in enumerate(table.headings):
-        if i not in (issued_at, valid_at):
+        if i not in (issued_at, valid_at) and not re.search("%|prob|chance|risk", heading + table.units[i], re.I):
             name, unit = split_heading(heading)
             offered[i] = describe(name, unit or known_unit(table.units[i]))
-    values = {}
+    values, notes = {}, []
     for name, i in _places(table, record, columns, offered).items():
         values[name] = _values(table, i, offered[i], record, name, sheet.separator)
         _check_repeats(table, issued, valid, offered[i].name, values[name])
-    return WeatherForecasts(issued, valid, values, Source(path.name, content))
+        notes += _assumptions(table.file, offered[i], record.columns[name])
+    return WeatherForecasts(issued, valid, values, Source(path.name, content), tuple(notes))
+
+
+def _assumptions(file: str, column: Column, own: Column) -> Iterator[str]:
+    if column.name.casefold() != own.name.casefold():
+        yield f"{file}: taking '{column.name}' for {own.name}."
+    if column.unit and not known_unit(own.unit or "") and not column.unit.startswith(("mm", "°C")):
+        yield (
+            f"{file} has {column.name} in {column.unit}, and the record states no unit that is known. Unless the "
+            f"record is in {column.unit} too, this is wrong: convert the forecasts."
+        )
 
 
 def _time_columns(table: Table, clock: FileSpec) -> tuple[int | None, int]:
@@ -70,12 +85,25 @@ def _times(table: Table, column: int, record: Record, clock: FileSpec) -> pd.Dat
     try:
         dates = read_dates(distinct, None if is_iso else clock.date_format, "data", clock.timezone)
     except BadCell as bad:
+        if (near := _near_the_end(cells, record, clock)) is not None:
+            return near
         problem = f"{table.headings[column]} is '{distinct[bad.row]}', which cannot be read as one certain time."
         raise table.error(cells.index(distinct[bad.row]), f"{problem} Write the times as 2027-01-04 06:00.") from None
     times = dates.times[pd.Index(distinct).get_indexer(pd.Index(cells))]
     if record.utc_offset is not None and dates.utc_offset is not None and not record.step.whole_days:
         times += pd.Timedelta(seconds=record.utc_offset - dates.utc_offset)
     return times
+
+
+def _near_the_end(cells: tuple[str, ...], record: Record, clock: FileSpec) -> pd.DatetimeIndex | None:
+    """Dates that read both day-first and month-first, if only one reading has them all near the record's end."""
+    readings, mark = [], re.sub(r"\d", "", cells[0])[:1]
+    for form in (f"%d{mark}%m{mark}%Y", f"%m{mark}%d{mark}%Y"):
+        with suppress(BadCell, InputError):
+            times = read_dates(cells, form, "data").times
+            if record.step.whole_days and np.abs(record.steps_at(times) - len(record)).max() <= _NEAR_STEPS:
+                readings.append(times)
+    return readings[0] if len(readings) == 1 else None
 
 
 def _check_step(table: Table, record: Record, issued: pd.DatetimeIndex | None, valid: pd.DatetimeIndex) -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hydrorun.verbs.forecast import forecast
     from hydrorun.verbs.init import init
     from hydrorun.verbs.inspect import inspect
+    from hydrorun.verbs.pretrain import pretrain
     from hydrorun.verbs.report import report
     from hydrorun.verbs.reproduce import reproduce
     from hydrorun.verbs.resume import resume
@@ -40,6 +41,7 @@ __all__ = [
     "inspect",
     "load_run",
     "load_sweep",
+    "pretrain",
     "report",
     "reproduce",
     "resume",
@@ -61,6 +63,7 @@ _HOMES = {
     "fit": "verbs.fit",
     "forecast": "verbs.forecast",
     "verify": "verbs.verify",
+    "pretrain": "verbs.pretrain",
     "init": "verbs.init",
     "inspect": "verbs.inspect",
     "report": "verbs.report",

@@ -13,7 +13,7 @@ from hydrorun.models.device import computing
 from hydrorun.models.registry import create_model
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.loading import load_spec
-from hydrorun.spec.models import Member
+from hydrorun.spec.models import ModelSpec
 from hydrorun.stations.loading import load_inputs, load_record
 from hydrorun.store.model import load_forecaster
 
@@ -78,10 +78,11 @@ def normal(*shape, seed=0):
 
 def fitted(kind, train, optimizer=None, validation=None, **keys):
     """A model and its history, from samples alone."""
-    member = Member.parse({"type": kind, "optimizer": optimizer, **keys})
-    model = create_model(member.model, train.inputs.shape[1], train.targets.shape[1])
+    spec = ModelSpec.parse({"type": kind, **keys})
+    model = create_model(spec, train.inputs.shape[1], train.targets.shape[1])
+    settings = spec.optimizer_from(optimizer)
     with computing():
-        return model, model.fit(TrainingJob(train, validation, member.optimizer, torch.Generator().manual_seed(0)))
+        return model, model.fit(TrainingJob(train, validation, settings, torch.Generator().manual_seed(0)))
 
 
 class LargestTensor(TorchDispatchMode):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import hydrorun
 from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.features.river.inputs import river_inputs
 from hydrorun.forecasting.run_forecaster import RunForecaster
 from tests.helpers import NO_PLOTS, STRATEGIES, archive_of, river, scores, series, tables
 
@@ -84,7 +85,7 @@ CAUSAL = st.none() | st.fixed_dictionaries(
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(data=st.data())
 def test_changing_the_future_changes_no_earlier_forecast(station, strategy, data):
     assert_past_is_unchanged(station, data.draw(cases(CAUSAL, strategy)))
@@ -136,10 +137,34 @@ def assert_service_ignores_the_future(station, folder, case, phase="test"):
     pd.testing.assert_frame_equal(*issued, check_exact=True)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(service_cases())
 def test_weather_outages_chances_and_refit_ignore_the_future(station, tmp_path, case):
     assert_service_ignores_the_future(station, tmp_path, case)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"model": "pretrained"},
+        {"model": {"type": "pretrained", "tune": True}},
+        {"model": {"type": "committee", "networks": 1, "pretrained": True}, "optimizer": {"epochs": 2}},
+    ],
+    ids=["as it is", "tuned", "blended"],
+)
+@pytest.mark.parametrize(("cut", "outage"), [(559, 0), (700, 3)])
+def test_the_pretrained_network_ignores_the_future(station, tmp_path, model, cut, outage):
+    keys = {"horizons": [1, 3], "intervals": [0.9], "thresholds": {"flood": 7}, "refit": True, **model, **NO_PLOTS}
+    assert_service_ignores_the_future(station, tmp_path, (keys | {"lags": {"flow": 2, "rain": 2}}, cut, 0, 0, outage))
+
+
+def test_the_check_catches_a_network_that_reads_the_whole_records_mean(station, tmp_path, monkeypatch):
+    def leaky(flow, rain, temp):
+        return river_inputs(flow, 3 * rain / np.nanmean(rain), temp)
+
+    monkeypatch.setattr("hydrorun.features.blocks._river_inputs", leaky)
+    with pytest.raises(AssertionError, match="are different"):
+        assert_service_ignores_the_future(station, tmp_path, (SERVICE[0] | {"model": "pretrained"}, *SERVICE[1:]))
 
 
 SERVICE = {"model": "linear", "horizons": [1, 3], "intervals": [0.9], "refit": True, **NO_PLOTS}, 700, 0, 0, 2

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hydrorun.cli.commands import audit, fit, forecast, init, inspect, report, reproduce, sweep, verify
+from hydrorun.cli.commands import audit, fit, forecast, init, inspect, pretrain, report, reproduce, sweep, verify
 from hydrorun.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -39,6 +39,7 @@ for command in (
     init.init,
     forecast.forecast,
     verify.verify,
+    pretrain.pretrain,
 ):
     app.command()(command)
 

@@ -16,7 +16,7 @@ Assignments = Annotated[
 Device = Annotated[str | None, typer.Option(metavar="D", help="auto, cpu, cuda or cuda:N.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes for trials and folds.  [default: every core]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the trials on this Dask cluster.")]
-Resume = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Go on with a search or sweep that was cut short.")]
+Resume = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Go on with work that was cut short.")]
 StationFile = Annotated[Path, typer.Argument(metavar="FILE", help="A station file, as the agency gives it.")]
 Target = Annotated[str | None, typer.Option(metavar="COLUMN", help="What to forecast.  [default: the flow]")]
 ReaderKeys = Annotated[

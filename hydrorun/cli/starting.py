@@ -25,13 +25,14 @@ def run_or_resume(
             "--resume goes on with the folder's own spec. Give it no other options but --jobs or --scheduler."
         )
     if not folder and not spec:
-        raise InputError(f"Name a spec file, as in: hydrorun {verb.__name__} configs/fulda.yaml")
+        raise InputError(f"Name a spec file, as in: hydrorun {verb.__name__} river.yaml")
     if folder:
         from hydrorun.verbs.resume import resume
 
         verb = resume
     with ConsoleProgress() as progress:
-        result = verb(folder or spec, jobs=jobs, scheduler=scheduler, progress=progress, **given)
+        places = {name: value for name, value in (("jobs", jobs), ("scheduler", scheduler)) if value is not None}
+        result = verb(folder or spec, progress=progress, **places, **given)
 
     from hydrorun.cli.output.runs import print_result
 

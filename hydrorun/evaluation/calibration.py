@@ -7,12 +7,13 @@ import pandas as pd
 
 from hydrorun.evaluation.samples import UsableSamples
 from hydrorun.features.arrays import Array
-from hydrorun.features.weather import for_calibration
+from hydrorun.features.weather import as_issued, as_observed, for_calibration, only_with_weather
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel, ErrorModels
 from hydrorun.forecasting.uncertainty.intervals import fewest_samples
+from hydrorun.forecasting.uncertainty.network import network_distribution, stretches
 from hydrorun.spec.errors import SpecError, counted
 from hydrorun.spec.experiment import percent
 from hydrorun.stations.record import Record
@@ -95,4 +96,30 @@ def distributions(
             cases = Cases(record.observed[record.target], issues[rows], table["forecast"].to_numpy()[rows], horizon)
             earlier = model.recent_cases(record, issued[with_weather][:, horizons.index(horizon)], horizon)
             quantiles[rows] = model.distribution(cases, earlier).quantiles
+    return Distribution(probabilities, quantiles)
+
+
+def network_distributions(table: pd.DataFrame, samples: UsableSamples, forecaster: Forecaster) -> Distribution:
+    """The same for the pretrained network, which needs no error model."""
+    spec, record = forecaster.encoding.spec, samples.view.record
+    steps, series, leads = np.arange(len(record)), record.observed[record.target], max(spec.horizons)
+    issues = record.issued.get_indexer(pd.DatetimeIndex(table["issued"])).astype(np.int64)
+    with_weather, is_perfect = table.get("weather", pd.Series(False, table.index)), table["phase"] == "perfect"
+    own = forecaster.quantiles(record, steps)
+    kinds = [(~with_weather, own, own)]  # the rows, their quantiles, and those that their stretch follows
+    if spec.future:
+        weather = as_issued(spec, record, steps, leads)
+        issued = only_with_weather(forecaster.quantiles(record, steps, weather), weather, spec.horizons)
+        perfect = forecaster.quantiles(record, steps, as_observed(spec, record, steps, leads))
+        kinds += [(with_weather & ~is_perfect, issued, issued), (with_weather & is_perfect, perfect, issued)]
+    is_held_out = steps >= (np.flatnonzero(samples.split.train)[-1] if spec.network and spec.network.tune else 0)
+    probabilities = probabilities_for(spec.levels)
+    quantiles = np.empty((len(table), len(probabilities)))
+    for kind, given, followed in kinds:
+        for i, horizon in enumerate(spec.horizons):
+            rows = np.asarray(kind & (table["horizon"] == horizon))
+            stretch = stretches(np.where(is_held_out[:, None], followed[:, i], np.nan), series, horizon)
+            cases = Cases(series, issues[rows], table["forecast"].to_numpy()[rows], horizon)
+            distribution = network_distribution(cases, given[cases.issues, i], stretch[cases.issues], spec.levels)
+            quantiles[rows] = distribution.quantiles
     return Distribution(probabilities, quantiles)

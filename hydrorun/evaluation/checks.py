@@ -25,13 +25,21 @@ def period(record: Record, steps: np.ndarray) -> str:
     return f"{iso(times[0])} to {iso(times[-1])}"
 
 
+def _how_to_drop(spec: Spec, column: str) -> str:
+    if spec.is_pretrained and spec.network:
+        return f"set model.{'rain' if column == spec.network.rain else 'temp'} to none"
+    return "remove it from lags"
+
+
 def check_training_data(spec: Spec, record: Record, split: Split) -> None:
     span = f"the training period ({period(record, split.train)})"
     for column in columns_of(spec):
         values = record.observed[column][split.train]
         present = values[np.isfinite(values)]
         is_target = column == record.target
-        otherwise = "set data.target to another column" if is_target else "remove it from lags"
+        otherwise = "set data.target to another column" if is_target else _how_to_drop(spec, column)
+        if spec.is_pretrained and not is_target and len(present):
+            continue  # the network needs to learn nothing from it
         if len(present) < MIN_TRAIN:
             lower = "lower data.coverage, " * bool(spec.data.resample and len(present) < len(values))
             raise InputError(

@@ -21,7 +21,7 @@ def needs(spec: Spec, record: Record) -> CommonSpec:
     """How many steps of each column, up to the issue time, a spec can need without a gap."""
     steps = {record.target: 1}
     for block in build_blocks(resolve_widest(spec, record)):
-        steps[block.column] = max(steps.get(block.column, 1), block.reach + 1)
+        steps[block.column] = max(steps.get(block.column, 1), 1 if spec.is_pretrained else block.reach + 1)
     limits = fill_limits(record, spec.data.fill)
     return CommonSpec(steps=steps, fill={column: limits.get(column, 0) for column in steps})
 

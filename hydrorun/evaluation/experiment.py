@@ -64,7 +64,7 @@ class Experiment:
         self.has_intervals = bool(spec.levels) and split is None
         if split is not None:  # a fold needs no intervals, and nobody reads its notes
             return
-        if self.has_intervals:
+        if self.has_intervals and not spec.is_pretrained:
             calibration.require_calibration(self.samples)
         self._note(*notes, *(describe_gaps(record, name) for name in columns_of(self.spec)), self.samples.recovery())
         self._note(*input_warnings(self.spec, record, self.split))
@@ -205,11 +205,15 @@ class Experiment:
     ) -> tuple[ErrorModels, dict[str, pd.DataFrame]]:
         """The error models; and the table of forecasts with its bounds and chances, and their scores."""
         spec, record = self.spec, self.record
-        honest = {with_weather: by_seed.mean(axis=0) for with_weather, by_seed in issued.items()}
-        if spec.look_ahead:
-            honest[False] = calibration.live_forecasts(self.samples, forecaster)
-        errors = calibration.fit_error_models(self.samples, forecaster, honest[False])
-        distribution = calibration.distributions(forecasts, record, errors, honest, spec.horizons)
+        errors: ErrorModels = {}
+        if spec.is_pretrained:
+            distribution = calibration.network_distributions(forecasts, self.samples, forecaster)
+        else:
+            honest = {with_weather: by_seed.mean(axis=0) for with_weather, by_seed in issued.items()}
+            if spec.look_ahead:
+                honest[False] = calibration.live_forecasts(self.samples, forecaster)
+            errors = calibration.fit_error_models(self.samples, forecaster, honest[False])
+            distribution = calibration.distributions(forecasts, record, errors, honest, spec.horizons)
         forecasts = with_bounds_and_chances(forecasts, distribution, spec)
         frames = {"forecasts": forecasts, "intervals": coverage_table(forecasts, distribution, spec.levels)}
         if spec.thresholds:
@@ -247,7 +251,7 @@ class Experiment:
                 for phase, steps in self.split.phases.items()
             },
             "samples_dropped": dropped,
-            "weights": sum(trained.model.size for trained in (*forecaster.models, *forecaster.weather_models)),
+            "weights": sum(trained.model.size for _, trained in tables.named_models(forecaster)),
             "training": [
                 {"model": name, "seed": trained.seed, "epochs": len(history.epochs)}
                 | {"kept": history.kept, "stop": history.stop, **history.details}

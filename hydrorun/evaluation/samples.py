@@ -7,7 +7,7 @@ import numpy as np
 from hydrorun.evaluation.checks import MIN_SCORED, period
 from hydrorun.evaluation.common_samples import scored_issues
 from hydrorun.features.arrays import Mask, at
-from hydrorun.features.blocks import CausalWaveletBlock, MeanBlock
+from hydrorun.features.blocks import CausalWaveletBlock, MeanBlock, RiverBlock
 from hydrorun.features.encoding import View
 from hydrorun.features.wavelets import window_length
 from hydrorun.forecasting.splits import MIN_TRAIN, Split, issues_for
@@ -57,6 +57,8 @@ class UsableSamples:
         inputs = len(self.view.encoding.names)
         for phase, steps in self.split.phases.items():
             least = max(MIN_TRAIN, inputs + 2) if phase == "train" else MIN_SCORED
+            if spec.is_pretrained and phase != "test":
+                continue
             for horizon in spec.horizons:
                 count = int(self.usable_in(steps, horizon).sum())
                 if count < least:
@@ -101,7 +103,7 @@ class UsableSamples:
             length = max(lag for _, lag in block.terms) + 1
             if filters == "haar" and isinstance(block, CausalWaveletBlock):
                 length = window_length(block.wavelet.model_copy(update={"name": "haar"}), block.terms)
-            elif filters and not isinstance(block, MeanBlock):
+            elif filters and not isinstance(block, MeanBlock | RiverBlock):
                 length = block.reach + 1
             # Whichever fill reaches further counts: the spec's own, or the one being tried.
             values = np.fmax(fill(record.observed[block.column], fill_steps), record.inputs(block.column))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.blocks import LagBlock, LookAheadBlock, MeanBlock
+from hydrorun.features.blocks import LagBlock, LookAheadBlock, MeanBlock, RiverBlock
 from hydrorun.features.encoding import View
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.horizons import label
@@ -93,13 +93,18 @@ def member_table(forecasts: Iterable[tuple[int, pd.DataFrame]], threshold: float
     return pd.concat(tables, names=["seed"]).reset_index("seed").drop(columns="forecaster").reset_index(drop=True)
 
 
+def named_models(forecaster: Forecaster, suffix: str = "") -> list[tuple[str, TrainedModel]]:
+    models = [(label(each.horizons) + suffix, each) for each in forecaster.models]
+    models += [(f"{label(each.horizons)}{suffix} with weather", each) for each in forecaster.weather_models]
+    return models + (named_models(forecaster.network, " pretrained") if forecaster.network else [])
+
+
 def trainings(forecaster: Forecaster) -> list[tuple[str, TrainedModel, History]]:
     """Every model that was trained, those inside a stack too, by name."""
     result = []
-    for suffix, models in (("", forecaster.models), (" with weather", forecaster.weather_models)):
-        for trained in models:
-            histories = trained.history.flattened(label(trained.horizons) + suffix) if trained.history else {}
-            result += [(name, trained, history) for name, history in histories.items()]
+    for name, trained in named_models(forecaster):
+        histories = trained.history.flattened(name) if trained.history else {}
+        result += [(inner, trained, history) for inner, history in histories.items()]
     return result
 
 
@@ -127,7 +132,7 @@ def series_table(spec: Spec, record: Record) -> pd.DataFrame:
 
 def component_table(view: View, scored: Mask) -> tuple[str, pd.DataFrame] | None:
     """A decomposed input (the target, if it is one) and its parts, around its peak among the `scored` steps."""
-    blocks = [block for block in view.encoding.blocks if not isinstance(block, LagBlock | MeanBlock)]
+    blocks = [block for block in view.encoding.blocks if not isinstance(block, LagBlock | MeanBlock | RiverBlock)]
     if not blocks:
         return None
     column = next((block.column for block in blocks if block.column == view.record.target), blocks[0].column)

@@ -10,11 +10,15 @@ import numpy as np
 from hydrorun.features import dwt, ssa, wavelets
 from hydrorun.features.arrays import Array, Index, State, Terms, at, filtered, lagged
 from hydrorun.features.cache import cached
+from hydrorun.features.river.inputs import river_inputs
 from hydrorun.spec.decomposition import RAW, WaveletSpec, section_of
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import steps_back
+from hydrorun.spec.models import PretrainedSpec
+from hydrorun.spec.pretraining import INPUTS, LEAST_DAYS
 from hydrorun.stations.processing.gaps import unbroken
+from hydrorun.stations.record import Record
 
 SEASON = ("season.sin(t)", "season.cos(t)")
 
@@ -34,6 +38,9 @@ def _ssa_part(values: Array, window: int, part: str) -> Array:
     return ssa.whole_record(values, window, [part])[part]
 
 
+_river_inputs = cached(river_inputs)
+
+
 def input_name(column: str, part: str, lag: int) -> str:
     """Such as flow(t) and flow.D1(t-2). A negative lag is a forecast that was fed back."""
     return f"{column}{'' if part == RAW else '.' + part}(t{f'{-lag:+d}' if lag else ''})"
@@ -48,6 +55,11 @@ class Block(ABC):
     def reach(self) -> int:
         """How many steps before the issue time the oldest value that is needed lies."""
         return max(lag for _, lag in self.terms)
+
+    @property
+    def columns(self) -> list[str]:
+        """All that it reads."""
+        return [self.column]
 
     @property
     def names(self) -> list[str]:
@@ -191,6 +203,31 @@ class WholeRecordSSABlock(LookAheadBlock, SSABlock):
         return ssa.live(values, issues, self.window, self.terms)
 
 
+@dataclass(frozen=True, eq=False)
+class RiverBlock(Block):
+    """The pretrained network's inputs, from the whole past of the flow and of any rain and temperature."""
+
+    rain: str | None
+    temp: str | None
+
+    @property
+    def reach(self) -> int:
+        return LEAST_DAYS - 1
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in (self.column, self.rain, self.temp) if name]
+
+    def read(self, values: Array, issues: Index, ahead: Array | None = None) -> Array:
+        """From the flow alone."""
+        return _river_inputs(values, None, None)[issues]
+
+    def read_record(self, record: Record, issues: Index) -> Array:
+        """The network copes with gaps itself, so it is given none of `data.fill`'s values."""
+        rain, temp = (record.observed[name] if name else None for name in (self.rain, self.temp))
+        return _river_inputs(record.observed[self.column], rain, temp)[issues]
+
+
 def parts_of(spec: Spec, column: str) -> list[str]:
     """What a column is replaced by, unless its lags name parts. Wavelet and SSA parts are pooled."""
     return [part for each in spec.decompositions.values() if each.covers(column) for part in each.parts] or [RAW]
@@ -207,6 +244,9 @@ def terms_of(spec: Spec, column: str) -> Terms:
 
 def build_blocks(spec: Spec) -> list[Block]:
     """The blocks of a resolved spec, in the order of its lags."""
+    if isinstance(spec.model, PretrainedSpec):
+        numbered = tuple((f"river{i}", 0) for i in range(INPUTS))
+        return [RiverBlock(str(spec.data.target), numbered, spec.model.rain, spec.model.temp)]
     blocks: list[Block] = []
     for column in spec.lags:
         terms = terms_of(spec, column)

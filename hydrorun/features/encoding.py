@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from hydrorun.features.arrays import Array, Index, Mask, State, at, below, nested
-from hydrorun.features.blocks import SEASON, Block, build_blocks
+from hydrorun.features.blocks import SEASON, Block, RiverBlock, build_blocks
 from hydrorun.features.seasons import season_of
 from hydrorun.features.transforms import Transform
-from hydrorun.features.weather import Weather
+from hydrorun.features.weather import Weather, only_with_weather
 from hydrorun.spec.decomposition import RAW
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.pretraining import FURTHEST, NO_RAIN_FORECAST
 from hydrorun.stations.record import Record
 
 
@@ -20,7 +21,8 @@ def columns_of(spec: Spec) -> list[str]:
     """The columns that a resolved spec reads, the target first."""
     assert spec.data.target
     future = spec.future.columns if spec.future else []
-    return list(dict.fromkeys([spec.data.target, *(block.column for block in build_blocks(spec)), *future]))
+    read = [name for block in build_blocks(spec) for name in block.columns]
+    return list(dict.fromkeys([spec.data.target, *read, *future]))
 
 
 class Encoding:
@@ -112,6 +114,8 @@ class View:
         return self.encoding.transforms[column].apply(values, self._seasons[steps])
 
     def _read(self, block: Block, ahead: Array | None = None) -> Array:
+        if isinstance(block, RiverBlock):
+            return block.read_record(self.record, self.issues)
         read = block.read_live if self.live else block.read
         return read(self.series[block.column], self.issues, ahead)
 
@@ -131,6 +135,12 @@ class View:
         """`inputs`, and then any weather: from the step after those in `ahead`, up to the last of the `horizons`."""
         if self.weather is None:
             return self.inputs(ahead)
+        if self.encoding.spec.is_pretrained:  # its inputs end with room for as many days as are forecast
+            (rain,) = self.weather.values()
+            given = np.logical_and.accumulate(np.isfinite(rain[:, :FURTHEST]), axis=1)
+            inputs = self.inputs(ahead).copy()
+            inputs[:, -FURTHEST:][:, : given.shape[1]] = np.where(given, rain[:, :FURTHEST], NO_RAIN_FORECAST)
+            return inputs
         pieces = [self.inputs(ahead)]
         for column, values in self.weather.items():
             known = ahead[column].shape[1] if column in ahead else 0
@@ -154,9 +164,9 @@ class View:
         return np.column_stack([np.sin(angle), np.cos(angle)])
 
     def levels(self, horizons: list[int]) -> Array | None:
-        """The target now and over the horizons, as multiples of its training mean. None if it can be negative."""
+        """The target now and over the horizons, as multiples of its training mean. None if that means nothing."""
         target = self.record.target
-        if self.encoding.lowest[target] < 0:
+        if self.encoding.lowest[target] < 0 or self.encoding.means[target] == 0:
             return None
         due = at(self.record.observed[target], self.issues[:, None] + horizons).mean(axis=1)
         levels = np.column_stack([self.record.inputs(target)[self.issues], due]) / self.encoding.means[target]
@@ -184,6 +194,8 @@ class View:
         target = self.record.target
         seasons = self._seasons[self.issues[:, None] + horizons]
         values = self.encoding.transforms[target].undo(outputs + self._anchor(ahead), seasons)
+        if self.weather is not None and self.encoding.spec.is_pretrained:
+            values = only_with_weather(values, self.weather, horizons)
         if "log" in self.encoding.transforms[target].names:
             values = np.minimum(values, self.log_ceiling[:, None])
         return np.maximum(values, 0) if self.encoding.lowest[target] >= 0 else values

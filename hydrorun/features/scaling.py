@@ -15,9 +15,9 @@ class Scaler:
     @classmethod
     def fit(cls, kind: str, samples: Array) -> "Scaler":
         """`standard`: mean 0 and deviation 1. `minmax`: −1 to 1. `unit`: 0 to 1. `none`: as they are."""
-        low, high = samples.min(axis=0), samples.max(axis=0)
         if kind == "none":
-            return cls(np.zeros_like(low), np.ones_like(low))
+            return cls(np.zeros(samples.shape[1]), np.ones(samples.shape[1]))
+        low, high = samples.min(axis=0), samples.max(axis=0)
         centre, spread = {
             "standard": (samples.mean(axis=0), samples.std(axis=0)),
             "minmax": ((high + low) / 2, (high - low) / 2),

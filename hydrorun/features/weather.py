@@ -90,5 +90,11 @@ def for_calibration(spec: Spec, record: Record, issues: Index, leads: int) -> We
     return _or_else(as_issued(spec, record, issues, leads), spoilt)
 
 
+def only_with_weather(values: Array, weather: Weather, horizons: list[int]) -> Array:
+    """`values`, whose first axes are (issue times, horizons), with NaN where the weather does not reach the horizon."""
+    missing = np.isnan(np.sum(list(weather.values()), axis=0).cumsum(axis=1))[:, np.array(horizons) - 1]
+    return np.where(missing.reshape(*missing.shape, *[1] * (values.ndim - 2)), np.nan, values)
+
+
 def _or_else(weather: Weather, other: Weather) -> Weather:
     return {column: np.where(np.isnan(values), other[column], values) for column, values in weather.items()}

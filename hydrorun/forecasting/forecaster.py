@@ -12,6 +12,7 @@ from hydrorun.features.arrays import Array, Index, State, below, nested
 from hydrorun.features.encoding import Encoding, View
 from hydrorun.features.weather import Weather, for_training
 from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.resolving.network import blended_spec
 from hydrorun.forecasting.splits import Split
 from hydrorun.forecasting.strategies import RecurrentStrategy, strategy_of
 from hydrorun.forecasting.trained_model import TrainedModel
@@ -35,6 +36,8 @@ class Forecaster:
     """With `recurrent`, a forecaster with other settings that supplies the first steps."""
     weather_models: list[TrainedModel] = field(default_factory=list)
     """With `future`, the same models again, reading the coming weather too. `models` serve when none is forecast."""
+    network: "Forecaster | None" = None
+    """The pretrained network that a committee is blended with."""
 
     @classmethod
     def fit(
@@ -55,6 +58,13 @@ class Forecaster:
             with_weather = [(_with_training_weather(view), split, earlier) for view, split, earlier in folds]
             for forecaster, models in zip(forecasters, _train(with_weather, device, progress), strict=True):
                 forecaster.weather_models.extend(models)
+        if folds[0][0].encoding.spec.blend:
+            own = [
+                (training_view(blended_spec(view.encoding.spec), view.record, split), split, None)
+                for view, split, _ in folds
+            ]
+            pairs = zip(forecasters, cls.fit_together(own, device, progress), strict=True)
+            forecasters = [replace(forecaster, network=network) for forecaster, network in pairs]
         return forecasters
 
     def models_of(self, seed: int, view: View) -> list[TrainedModel]:
@@ -67,7 +77,25 @@ class Forecaster:
         spec, forecasts = self.encoding.spec, []
         for seed, given in zip(spec.seeds, _paths(self.earlier, view), strict=False):
             forecasts.append(strategy_of(spec, given).forecast(view, self.models_of(seed, view)))
-        return np.stack(forecasts)
+        return self._blended(np.stack(forecasts), view)
+
+    def _blended(self, own: Array, view: View) -> Array:
+        """Where the record is still too short for the network, the committee serves alone."""
+        if self.network is None or self.encoding.spec.blend is None:
+            return own
+        future, weather = self.network.encoding.spec.future, None
+        if future and view.weather is not None:
+            weather = {column: view.weather[column] for column in future.columns}
+        # The network is given what the committee is: what was filled or bridged counts as observed.
+        record = replace(view.record, observed={**view.record.observed, **view.record.filled})
+        theirs = self.network.issue(record, view.issues, weather)
+        return np.where(np.isnan(theirs), own, own + self.encoding.spec.blend.share * (theirs - own))
+
+    def quantiles(self, record: Record, issues: Index, weather: Weather | None = None) -> Array:
+        """(issue times, horizons, probabilities): the pretrained network's own, of the root of the flow."""
+        view = View(self.encoding, record, issues, weather=weather)
+        by_seed = [self.models_of(seed, view)[0].quantiles(view) for seed in self.encoding.spec.seeds]
+        return np.asarray(np.mean(by_seed, axis=0))
 
     def forecast(self, view: View) -> Array:
         """The ensemble's mean, as (issue times, horizons)."""
@@ -85,6 +113,9 @@ class Forecaster:
             for i, model in enumerate(models):
                 arrays |= nested(f"{key}{i}", model.state())
                 description.setdefault(f"{key}s", []).append({"horizons": model.horizons, "seed": model.seed})
+        if self.network:
+            description["network"], state = self.network.export()
+            arrays |= nested("network", state)
         return description, arrays
 
     @classmethod
@@ -99,7 +130,10 @@ class Forecaster:
             return models
 
         encoding = Encoding(spec, below("encoding", arrays))
-        return cls(encoding, restored("stage"), weather_models=restored("weather_stage") if spec.future else [])
+        network = None
+        if spec.blend:
+            network = cls.restore(blended_spec(spec), description["network"], below("network", arrays), device)
+        return cls(encoding, restored("stage"), None, restored("weather_stage") if spec.future else [], network)
 
 
 def _with_training_weather(view: View) -> View:

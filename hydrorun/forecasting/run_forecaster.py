@@ -1,6 +1,6 @@
 """All that a stored run forecasts with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -67,14 +67,24 @@ class RunForecaster:
 
     def issue(self, record: Record, issues: Index, weather: Weather | None = None) -> Array:
         """(issue times, horizons), from the past and any `weather` alone; NaN where one of those is missing."""
+        return self._by_period(Forecaster.issue, record, issues, weather)
+
+    def quantiles(self, record: Record, issues: Index, weather: Weather | None = None) -> Array:
+        """(issue times, horizons, probabilities): the pretrained network's own, of the root of the flow."""
+        return self._by_period(Forecaster.quantiles, record, issues, weather)
+
+    def _by_period(self, method: Callable[..., Array], record: Record, issues: Index, weather: Weather | None) -> Array:
+        """By the refitted parts from their time on, and by the others before it."""
         late = np.zeros(len(issues), dtype=bool)
         if self.refitted_at is not None:
             late = np.asarray(record.times[issues] >= self.refitted_at)
-        result = np.empty((len(issues), len(self.horizons)))
+        pieces = []
         for parts, rows in ((self.parts, ~late), (self.refitted, late)):
             if rows.any():
                 own = weather and {column: values[rows] for column, values in weather.items()}
-                result[rows] = np.hstack([part.issue(record, issues[rows], own) for part in parts])
+                pieces.append(np.hstack([method(part, record, issues[rows], own) for part in parts]))
+        result = np.empty((len(issues), *pieces[0].shape[1:]))
+        result[np.argsort(late, kind="stable")] = np.concatenate(pieces)
         return result
 
 

@@ -51,6 +51,14 @@ class TrainedModel:
         outputs[~complete] = np.nan
         return view.forecasts(outputs, horizons, ahead)
 
+    def quantiles(self, view: View) -> Array:
+        """(issue times, horizons, probabilities) as the model gives them, NaN where an input is missing."""
+        inputs = view.inputs_for(self.horizons, {})
+        with torch.no_grad():
+            quantiles = self.model.quantiles(torch.tensor(np.nan_to_num(inputs), device=self.device)).cpu().numpy()
+        quantiles[np.isnan(inputs).any(axis=1)] = np.nan
+        return quantiles
+
     def state(self) -> State:
         weights = {name: tensor.cpu().numpy() for name, tensor in self.model.weights.items()}
         scalers = nested("inputs", self.input_scaler.state()) | nested("targets", self.target_scaler.state())

@@ -46,7 +46,7 @@ class TrainingTask:
         complete = np.isfinite(inputs).all(axis=1) & np.isfinite(targets).all(axis=1)
         train = complete & issues_for(self.split.train, max(horizons))[view.issues]
         validation = complete & issues_for(self.split.validation, max(horizons))[view.issues]
-        if train.sum() < MIN_TRAIN:
+        if train.sum() < MIN_TRAIN and not encoding.spec.is_pretrained:
             raise SpecError(
                 "strategy",
                 f"gaps leave the model for {label(horizons)} too few samples to train on ({train.sum()}). "
@@ -71,6 +71,7 @@ class TrainingTask:
             generator=torch.Generator("cpu").manual_seed(int(state[0])),
             on_epoch=lambda epoch: progress.advance(f"loss {epoch.train:.4g}"),
             layout=self._layout(inputs.shape[1]),
+            horizons=horizons,
             overlap=max(block.reach for block in encoding.blocks) + max(horizons),
             target=encoding.layout[encoding.names.index(newest)][0] if newest in encoding.names else None,
             levels=None if levels is None else (tensor(levels[train]), tensor(levels[validation])),

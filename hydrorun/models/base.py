@@ -64,6 +64,8 @@ class TrainingJob:
     """The number in `layout` of the series that is forecast."""
     levels: tuple[Tensor, Tensor] | None = None
     """For each training and validation sample, the target now and when it is due, as multiples of its mean."""
+    horizons: Sequence[int] = ()
+    """The steps ahead that the outputs stand for."""
 
     def slots(self) -> list[tuple[int, int]]:
         return list(self.layout) or [(i, 0) for i in range(self.train.inputs.shape[1])]
@@ -124,6 +126,10 @@ class Model(ABC, Generic[S]):
     @abstractmethod
     def predict(self, inputs: Tensor) -> Tensor:
         """(samples, inputs) to (samples, outputs). Each row's outputs depend on that row alone."""
+
+    def quantiles(self, inputs: Tensor) -> Tensor:
+        """(samples, outputs, probabilities), for a model that gives its own distribution."""
+        raise NotImplementedError
 
     def load(self, weights: dict[str, Tensor]) -> None:
         """Take the weights of an earlier fit."""

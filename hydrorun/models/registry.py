@@ -9,6 +9,7 @@ from hydrorun.models.committee import Committee
 from hydrorun.models.elm import ELM
 from hydrorun.models.ffnn import FFNN
 from hydrorun.models.linear import Linear
+from hydrorun.models.pretrained import Pretrained
 from hydrorun.models.recurrent import Recurrent
 from hydrorun.models.stack import Stack
 from hydrorun.models.svr import SVR
@@ -31,6 +32,7 @@ MODELS: dict[str, type[Model[Any]]] = {
     "svr": SVR,
     "boosting": Boosting,
     "committee": Committee,
+    "pretrained": Pretrained,
     "stack": _StackOfAnyModels,
 }
 

@@ -12,6 +12,7 @@ from hydrorun.operation.inputs import blocks_of, gap_around, steps_missing, step
 from hydrorun.operation.issued import STALE, Caution
 from hydrorun.operation.outages import MOST_BRIDGED, Outage
 from hydrorun.spec.errors import listed
+from hydrorun.spec.pretraining import LEAST_DAYS, LONGEST_OUTAGE
 from hydrorun.stations.processing.suspects import newest_value_warnings
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
@@ -43,6 +44,8 @@ def why_not(forecaster: RunForecaster, record: Record, issue: int) -> str:
         for column, pairs in gaps.items()
     )
     every = [pair for pairs in gaps.values() for pair in pairs]
+    if forecaster.spec.is_pretrained:
+        return f"{causes or 'the flows are too few'}. Supply the values."
     if not every or any(gap.start == 0 for _, gap in every):
         return f"{causes or 'an input is missing'}. Supply the values, or give a file that goes further back."
     steps = max(step - gap.start + 1 for step, gap in every)
@@ -99,6 +102,31 @@ def about_outage(
             f"outage: {column} filled for {record.step.span(len(steps))}{tag}",
             f"{column} is missing at {_times(record, steps)}, and is {how}.{sentence}",
         )
+
+
+def about_network(forecaster: RunForecaster, record: Record, issue: int) -> Iterator[Caution]:
+    """What the pretrained network has had to do without."""
+    spec, flow = forecaster.spec, record.observed[record.target]
+    if spec.network is None:
+        return
+    if spec.blend:
+        if np.isfinite(flow).sum() < LEAST_DAYS:
+            yield Caution(
+                "the committee alone",
+                f"The pretrained network needs {LEAST_DAYS} days, so the committee forecasts alone, and the intervals "
+                "may be too narrow. Give a file that goes further back.",
+            )
+        return
+    if steps := [step for step in range(issue - LONGEST_OUTAGE + 1, issue + 1) if np.isnan(flow[step])]:
+        yield Caution(
+            f"outage: {record.target} bridged for {record.step.span(len(steps))}, interval widened",
+            f"{record.target} is missing at {_times(record, steps)}. The network has learnt to bridge such a gap, and "
+            "its intervals allow for it.",
+        )
+    for column in filter(None, (spec.network.rain, spec.network.temp)):
+        if np.isnan(record.observed[column][issue]):
+            when = iso(record.times[issue])
+            yield Caution(f"without {column}", f"{column} is missing at {when}, so the network does without it.")
 
 
 def about_values(forecaster: RunForecaster, record: Record, issue: int) -> Iterator[Caution]:

@@ -26,6 +26,8 @@ class Gauge:
 @dataclass
 class Gauges:
     found: list[Gauge] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+    """Station files, given in the place of runs."""
     failures: dict[str, Exception] = field(default_factory=dict)
     """By the folder that could not be opened."""
     notes: list[str] = field(default_factory=list)
@@ -40,11 +42,14 @@ def is_one_run(given: File | Run | Sweep) -> bool:
 
 
 def find_gauges(given: Sequence[File | Run | Sweep]) -> Gauges:
-    """Each is a run, a sweep, or a folder of them. One that cannot be opened stops no other."""
+    """Each is a run, a sweep, a folder of them, or a file. One that cannot be opened stops no other."""
     gauges = Gauges()
     by_name: dict[str, dict[Path, Run]] = {}
     for each in given:
         folder = each.folder if isinstance(each, Run | Sweep) else Path(each)
+        if os.path.isfile(folder):  # noqa: PTH113
+            gauges.files.append(folder)
+            continue
         inside = [] if _is_stored(folder) else _stored_in(folder)
         unfinished = {}
         for path in inside or [folder]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hydrorun.features.blocks import Block, LagBlock, MeanBlock
 from hydrorun.forecasting.run_forecaster import RunForecaster
+from hydrorun.spec.pretraining import LONGEST_OUTAGE
 from hydrorun.stations.record import Record
 
 
@@ -18,6 +19,11 @@ def reach_of(forecaster: RunForecaster) -> int:
 
 def steps_needed(forecaster: RunForecaster, record: Record, issue: int) -> dict[str, list[int]]:
     """By column, in order, the steps that must have a value. A trailing mean needs only one in each window."""
+    if forecaster.spec.is_pretrained:  # which needs only a flow that is recent enough
+        flow = record.observed[record.target]
+        gap = gap_around(flow, issue)
+        copes = np.isnan(flow[issue]) and gap.start > 0 and len(gap) <= LONGEST_OUTAGE
+        return {record.target: [gap.start - 1 if copes else issue]}
     steps = {record.target: {issue}}
     for block in blocks_of(forecaster):
         if isinstance(block, MeanBlock):

@@ -48,3 +48,5 @@ class IssuedForecast:
     """The highest over the horizons. It ranks the gauges that have no threshold."""
     is_stale: bool
     is_replay: bool
+    last_year: pd.DataFrame | None = None
+    """For a forecast straight from a file: how the network would have done on its last year, by horizon."""

@@ -21,8 +21,14 @@ from hydrorun.operation.latest_weather import missing_weather, read_forecasts, r
 from hydrorun.operation.outages import Outage, bridge, find_outage
 from hydrorun.operation.stored_errors import stored_errors
 from hydrorun.operation.timing import require_fresh
-from hydrorun.operation.uncertainty import hindcasts, ordinary_distribution, outage_distribution
+from hydrorun.operation.uncertainty import (
+    hindcasts,
+    ordinary_distribution,
+    outage_distribution,
+    pretrained_distribution,
+)
 from hydrorun.spec.errors import InputError
+from hydrorun.spec.experiment import USUAL_LEVEL, Spec
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.processing.suspects import threshold_warnings
 from hydrorun.stations.record import Record
@@ -46,6 +52,9 @@ class Request:
 
 def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request: Request) -> IssuedForecast:
     """From the last step of the latest record that has, or can be given, all its inputs."""
+    spec = forecaster.spec
+    if spec.is_pretrained:
+        latest = replace(latest, record=replace(latest.record, filled={}))
     with computing():
         issue, outage = _issue_time(forecaster, latest.record)
         require_fresh(latest.record, issue, request.max_age, request.at)
@@ -61,14 +70,20 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
         values, with_weather, weather = _forecast(forecaster, treated, latest.known, bool(request.future))
         if forecaster.spec.future:
             without = np.array(forecaster.horizons)[~with_weather].tolist()
-            cautions += missing_weather(forecaster.spec, record, issue, weather, without, bool(request.future))
+            cautions += missing_weather(spec, record, issue, weather, without, bool(request.future))
         if request.future:
             cautions += [Caution("check the weather file", note) for note in record.weather[-1].notes]
 
-        errors = forecaster.errors or stored_errors(run, forecaster.intervals, record.times[issue])
+        errors = forecaster.errors
+        if not errors and not spec.is_pretrained:
+            errors = stored_errors(run, forecaster.intervals, record.times[issue])
         earlier = hindcasts(forecaster, errors, record)
         distribution = None
-        if errors:
+        if spec.is_pretrained:
+            distribution = pretrained_distribution(
+                forecaster, record, with_weather, weather, _held_out(run, spec, record)
+            )
+        elif errors:
             distribution = ordinary_distribution(forecaster, errors, record, values, with_weather, earlier)
         if distribution and outage.recent.span:
             like, history = next(iter(errors.values())), _history(run, record, latest.known)
@@ -76,17 +91,18 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
             distribution = wider.no_narrower_than(distribution)
     has_bounds = distribution is not None and bool(np.isfinite(distribution.quantiles).all())
     cautions += about.about_outage(forecaster, record, issue, outage, has_bounds and bool(outage.recent.span))
+    cautions += about.about_network(forecaster, record, issue)
     cautions += about.about_values(forecaster, record, issue)
     cautions += _about_run(run, errors, record, has_bounds)
 
-    thresholds = {**forecaster.spec.thresholds, **request.thresholds}
+    thresholds = {**spec.thresholds, **request.thresholds}
     seen = _seen_so_far(record, latest.known)
     column = replace(record.columns[record.target], unit=run.info["target"]["unit"])
     cautions += [Caution("check the threshold's unit", text) for text in threshold_warnings(thresholds, seen, column)]
     high_flow = float(np.quantile(seen, _HIGH_FLOW))
     columns = {CHANCE + name: np.full(len(values), np.nan) for name in thresholds}
     if distribution:
-        columns = distribution.columns(next(iter(errors.values())).levels, thresholds)
+        columns = distribution.columns(spec.levels or [USUAL_LEVEL], thresholds)
     nearest = earlier.get(True, earlier[False])[:, 0]
     return IssuedForecast(
         run=run,
@@ -146,6 +162,12 @@ def _history(run: Run, record: Record, known: Record) -> tuple[Record, int]:
     own = replace(own, observed={name: own.observed[name] for name in record.observed}, weather=record.weather)
     options = [(each, int(each.times.searchsorted(trained_until))) for each in (record, own)]
     return max(options, key=lambda option: len(option[0]) - option[1])
+
+
+def _held_out(run: Run, spec: Spec, record: Record) -> int:
+    """The first step whose forecasts the pretrained network was not tuned on."""
+    is_tuned = spec.network and spec.network.tune
+    return int(record.times.searchsorted(pd.Timestamp(run.info["periods"]["train"][1]))) if is_tuned else 0
 
 
 def _seen_so_far(record: Record, known: Record) -> Array:

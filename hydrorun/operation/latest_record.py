@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 from hydrorun.features.encoding import columns_of
 from hydrorun.operation.issued import Caution
 from hydrorun.operation.matching import disagreements, matched, with_past
+from hydrorun.operation.timing import parse_time
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.errors import InputError, SpecError, listed
@@ -62,12 +64,12 @@ def read_latest(
             section["path"] = file
         wanted = data_section(own | ({"end": None, "generate": None} if files else {}), overrides)
         if not files and not overrides:
-            return Latest(_cut(known, until), known, wanted)
+            return Latest(cut_at(known, until), known, wanted)
         bare = wanted.model_copy(update={"units": {}, "fill": 0, "months": None})
         latest = _load(bare, known.utc_offset, "data.target" in overrides)
         if until is not None and latest.issued[0] > until:
-            return Latest(_cut(known, until), known, wanted)
-        latest = _cut(latest, until)
+            return Latest(cut_at(known, until), known, wanted)
+        latest = cut_at(latest, until)
         if wanted.months and not only_target:
             _require_season(latest, wanted.months)
             latest = in_season(latest, wanted.months)
@@ -85,7 +87,18 @@ def read_latest(
         return Latest(with_fill(record, fill), known, wanted, cautions)
 
 
-def _cut(record: Record, until: pd.Timestamp | None) -> Record:
+def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime | None) -> Latest:
+    """A file that belongs to no run."""
+    if file.suffix.lower() in (".yaml", ".yml"):
+        raise InputError(f"{file}: this is a spec. Run hydrorun fit on it first, and name the run's folder here.")
+    with with_set_hints(file):
+        data = data_section({"path": file}, overrides)
+        record = load_record(data)
+    record = cut_at(record, parse_time(at, record.step.whole_days, record.utc_offset))
+    return Latest(record, record, data)
+
+
+def cut_at(record: Record, until: pd.Timestamp | None) -> Record:
     if until is None:
         return record
     count = int(record.issued.searchsorted(until, side="right"))

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.weather import as_issued
+from hydrorun.features.arrays import Array, Index, Mask
+from hydrorun.features.weather import Weather, as_issued, only_with_weather
 from hydrorun.forecasting.run_forecaster import RunForecaster
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel, ErrorModels
 from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
+from hydrorun.forecasting.uncertainty.network import network_distribution, stretches
 from hydrorun.operation.outages import Outage, outage_cases, simulate
+from hydrorun.spec.pretraining import PROBABILITIES
 from hydrorun.stations.record import Record
 
 _LEAST_HINDCAST = 40
@@ -49,6 +51,39 @@ def ordinary_distribution(
         cases = Cases(record.observed[record.target], issue, values[[i]], horizon)
         recent = model.recent_cases(record, earlier[bool(with_weather[i])][:, i], horizon)
         rows.append(model.distribution(cases, recent))
+    return Distribution(rows[0].probabilities, np.vstack([row.quantiles for row in rows]))
+
+
+def pretrained_distributions(
+    forecaster: RunForecaster, record: Record, issues: Index, weather: Weather | None, first: int
+) -> list[Distribution]:
+    """The pretrained network's own at these issue times, for each horizon. It was tuned on no step from `first` on."""
+    spec, horizons, series = forecaster.spec, forecaster.horizons, record.observed[record.target]
+    steps = np.arange(min(first, len(record) - 1), len(record))
+    past = np.full((len(record), len(horizons), len(PROBABILITIES)), np.nan)
+    if weather is None:
+        past[steps] = forecaster.quantiles(record, steps)
+    else:
+        archived = as_issued(spec, record, steps, max(horizons))
+        past[steps] = only_with_weather(forecaster.quantiles(record, steps, archived), archived, horizons)
+    values, quantiles = forecaster.issue(record, issues, weather), forecaster.quantiles(record, issues, weather)
+    result = []
+    for i, horizon in enumerate(horizons):
+        cases, stretch = Cases(series, issues, values[:, i], horizon), stretches(past[:, i], series, horizon)
+        result.append(network_distribution(cases, quantiles[:, i], stretch[issues], spec.levels))
+    return result
+
+
+def pretrained_distribution(
+    forecaster: RunForecaster, record: Record, with_weather: Mask, weather: Weather, first: int
+) -> Distribution:
+    """For the record's last step, with a case for each horizon."""
+    issue = np.array([len(record) - 1])
+    by_kind = {
+        kind: pretrained_distributions(forecaster, record, issue, weather if kind else None, first)
+        for kind in set(with_weather.tolist())
+    }
+    rows = [by_kind[kind][i] for i, kind in enumerate(with_weather.tolist())]
     return Distribution(rows[0].probabilities, np.vstack([row.quantiles for row in rows]))
 
 

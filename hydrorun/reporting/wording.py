@@ -123,6 +123,9 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
         for each in dict.fromkeys(windows.values())
     ]
     lines = {"Inputs": "; ".join([lags_text(spec["lags"]), *means, *["the season"] * spec.get("season", False)])}
+    if spec["model"]["type"] == "pretrained":
+        read = [spec["data"]["target"], spec["model"]["rain"], spec["model"]["temp"]]
+        lines["Inputs"] = f"the whole past of {listed(filter(None, read))}"
     if future := spec.get("future"):
         source = f"forecasts from {run.info['archive']['file']}" if "archive" in run.info else "no archived forecasts"
         lines["Weather"] = f"coming {listed(future['columns'])}; {source}"
@@ -133,9 +136,14 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
     if transforms := [f"{column}: {', '.join(names)}" for column, names in spec["transform"].items() if names]:
         lines["Transform"] = "; ".join(transforms)
     trainer = f", trained by {spec['optimizer']['type']}" if spec["optimizer"] else ""
-    return lines | {
-        "Model": f"{run.info['model']} on {counted(run.info['inputs'], 'input')}{trainer}; {spec['strategy']}"
-    }
+    lines["Model"] = f"{run.info['model']} on {counted(run.info['inputs'], 'input')}{trainer}; {spec['strategy']}"
+    if spec["model"]["type"] == "pretrained":
+        lines["Model"] = run.info["model"]
+    if blend := spec["model"].get("pretrained"):
+        lines["Blend"] = f"{blend['share']:.0%} of each forecast is the pretrained network's" + (
+            ", tuned" if blend["tune"] else ""
+        )
+    return lines
 
 
 def design(run: Run) -> dict[str, str]:

@@ -25,7 +25,7 @@ from hydrorun.spec.decomposition import (
 )
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import LagsByColumn, MeansByColumn, Scaling, TransformsByColumn
-from hydrorun.spec.models import ModelSpec
+from hydrorun.spec.models import BlendSpec, CommitteeSpec, ModelSpec, PretrainedSpec
 from hydrorun.spec.operation import FutureSpec, Thresholds, future_section
 from hydrorun.spec.optimizers import OptimizerSpec
 from hydrorun.spec.search import PER_MODEL, CVSpec, Objective, SearchSpec, SelectSpec, SweepGrid, under
@@ -178,6 +178,10 @@ class Spec(Section):
             )
         if self.future and self.look_ahead:
             raise fault("cannot be combined with mode: whole-record. Use mode: causal, or remove this key.", "future")
+        if "pretrained" in str(space.get("model.type", "")).lower() or (self.is_pretrained and self.select):
+            raise fault(
+                "the pretrained network makes its own inputs. To compare it with other models, use sweep.", "model"
+            )
         if both := [key for key in self.sweep if key in space]:
             raise fault("is in search.space too, which would overrule it. Keep one of the two.", f"sweep.{both[0]}")
         if self.by_model and (self.search or self.select):
@@ -188,7 +192,10 @@ class Spec(Section):
         for i, entry in enumerate(self.by_model):
             if other := [key for key in entry if key not in PER_MODEL]:
                 raise fault(f"the models can differ only in {listed(PER_MODEL)}.", f"by_model.{i}.{other[0]}")
-            if within(f"by_model.{i}", self._part, i).split.test != self.split.test:
+            part = within(f"by_model.{i}", self._part, i)
+            if part.is_pretrained != self.is_pretrained:
+                raise fault("the pretrained network must serve every horizon, or none.", f"by_model.{i}.model")
+            if part.split.test != self.split.test:
                 raise fault("the models must share one test period.", f"by_model.{i}.split")
         return self
 
@@ -196,6 +203,7 @@ class Spec(Section):
     def model_horizons(self) -> list[list[int]]:
         """The horizons that each of the strategy's models answers for."""
         size = {"miso": 1, "recurrent": 1, "mismo": self.block}.get(self.strategy, len(self.horizons))
+        size = len(self.horizons) if self.is_pretrained else size
         return [self.horizons[i : i + size] for i in range(0, len(self.horizons), size)]
 
     def _part(self, number: int) -> "Spec":
@@ -217,7 +225,28 @@ class Spec(Section):
     @property
     def levels(self) -> list[float]:
         """Those of the run's intervals. Chances come from the same distribution, so thresholds imply one."""
-        return self.intervals or ([USUAL_LEVEL] if self.thresholds else [])
+        return self.intervals or ([USUAL_LEVEL] if self.thresholds or self.is_pretrained else [])
+
+    @property
+    def is_pretrained(self) -> bool:
+        """Whether the model is the pretrained network, which makes its own inputs and its own distribution."""
+        return isinstance(self.model, PretrainedSpec)
+
+    @property
+    def blend(self) -> BlendSpec | None:
+        return self.model.pretrained if isinstance(self.model, CommitteeSpec) else None
+
+    @property
+    def network(self) -> PretrainedSpec | None:
+        """The pretrained network, whether it is the model or is blended in."""
+        if isinstance(self.model, PretrainedSpec):
+            return self.model
+        return self.blend.model if self.blend else None
+
+    def with_network(self, **keys: Any) -> "Spec":
+        """With these keys of its `network` replaced."""
+        update = {"pretrained": self.blend.model_copy(update=keys)} if self.blend else keys
+        return self.model_copy(update={"model": self.model.model_copy(update=update)})
 
     @property
     def stops_early(self) -> bool:

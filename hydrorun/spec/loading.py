@@ -4,15 +4,17 @@ import codecs
 import glob
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from hydrorun.spec.data import FileSpec
 from hydrorun.spec.document import Document
-from hydrorun.spec.errors import InputError
+from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.origin import Origin
 from hydrorun.spec.overrides import apply_overrides
+from hydrorun.spec.pretraining import PretrainSpec
 from hydrorun.spec.search import under
 
 MAX_BYTES = 1_000_000
@@ -22,23 +24,14 @@ F = TypeVar("F", bound=FileSpec)
 
 
 def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[Spec, Origin]:
-    """Read and validate a spec. Its name is filled in, and its data paths are made absolute."""
-    overrides = plain_values(overrides or {})
-    if isinstance(source, Mapping):
-        raw, origin, folder, name = plain_values(source), Origin("spec"), Path.cwd(), None
-    else:
-        path = Path(source)
-        document = _read(path)
-        raw, origin, folder, name = document.value, Origin(str(path), document.lines, file=path), path.parent, path.stem
-    origin.overridden = list(overrides)
+    """Read and validate a spec. Its name is filled in, and the paths of its files are made absolute."""
+    values, origin = _values(source, overrides)
     with origin.locating():
-        values, origin.notes = apply_overrides(raw, overrides)
         spec = Spec.model_validate(_with_a_path(values))
-
-    def absolute(given: str | Path, *keys: str) -> Path:
-        path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-        typed_in_shell = any(under(key, *overrides) for key in keys)
-        return (path if typed_in_shell and matching_files(path) else folder / path).absolute()
+    absolute = partial(_absolute, origin)
+    if spec.network and spec.network.weights:
+        key = "model.pretrained.weights" if spec.blend else "model.weights"
+        spec = spec.with_network(weights=absolute(spec.network.weights, key))
 
     def anchored(file: F, key: str) -> F:
         return file.model_copy(update={"path": absolute(file.path, f"{key}.path")}) if file.path else file
@@ -51,12 +44,44 @@ def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) ->
     sweep = dict(spec.sweep)
     for key in filter(names_a_file, sweep):
         sweep[key] = [value and str(absolute(str(value), f"sweep.{key}")) for value in sweep[key]]
-    name = spec.name or name or (data.path.stem if data.path else "generated")
+    name = spec.name or (origin.file and origin.file.stem) or (data.path.stem if data.path else "generated")
     return spec.model_copy(update={"data": data, "future": future, "name": name, "sweep": sweep}), origin
 
 
+def load_pretrain_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[PretrainSpec, Origin]:
+    """The same for `pretrain`."""
+    values, origin = _values(source, overrides)
+    with origin.locating():
+        spec = PretrainSpec.model_validate(values)
+        if not spec.data.path or spec.data.join:
+            raise SpecError("data", "pretrain reads one file for each river. Give a path such as 'rivers/*.csv'.")
+    data = spec.data.model_copy(update={"path": _absolute(origin, spec.data.path, "data.path")})
+    name = spec.name or (origin.file.stem if origin.file else "network")
+    return spec.model_copy(update={"data": data, "name": name}), origin
+
+
+def _values(source: SpecSource, overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], Origin]:
+    overrides = plain_values(overrides or {})
+    if isinstance(source, Mapping):
+        raw, origin = plain_values(source), Origin("spec")
+    else:
+        document = _read(Path(source))
+        raw, origin = document.value, Origin(str(Path(source)), document.lines, file=Path(source))
+    origin.overridden = list(overrides)
+    with origin.locating():
+        values, origin.notes = apply_overrides(raw, overrides)
+    return values, origin
+
+
+def _absolute(origin: Origin, given: str | Path, key: str) -> Path:
+    """A path is relative to the spec file; one typed in the shell is looked for in the working folder first."""
+    path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    folder = origin.file.parent if origin.file else Path.cwd()
+    return (path if under(key, *origin.overridden) and matching_files(path) else folder / path).absolute()
+
+
 def names_a_file(key: str) -> bool:
-    return key.endswith(".path") or key == "future.archive"
+    return key.endswith((".path", ".weights")) or key == "future.archive"
 
 
 def matching_files(pattern: str | Path) -> list[str]:
@@ -76,7 +101,9 @@ def _with_a_path(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def plain_values(value: Any) -> Any:
-    """With NumPy's numbers and arrays as Python's."""
+    """With NumPy's numbers and arrays as Python's, and whatever stands for a path as a Path."""
+    if isinstance(value, os.PathLike):
+        return Path(value)
     if isinstance(value, Mapping):
         return {key: plain_values(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

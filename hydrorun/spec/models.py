@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -16,7 +17,19 @@ from pydantic import (
     model_validator,
 )
 
-from hydrorun.spec.base import Count, Listed, NonNegative, Number, Positive, choose, fault, one_of, within
+from hydrorun.spec.base import (
+    Count,
+    Listed,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Text,
+    choose,
+    fault,
+    one_of,
+    within,
+)
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.optimizers import OptimizerSpec
 from hydrorun.spec.typed import Typed
@@ -168,6 +181,49 @@ def _one_layer(value: Any) -> Any:
     return value[0]
 
 
+def _column_or_none(value: Any) -> Any:
+    return None if value is False or str(value).lower() == "none" else value
+
+
+_NetworkColumn = Annotated[Text | None, BeforeValidator(_column_or_none)]
+
+
+class _NetworkKeys(Section):
+    tune: bool = False
+    weights: Path | None = None
+    """A folder that `pretrain` wrote. Default: the bundled weights."""
+    rain: _NetworkColumn = "auto"
+    temp: _NetworkColumn = "auto"
+
+
+class PretrainedSpec(_NetworkKeys, ModelSpec):
+    type: str = "pretrained"
+
+    def scalings(self) -> tuple[str, ...]:
+        return ("none",)
+
+    def describe(self) -> str:
+        return "pretrained network, tuned" if self.tune else "pretrained network"
+
+
+class BlendSpec(_NetworkKeys):
+    """The pretrained network's part in a committee's forecasts."""
+
+    tune: bool = True
+    share: Annotated[Number, Field(gt=0, lt=1)] = 0.7
+
+    @property
+    def model(self) -> PretrainedSpec:
+        return PretrainedSpec(tune=self.tune, weights=self.weights, rain=self.rain, temp=self.temp)
+
+
+def _blend(value: Any) -> Any:
+    """`true` takes the defaults, and a number is the share."""
+    if isinstance(value, Mapping | BlendSpec):
+        return value
+    return {} if value is True else None if not value or str(value).lower() == "none" else {"share": value}
+
+
 class CommitteeSpec(ModelSpec):
     optimizers = ("adam",)
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {
@@ -183,6 +239,7 @@ class CommitteeSpec(ModelSpec):
     """Of each of the three kinds."""
     hidden: Annotated[Count, Field(le=1000), BeforeValidator(_one_layer)] = 16
     emphasis: Annotated[Number, Field(ge=0, le=4)] = 0.0
+    pretrained: Annotated[BlendSpec | None, BeforeValidator(_blend)] = None
 
     def describe(self) -> str:
         return f"committee of {3 * self.networks} networks"
@@ -312,6 +369,8 @@ class Member:
         keys = dict(value) if isinstance(value, Mapping) else {"type": value}
         optimizer = keys.pop("optimizer", None)
         model = ModelSpec.parse(keys)
+        if isinstance(model, PretrainedSpec) or getattr(model, "pretrained", None):
+            raise fault("the pretrained network cannot be stacked. Use model: {type: committee, pretrained: true}.")
         return cls(model, within("optimizer", model.optimizer_from, optimizer))
 
     def plain(self) -> dict[str, Any]:

@@ -132,6 +132,8 @@ def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
         return dict(every_column(value))
     if re.fullmatch(r"lags\.[^.]+", key) and value is not None and not below.isdecimal():
         return {EVERY: value}
+    if key == "model.pretrained" and isinstance(value, float):
+        return {"share": value}
     if key == "thresholds" and value is not None:
         return {str(item): item for item in as_list(value)}
     if key in _BARE_VALUE_KEYS:

@@ -23,9 +23,13 @@ def slug(name: str) -> str:
 
 
 def replace_text(path: Path, text: str) -> None:
+    replace_bytes(path, text.encode("utf-8"))
+
+
+def replace_bytes(path: Path, content: bytes) -> None:
     """Replace the file in one step, so that a reader never sees half of it."""
     draft = path.with_name(f".{path.name}.tmp")
-    draft.write_text(text, encoding="utf-8", newline="")
+    draft.write_bytes(content)
     _flush(draft)
     draft.replace(path)
 

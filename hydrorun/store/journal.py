@@ -137,7 +137,7 @@ def read_start(folder: Path) -> dict[str, Any]:
 def _but_paths(value: Any) -> Any:
     """A finished run's config points at its own copies of the data."""
     if isinstance(value, Mapping):
-        return {key: _but_paths(item) for key, item in value.items() if key not in ("path", "archive")}
+        return {key: _but_paths(item) for key, item in value.items() if key not in ("path", "archive", "weights")}
     return [_but_paths(item) for item in value] if isinstance(value, list) else value
 
 

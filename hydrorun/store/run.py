@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 import yaml
@@ -36,6 +36,7 @@ class Run:
     folder: Path
     info: dict[str, Any]
     """The contents of run.json."""
+    is_stored: ClassVar[bool] = True
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r})"
@@ -158,7 +159,7 @@ def read_table(folder: Path, name: str, rows: dict[str, int]) -> pd.DataFrame:
         raise damaged(path, f"it has {len(table):,} rows, not {rows.get(name, 0):,}")
     words = ("forecaster", "phase", "model", "notes", "threshold", *layout.TIME_COLUMNS)
     if name != "trials" and (
-        text := [c for c in table if c not in words and not pd.api.types.is_numeric_dtype(table[c])]
+        text := [c for c in table if c not in words and len(table) and not pd.api.types.is_numeric_dtype(table[c])]
     ):
         raise damaged(path, f"the column {text[0]} holds text")
     return table

@@ -13,6 +13,7 @@ import safetensors.numpy
 import yaml
 
 from hydrorun.evaluation.outcome import Outcome
+from hydrorun.models.weights import read_weights
 from hydrorun.stations.record import Source
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, replace_text, slug, write_json
@@ -59,12 +60,15 @@ def write_config(folder: Path, config: dict[str, Any], name: str = layout.CONFIG
 
 
 def _copy_files(folder: Path, outcome: Outcome) -> dict[str, Any]:
-    """Keep the files as they were read. Returns what run.json says of them, under `data` and `archive`."""
+    """Keep the files as they were read. Returns what run.json says of them, by kind."""
     shutil.rmtree(folder / layout.DATA, ignore_errors=True)  # left by an attempt that is being resumed
     (folder / layout.DATA).mkdir()
     files: dict[str, Any] = {"data": [_copy(folder, source, "-joined") for source in outcome.sources]}
     if outcome.archive:
         files["archive"] = _copy(folder, outcome.archive, "-forecasts")
+    if (network := outcome.spec.network) and network.weights:
+        path = read_weights(network.weights).path
+        files["own_weights"] = _copy(folder, Source(path.name, path.read_bytes()), "-pretrained")
     return files
 
 
@@ -86,4 +90,6 @@ def _pointing_at(files: dict[str, Any], config: dict[str, Any]) -> dict[str, Any
             section["path"] = entry["copy"]
     if "archive" in files:
         config["future"]["archive"] = files["archive"]["copy"]
+    if "own_weights" in files:
+        (config["model"].get("pretrained") or config["model"])["weights"] = files["own_weights"]["copy"]
     return config

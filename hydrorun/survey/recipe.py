@@ -13,6 +13,7 @@ from hydrorun.stations.processing.gaps import unbroken
 from hydrorun.stations.processing.shifted import holds_later_values
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, HOUR, iso
+from hydrorun.survey.network_share import NetworkShare, network_share
 
 _TEST = 0.3
 _VALIDATION = {False: 0.15, True: 0.1}
@@ -78,14 +79,23 @@ def recipe_for(record: Record, data: Mapping[str, Any], horizons: list[int], arc
         recipe.add("  fill", 0, "3 would bridge the first 3 steps of each gap")
     recipe.lines.append("")
     columns = _columns(record, training, recipe.notes)
-    (_coarse if record.step.months else _fine)(recipe, record, columns, training, int(usable[:training].sum()))
+    samples = int(usable[:training].sum())
+    network = network_share(record, columns, horizons, before, samples)
+    recipe.notes += filter(None, [network.note])
+    if network.share == 1:
+        columns = _network_alone(recipe, record, network, columns)
+    elif record.step.months:
+        _coarse(recipe, record, columns, training, samples)
+    else:
+        _fine(recipe, record, columns, training, samples, network.share)
     recipe.lines.append("")
     if archive:
         _future(recipe, record, columns, archive)
     recipe.add("split", {"test": test, "validation": validation}, "the record's end is kept to score the model")
     recipe.add("horizons", horizons, f"{record.step.noun}s ahead")
-    if usable[training:].sum() >= _LEAST_CALIBRATION + max(horizons):
-        recipe.add("intervals", [0.9], "90% intervals, set on the validation period")
+    if network.share == 1 or usable[training:].sum() >= _LEAST_CALIBRATION + max(horizons):
+        source = "from the network" if network.share == 1 else "set on the validation period"
+        recipe.add("intervals", [0.9], f"90% intervals, {source}")
         recipe.lines.append(f"{'# thresholds: {flood: 100}':{_COMMENTS_AT}}# would add the chance of passing 100")
     else:
         recipe.notes.append("The record is too short to set intervals on.")
@@ -106,7 +116,7 @@ def _test_period(record: Record) -> tuple[int, float | str]:
 def _future(recipe: Recipe, record: Record, columns: list[str], archive: str) -> None:
     forecast = list(record.weather[0].values)
     if unused := [name for name in forecast if name not in columns]:
-        recipe.notes.append(f"The forecasts of {listed(unused)} are not used, as the record's own values are left out.")
+        recipe.notes.append(f"The forecasts of {listed(unused)} are not used, as the model does not read them.")
     if used := [name for name in forecast if name in columns]:
         recipe.lines.append("future:")
         recipe.add("  columns", used, "their coming values are inputs too")
@@ -160,7 +170,17 @@ def _like_flow(record: Record, name: str, training: int) -> bool:
     return not is_other and bool(np.nanmin(record.observed[name][:training]) >= 0)
 
 
-def _fine(recipe: Recipe, record: Record, columns: list[str], training: int, samples: int) -> None:
+def _network_alone(recipe: Recipe, record: Record, network: NetworkShare, columns: list[str]) -> list[str]:
+    """Returns the columns whose forecasts it can read."""
+    model = {"type": "pretrained", "tune": True, "rain": network.rain or "none", "temp": network.temp or "none"}
+    recipe.add("model", model, "the record is short, so a network that has learnt from other rivers")
+    if unread := [name for name in columns if name not in (record.target, network.rain, network.temp)]:
+        recipe.notes.append(f"Left out: {listed(unread)} (of little help on this short record).")
+    return [network.rain] if network.rain else []
+
+
+def _fine(recipe: Recipe, record: Record, columns: list[str], training: int, samples: int, share: float) -> None:
+    """`share` is the pretrained network's."""
     step, small = record.step, samples < _LEAST_FOR_NETWORKS
     if step.whole_days:
         lags, windows = 4, [8, 16, 32] if step.size == DAY else [8, 26]
@@ -186,7 +206,11 @@ def _fine(recipe: Recipe, record: Record, columns: list[str], training: int, sam
             recipe.notes.append(f"With only {samples} samples to train on, the model may well not beat persistence.")
         return
     model = {"type": "committee", "networks": 4, "hidden": 16, "emphasis": int(record.target in roots)}
-    recipe.add("model", model, "the mean of 3 × 4 small networks; emphasis makes high flows count for more")
+    comment = "the mean of 3 × 4 small networks; emphasis makes high flows count for more"
+    if share:
+        recipe.lines.append(f"# {share:.0%} of each forecast comes from a network that has learnt from other rivers,")
+        model, comment = model | {"pretrained": share}, f"and the rest is {comment}"
+    recipe.add("model", model, comment)
     recipe.add("optimizer", {"type": "adam", "epochs": 60, "lr": 0.01, "weight_decay": 0.2})
 
 

@@ -2,21 +2,25 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from hydrorun.operation.gauges import Gauge, data_files, find_gauges, is_one_run, weather_file
-from hydrorun.operation.latest_record import read_latest
-from hydrorun.operation.timing import parse_age, parse_time
+from hydrorun.operation.gauges import find_gauges, is_one_run
+from hydrorun.operation.timing import parse_age
 from hydrorun.reporting.forecast.tables import by_risk
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.errors import InputError, listed, one_of_many
 from hydrorun.spec.operation import Threshold, Thresholds
 from hydrorun.spec.origin import explain
+from hydrorun.stations.parsing.text import station_name
 from hydrorun.store.run import Run
 from hydrorun.store.sweep import Sweep
+from hydrorun.workflows.forecasting import Asked, from_file, from_run
 from hydrorun.workflows.outlook import Bulletin, Outlook
 
 __all__ = ["Bulletin", "Outlook", "forecast"]
@@ -32,6 +36,8 @@ def forecast(
     thresholds: Mapping[str, Any] | Sequence[float] | float | None = None,
     at: str | datetime | None = None,
     max_age: str | timedelta | None = None,
+    horizons: Sequence[int] | None = None,
+    weights: File | None = None,
     overrides: Mapping[str, Any] | None = None,
     device: str = "cpu",
 ) -> Outlook | Bulletin:
@@ -40,42 +46,52 @@ def forecast(
     One run gives an `Outlook`. A list, a folder of runs or a sweep over stations gives a `Bulletin`, in which a gauge
     that fails stops no other. `data` is the station's file, then one for each joined station; or a folder. `future` is
     a weather forecast, or a folder of them. `thresholds` is as in a spec, and `overrides` has keys of `data` there.
+
+    A station file in the place of a run is forecast by the pretrained network, with these `horizons` and `weights`.
     """
     given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
-    files = [data] if isinstance(data, str | os.PathLike) else list(data or [])
-    asked, age, keys = _thresholds(thresholds), parse_age(max_age), data_keys(overrides)
-    is_one = not isinstance(run, list | tuple) and is_one_run(given[0])
-    gauges = find_gauges(given)
-
-    def outlook(gauge: Gauge) -> Outlook:
-        own, stored = data_files(gauge.run, files), gauge.run
-        until = parse_time(at, stored.step.whole_days, stored.info.get("utc_offset"))
-        latest = read_latest(stored, own, keys, until)
-        reads_weather = bool(stored.specs[0].get("future"))
-        if future and not reads_weather and is_one:
-            raise InputError(
-                f"--future: {stored.name} was fitted without weather forecasts. Add future: [rain] to its spec, and "
-                "fit it again."
-            )
-
-        from hydrorun.operation.issuing import Request, issue_forecast  # torch loads once the files are found sound
-        from hydrorun.store.model import load_forecaster
-
-        weather = weather_file(stored, future, own) if future and reads_weather else None
-        issued = issue_forecast(stored, load_forecaster(stored, device), latest, Request(weather, asked, until, age))
-        return Outlook(**vars(issued), older_runs=gauge.older)
-
+    is_one, gauges = not isinstance(run, list | tuple) and is_one_run(given[0]), find_gauges(given)
+    if gauges.files and data:
+        raise InputError(f"--data goes with a run, and {gauges.files[0]} is a file. Name the latest file itself.")
+    if gauges.found and (horizons or weights):
+        raise InputError("--horizons and --weights go with station files. A run has its own.")
+    if horizons is not None and (not horizons or min(horizons) < 1):
+        raise InputError("--horizons: give numbers of days from 1 up, such as 1,2,3.")
+    asked = Asked(
+        data=[data] if isinstance(data, str | os.PathLike) else list(data or []),
+        future=Path(future).expanduser() if future else None,
+        thresholds=_thresholds(thresholds),
+        at=at,
+        max_age=parse_age(max_age),
+        overrides=data_keys(overrides),
+        device=device,
+    )
+    tasks = [(gauge.run.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
+    tasks += [(station_name(file), partial(from_file, file, asked, horizons, weights)) for file in gauges.files]
+    without = [gauge.run.name for gauge in gauges.found if future and not _reads_weather(gauge.run)]
     if is_one:
         for error in gauges.failures.values():
             raise error
-        return outlook(gauges.found[0])
+        if without:
+            raise InputError(
+                f"--future: {without[0]} was fitted without weather forecasts. Add future: [rain] to its spec, and "
+                "fit it again."
+            )
+        return tasks[0][1]()
     outlooks = []
-    for gauge in gauges.found:
-        with one_of_many(gauge.run.name, gauges.failures):
-            outlooks.append(outlook(gauge))
-    if future and (without := [each.run.name for each in outlooks if not each.run.specs[0].get("future")]):
+    for name, task in tasks:
+        with one_of_many(name, gauges.failures):
+            outlooks.append(task())
+    if without:
         gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without)}.")
     return Bulletin(by_risk(outlooks), gauges.failures, gauges.notes)
+
+
+def _reads_weather(run: Run) -> bool:
+    """A damaged run is reported when its turn comes."""
+    with suppress(InputError):
+        return bool(run.specs[0].get("future"))
+    return True
 
 
 def _thresholds(given: Any) -> dict[str, Threshold]:

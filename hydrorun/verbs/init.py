@@ -12,6 +12,7 @@ from hydrorun.spec.experiment import MAX_HORIZON, Spec
 from hydrorun.spec.models import LinearSpec
 from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.loading import load_record
+from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.weather.archive import file_for, with_archive
 from hydrorun.store.folder import slug
 from hydrorun.studies.bundled import RECORDS
@@ -50,7 +51,7 @@ def init(
     if horizons is not None and not (horizons and all(1 <= each <= MAX_HORIZON for each in horizons)):
         raise InputError(f"--horizons: give numbers of steps from 1 to {MAX_HORIZON:,}, such as 1,2,3.")
     source = Path(file or RECORDS / _EXAMPLE).expanduser()
-    path = Path(output or f"{slug(source.stem)}.yaml").expanduser()
+    path = Path(output or f"{slug(station_name(source))}.yaml").expanduser()
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: a spec's name ends in .yaml. Choose another --output.")
     given = {"path": source} | ({"units": {"flow": "m3/s", "rain": "mm", "temp": "°C"}} if example else {})
@@ -67,7 +68,9 @@ def init(
     horizons = sorted(set(horizons or default_horizons(record)))
     recipe = recipe_for(record, keys, horizons, _seen_from(path.parent, archive) if archive else None)
     if future and not archive:
-        recipe.notes.append(f"{future} has no {source.stem}-forecasts.csv, so this spec uses no weather forecasts.")
+        recipe.notes.append(
+            f"{future} has no {station_name(source)}-forecasts.csv, so this spec uses no weather forecasts."
+        )
     files = {path: recipe.text.encode()} | ({copy: source.read_bytes()} if copy else {})
     with writing(path, "--output"):
         for each, content in files.items():

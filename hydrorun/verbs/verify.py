@@ -48,6 +48,8 @@ def verify(
     given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
     files = [data] if isinstance(data, str | os.PathLike) else list(data or [])
     gauges = find_gauges(given)
+    for file in gauges.files:
+        gauges.failures[str(file)] = InputError(f"{file}: only a run keeps a log. Name its folder, and this as --data.")
     scores, chances, forecasts, warnings = [], [], [], list(gauges.notes)
     for gauge in gauges.found:
         name = gauge.run.name

@@ -16,7 +16,7 @@ from hydrorun.reporting.forecast.bulletin import MARK, render_bulletin
 from hydrorun.reporting.forecast.fan_chart import fan_chart
 from hydrorun.spec.errors import InputError, describe_failure, listed, writing
 from hydrorun.store import layout
-from hydrorun.store.folder import replace_text
+from hydrorun.store.folder import replace_text, slug
 from hydrorun.store.run import Run
 from hydrorun.store.tables import table_text
 
@@ -39,14 +39,18 @@ class Outlook(IssuedForecast):
 
     @property
     def default_file(self) -> Path:
+        if not self.run.is_stored:
+            return Path(f"{slug(self.run.name)}-outlook.csv")
         stamp = f"{self.table['issued'].iloc[0]:%Y%m%d-%H%M}".removesuffix("-0000")
         return self.run.folder / layout.ISSUED / (f"{stamp}-replay.csv" if self.is_replay else f"{stamp}.csv")
 
     def earlier_forecasts(self) -> pd.DataFrame:
-        return read_log([*self.older_runs, self.run]).forecasts
+        return read_log([*self.older_runs, self.run] if self.run.is_stored else []).forecasts
 
     def log(self) -> None:
-        """Add it to the run's log, which `verify` reads."""
+        """Add it to the run's log, which `verify` reads. A forecast straight from a file has none."""
+        if not self.run.is_stored:
+            return
         try:
             add_to_log(self)
         except OSError as error:
@@ -57,7 +61,7 @@ class Outlook(IssuedForecast):
 
     def write(self, file: File) -> None:
         """The table as CSV, replaced in one step. Only a forecast is ever replaced, and the run's own are kept."""
-        _write_forecasts(self.table, Path(file), keep=Path(file) == self.default_file)
+        _write_forecasts(self.table, Path(file), keep=self.run.is_stored and Path(file) == self.default_file)
 
     def plot(self, file: File) -> None:
         """The fan chart."""

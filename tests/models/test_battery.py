@@ -5,6 +5,7 @@ import pytest
 import safetensors.numpy
 import torch
 
+from hydrorun.features.river.inputs import river_inputs
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.registry import MODELS
@@ -12,12 +13,14 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.spec.models import ModelSpec
 from tests.helpers import STRATEGIES, experiment, fitted, normal, river, scores, series, tables
 
-KEYS = {"stack": {"members": ["ffnn", "elm"], "combiner": "anfis", "folds": 2}}
-"""For the types that need more than their name."""
+KEYS = {"stack": {"members": ["ffnn", "elm"], "combiner": "anfis", "folds": 2}, "pretrained": {"tune": True}}
+"""For the types that need more than their name to learn anything."""
 QUICK = {"adam": {"epochs": 3}, "ga": {"population": 6, "generations": 3}}
 """Enough training for the checks that are not about skill."""
 
 every_model = pytest.mark.parametrize("kind", MODELS)
+every_general_model = pytest.mark.parametrize("kind", [kind for kind in MODELS if kind != "pretrained"])
+"""Those that learn any function. The pretrained network knows rivers only: see test_pretrained.py for its skill."""
 every_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 every_trainer = pytest.mark.parametrize(
     ("kind", "optimizer"), [(kind, name) for kind in MODELS for name in ModelSpec.family[kind].optimizers or [None]]
@@ -32,6 +35,14 @@ def quick(kind, optimizer=None):
 
 def trained(kind, train, optimizer=None):
     return fitted(kind, train, optimizer, **KEYS.get(kind, {}))[0]
+
+
+def rows_for(kind, x):
+    """The pretrained network reads a river's state, so for it the first columns become a flow and its rain."""
+    if kind != "pretrained":
+        return x
+    flow, rain = np.tile(x[:, :2].abs().numpy(), (4, 1)).T
+    return torch.from_numpy(river_inputs(flow, rain, None)[-len(x) :])
 
 
 def test_every_spec_class_is_registered():
@@ -64,7 +75,7 @@ def test_repeatable_reloadable_and_blind_to_the_future(station, kind, strategy):
     np.testing.assert_allclose(loaded.issue(first.record, np.array([cut]))[0], expected, rtol=1e-8)
 
 
-@every_model
+@every_general_model
 @every_strategy
 def test_learns_the_logistic_map(station, kind, strategy):
     values = [0.3]
@@ -80,7 +91,7 @@ def test_learns_the_logistic_map(station, kind, strategy):
         assert scores(metrics, "NSE").min() > 0.85
 
 
-@every_model
+@every_general_model
 def test_learns_a_plane_with_several_outputs_and_continues_it_far_beyond_training(kind):
     slopes, x = normal(3, 2, seed=1), normal(200, 3)
     model = trained(kind, Samples(x, x @ slopes + 0.01 * normal(200, 2, seed=2)))
@@ -92,8 +103,8 @@ def test_learns_a_plane_with_several_outputs_and_continues_it_far_beyond_trainin
 
 @every_model
 def test_a_row_is_forecast_the_same_in_any_batch(kind):
-    x = normal(80, 2)
-    model = trained(kind, Samples(x, x.prod(dim=1, keepdim=True)), quick(kind)["optimizer"])
+    x = rows_for(kind, normal(80, 2))
+    model = trained(kind, Samples(x, x[:, :2].prod(dim=1, keepdim=True)), quick(kind)["optimizer"])
     rows = torch.tensor([70, 3, 3, 41])
     torch.testing.assert_close(model.predict(x[rows]), model.predict(x)[rows], rtol=1e-9, atol=1e-9)
     torch.testing.assert_close(model.predict(x[5:6]), model.predict(x)[5:6], rtol=1e-9, atol=1e-9)
@@ -104,8 +115,9 @@ def test_a_row_is_forecast_the_same_in_any_batch(kind):
 def test_repeated_and_constant_inputs_give_finite_forecasts(kind, optimizer, target):
     x = normal(60, 1).clamp(min=0)
     y = {"varies": x.square(), "is exactly linear": 2 * x, "is constant": 0 * x}[target]
-    model = trained(kind, Samples(torch.cat([x, x, 0 * x], dim=1), y), quick(kind, optimizer)["optimizer"])
-    assert float(model.predict(normal(30, 3, seed=1)).abs().max()) < 1000
+    rows = rows_for(kind, torch.cat([x, x, 0 * x], dim=1))
+    model = trained(kind, Samples(rows, y), quick(kind, optimizer)["optimizer"])
+    assert float(model.predict(rows_for(kind, normal(30, 3, seed=1))).abs().max()) < 1000
 
 
 @every_model

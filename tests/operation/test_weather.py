@@ -191,7 +191,8 @@ def test_a_column_shifted_by_hand_draws_a_warning_and_init_leaves_it_out(station
     path = station(FRAME.assign(**{name: column}))
     notes = [note for note in experiment(path, lags={"flow": 1, "rain": 1, name: 1}).notes if "LOOK-AHEAD" in note]
     assert [expected in note for note in notes] == ([True] if expected else [])
-    assert (name in hydrorun.init(path, tmp_path / "river.yaml").text) == (expected is None)
+    spec = hydrorun.init(path, tmp_path / "river.yaml", horizons=[1, 8])  # for which a committee reads every column
+    assert (name in spec.text) == (expected is None)
 
 
 def test_init_tests_from_the_start_of_a_late_archive(station, tmp_path):

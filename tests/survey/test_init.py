@@ -28,7 +28,9 @@ def test_the_example_goes_from_nothing_to_a_forecast():
     ("steps", "freq", "model"),
     [
         (110, "D", "linear"),
-        (1500, "D", "committee"),
+        (140, "D", "pretrained"),
+        (1500, "D", "pretrained"),
+        (2700, "D", "committee"),
         (3000, "15min", "committee"),
         (400, "7D", "linear"),
         (100, "MS", "linear"),
@@ -41,6 +43,31 @@ def test_any_record_gets_a_spec_that_beats_persistence(station, steps, freq, mod
     assert yaml.safe_load(spec.text)["model"]["type"] == model
     quick = {"optimizer.epochs": 10} if model == "committee" else {}
     assert scores(hydrorun.fit(spec, overrides={"plots.formats": [], **quick}).metrics, "Gbench")[1] > 0
+
+
+def with_gauge(frame, noise):
+    """With a gauge upstream, which sees tomorrow's flow but for this much noise."""
+    errors = np.random.default_rng(0).lognormal(0, noise, len(frame))
+    return frame.assign(upstream=frame["flow"].shift(-1).ffill() * errors)
+
+
+@pytest.mark.parametrize(
+    ("frame", "horizons", "expected"),
+    [
+        (river(3000), [1, 7], ("committee", 0.7)),
+        (with_gauge(river(3000), 2.0), [1], ("committee", 0.7)),
+        (with_gauge(river(3000), 0.3), [1], ("committee", 0.4)),
+        (with_gauge(river(3000), 0.1), [1], ("committee", None)),
+        (with_gauge(river(900), 2.0), [1], ("pretrained", None)),
+        (with_gauge(river(900), 0.1), [1], ("linear", None)),
+        (river(3000), [1, 8], ("committee", None)),
+        (river(3000).eval("rain = rain / 1000"), [1], ("committee", None)),
+        (river(3000).assign(flow=np.random.default_rng(0).random(3000)), [1], ("committee", None)),
+    ],
+)
+def test_the_pretrained_network_has_a_share_only_where_it_can_earn_it(station, frame, horizons, expected):
+    model = yaml.safe_load(hydrorun.init(station(frame), horizons=horizons).text)["model"]
+    assert (model["type"], model.get("pretrained")) == expected
 
 
 def test_unfit_columns_are_left_out_and_odd_names_survive(station):

@@ -5,12 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from hydrorun.cli.options import LatestData, ReaderKeys, Runs, parse_overrides
+from hydrorun.cli.options import LatestData, ReaderKeys, Target, list_option, parse_numbers, parse_reader_keys
 from hydrorun.cli.output.console import reporting_errors
 
 
 def forecast(
-    runs: Runs,
+    runs: Annotated[
+        list[Path], typer.Argument(metavar="RUN|FILE...", help="Runs, folders of them, or daily station files.")
+    ],
     data: LatestData = None,
     future: Annotated[Path | None, typer.Option(metavar="FILE|FOLDER", help="The latest weather forecast.")] = None,
     threshold: Annotated[
@@ -33,6 +35,11 @@ def forecast(
     bulletin: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The HTML page.  [default: beside the CSV]")
     ] = None,
+    horizons: Annotated[str | None, list_option("For a FILE: days ahead.  [default: 1-7]")] = None,
+    weights: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="For a FILE: weights that pretrain wrote.")
+    ] = None,
+    target: Target = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Keep a trial out of the log that verify reads.")] = False,
     assignments: ReaderKeys = None,
 ) -> None:
@@ -50,7 +57,9 @@ def forecast(
             thresholds=thresholds,
             at=at,
             max_age=max_age,
-            overrides=parse_overrides(assignments),
+            horizons=parse_numbers("--horizons", horizons),
+            weights=weights,
+            overrides=parse_reader_keys(assignments, target),
         )
         if isinstance(result, Outlook):
             deliver_outlook(result, output, plot, bulletin, not no_log)

@@ -30,6 +30,7 @@ def init(
     """Write the spec that suits each station file."""
     with reporting_errors():
         from hydrorun.cli.output.records import print_spec, print_specs
+        from hydrorun.stations.parsing.text import station_name
         from hydrorun.store.folder import slug
         from hydrorun.verbs.init import WrittenSpec, init
 
@@ -44,7 +45,7 @@ def init(
         written, failures = dict[Path, WrittenSpec](), dict[str, Exception]()
         for file in files:
             with one_of_many(str(file), failures):
-                path = (output or Path()) / f"{slug(file.stem)}.yaml"
+                path = (output or Path()) / f"{slug(station_name(file))}.yaml"
                 if path in written:
                     raise InputError(f"another file has this name too, and has taken {path}. Rename one of them.")
                 written[path] = write(file, path)

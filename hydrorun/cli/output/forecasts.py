@@ -4,7 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hydrorun.cli.output.console import fail_for, open_console, print_notes, show_path
-from hydrorun.reporting.forecast.tables import outlook_table, overview_table, verification_tables
+from hydrorun.reporting.forecast.tables import (
+    last_year_sentences,
+    last_year_table,
+    outlook_table,
+    overview_table,
+    verification_tables,
+)
 from hydrorun.reporting.formats.terminal import show_table
 from hydrorun.spec.errors import InputError, writing
 from hydrorun.store.folder import replace_text, slug
@@ -35,8 +41,12 @@ def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, pa
     files: list[tuple[Path | None, Callable[[Path], None]]] = []
     if output == _PRINT:
         console.file.write(table_text(outlook.table))
+        print_notes(last_year_sentences(outlook))
     else:
         show_table(console, outlook_table(outlook))
+        if outlook.last_year is not None:
+            console.print()
+            show_table(console, last_year_table(outlook.last_year))
         output = output or outlook.default_file
         files.append((output, outlook.write))
         plot = plot or _beside(output, ".png")
@@ -48,7 +58,7 @@ def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, pa
                 write(file)
                 show_path(errors, "Wrote", file)
         except InputError as error:
-            if file and file.parent != outlook.default_file.parent:
+            if file and (file.parent != outlook.default_file.parent or not outlook.run.is_stored):
                 raise
             print_notes([str(error)], "Warning:")
 
@@ -60,7 +70,7 @@ def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None
     for outlook in bulletin.outlooks:
         if log:
             _log(outlook)
-        print_notes(f"{outlook.run.name}: {note}" for note in outlook.record.notes)
+        print_notes(f"{outlook.run.name}: {note}" for note in (*outlook.record.notes, *last_year_sentences(outlook)))
         print_notes((f"{outlook.run.name}: {warning}" for warning in outlook.warnings), "Warning:")
     if output == _PRINT:
         console.file.write(table_text(bulletin.table))

@@ -1,18 +1,21 @@
 """What `fit` and `sweep` print."""
 
+import json
 import shlex
 
 from hydrorun.cli.output.console import open_console, show_path
 from hydrorun.reporting import wording
 from hydrorun.reporting.drawing.style import shown_horizons
+from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.formats.terminal import say, show_facts, show_findings, show_table
 from hydrorun.reporting.run.tables import chance_table, forecaster_table, interval_table, spread_table, summary_table
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
-from hydrorun.spec.errors import printable
+from hydrorun.spec.errors import counted, printable
 from hydrorun.store import layout
 from hydrorun.store.run import Run
 from hydrorun.store.sweep import Sweep
+from hydrorun.workflows.pretraining import Pretraining
 
 
 def print_run(run: Run) -> None:
@@ -72,5 +75,24 @@ def print_sweep(sweep: Sweep) -> None:
     show_path(console, "Report", sweep.report)
 
 
-def print_result(result: Run | Sweep) -> None:
-    return print_run(result) if isinstance(result, Run) else print_sweep(result)
+def print_pretraining(result: Pretraining) -> None:
+    console, info = open_console(), result.info
+    rows = [
+        [f"t+{horizon}", *(wording.number(value) for value in group["Gbench"].agg(["mean", "median", "min"]))]
+        for horizon, group in result.validation.groupby("horizon")
+    ]
+    title = f"Trained on {counted(info['rivers'], 'river')}. Gbench on the {len(info['set_aside'])} set aside, untuned"
+    show_table(console, TextTable(title, ["Horizon", "Mean", "Median", "Lowest"], [rows], 1))
+    console.print()
+    weights = json.dumps(result.folder.absolute().as_posix(), ensure_ascii=False)
+    console.print(printable(f"In a spec: model: {{type: pretrained, weights: {weights}}}"), soft_wrap=True)
+    show_path(console, "Weights", result.folder)
+
+
+def print_result(result: Run | Sweep | Pretraining) -> None:
+    if isinstance(result, Pretraining):
+        print_pretraining(result)
+    elif isinstance(result, Run):
+        print_run(result)
+    else:
+        print_sweep(result)

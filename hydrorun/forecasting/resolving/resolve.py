@@ -6,8 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from hydrorun.features.blocks import MeanBlock, build_blocks, count_inputs, parts_of
+from hydrorun.features.encoding import columns_of
 from hydrorun.forecasting.resolving.auto_lags import choose_lags, most_lags
 from hydrorun.forecasting.resolving.decompositions import resolve_ssa, resolve_wavelet
+from hydrorun.forecasting.resolving.network import resolve_network, resolve_pretrained
 from hydrorun.forecasting.splits import Split, split_record
 from hydrorun.spec.base import TARGET
 from hydrorun.spec.errors import SpecError, listed
@@ -26,6 +28,8 @@ T = TypeVar("T")
 
 def resolve_spec(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[str]]:
     """The spec with nothing left open, and notes for the user. Resolving it again changes nothing."""
+    if spec.is_pretrained:
+        return resolve_pretrained(spec, record, split, _resolve_future(spec, record))
     notes: list[str] = []
     lags, transform = named_lags(spec, record), _by_column(spec.transform, record, "transform")
     means = {column: windows for column, windows in _by_column(spec.means, record, "means").items() if windows}
@@ -67,6 +71,8 @@ def resolve_spec(spec: Spec, record: Record, split: Split) -> tuple[Spec, list[s
     inputs = _check_inputs(resolved)
     resolved = resolved.model_copy(update={"model": spec.model.settled(inputs)})
     _check_strategy(resolved)
+    if resolved.blend:
+        resolved = resolve_network(resolved, record, split, columns_of(resolved), notes)
     notes += resolved.model.remarks()
     if resolved.look_ahead and any(np.isnan(record.inputs(column)[split.train | split.test]).any() for column in lags):
         notes.append(
@@ -122,7 +128,9 @@ def resolve_widest(spec: Spec, record: Record) -> Spec:
 def resolve_except_auto_lags(spec: Spec, record: Record) -> Spec:
     """Resolved as the whole run is, but with automatic lags left for each fold to choose."""
     resolved, lags = resolve_widest(spec, record), named_lags(spec, record)
-    return resolved.model_copy(update={"lags": lags, "model": spec.model}) if AUTO in lags.values() else resolved
+    if spec.is_pretrained or AUTO not in lags.values():
+        return resolved
+    return resolved.model_copy(update={"lags": lags, "model": spec.model})
 
 
 def _with_parts(spec: Spec, column: str) -> Lags | dict[str, Lags] | str:

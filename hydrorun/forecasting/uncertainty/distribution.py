@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorun.features.arrays import Array
+from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.spec.experiment import percent
 from hydrorun.spec.operation import Threshold
 
@@ -62,3 +63,21 @@ class Distribution:
         lower, upper = np.minimum(self.quantiles, other.quantiles), np.maximum(self.quantiles, other.quantiles)
         outer = np.where(self.probabilities < 0.5, lower, upper)
         return Distribution(self.probabilities, np.where(self.probabilities == 0.5, self.quantiles, outer))
+
+
+def limits(cases: Cases, seen: Array) -> tuple[Array, Array]:
+    """The range seen up to each issue time, and as much again on each side: twice the record flood of a river."""
+    low = np.fmin(np.fmin.accumulate(cases.series)[cases.issues], seen[0])
+    high = np.fmax(np.fmax.accumulate(cases.series)[cases.issues], seen[1])
+    span = high - low
+    return np.minimum(low - span, cases.forecast - span / 2), np.maximum(high + span, cases.forecast + span / 2)
+
+
+def through(quantiles: Array, fixed: Mapping[int, Array]) -> Array:
+    """The quantiles in rising order, with the `fixed` columns as given and the others kept between them."""
+    quantiles = np.maximum.accumulate(quantiles, axis=1)
+    for place, values in fixed.items():
+        quantiles[:, :place] = np.minimum(quantiles[:, :place], values[:, None])
+        quantiles[:, place:] = np.maximum(quantiles[:, place:], values[:, None])
+        quantiles[:, place] = values
+    return quantiles

@@ -11,7 +11,13 @@ import pandas as pd
 from hydrorun.features.arrays import Array, State
 from hydrorun.forecasting.uncertainty.analogues import Analogues
 from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.forecasting.uncertainty.distribution import Distribution, bound_probabilities, probabilities_for
+from hydrorun.forecasting.uncertainty.distribution import (
+    Distribution,
+    bound_probabilities,
+    limits,
+    probabilities_for,
+    through,
+)
 from hydrorun.forecasting.uncertainty.intervals import Intervals
 from hydrorun.stations.record import Record
 
@@ -76,8 +82,8 @@ class ErrorModel:
         for place in fixed:
             if probabilities[place] < 0.5:
                 fixed[place] = np.where(is_dry[:, place], 0.0, fixed[place])
-        quantiles = _through(self._with_tails(_through(quantiles, fixed), probabilities, centre), fixed)
-        floor, ceiling = self._limits(cases)
+        quantiles = through(self._with_tails(through(quantiles, fixed), probabilities, centre), fixed)
+        floor, ceiling = limits(cases, self.seen)
         return Distribution(probabilities, quantiles.clip(floor[:, None], ceiling[:, None]))
 
     def _with_tails(self, quantiles: Array, probabilities: Array, centre: Array) -> Array:
@@ -93,20 +99,3 @@ class ErrorModel:
             outwards = np.sign(normal(edge)) * np.abs(last - centre)
             quantiles[:, tail] = self.intervals.unscaled(last + (stretch - 1) * outwards)
         return quantiles
-
-    def _limits(self, cases: Cases) -> tuple[Array, Array]:
-        """The range seen up to each issue time, and as much again on each side: twice the record flood of a river."""
-        low = np.fmin(np.fmin.accumulate(cases.series)[cases.issues], self.seen[0])
-        high = np.fmax(np.fmax.accumulate(cases.series)[cases.issues], self.seen[1])
-        span = high - low
-        return np.minimum(low - span, cases.forecast - span / 2), np.maximum(high + span, cases.forecast + span / 2)
-
-
-def _through(quantiles: Array, fixed: Mapping[int, Array]) -> Array:
-    """The quantiles in rising order, with the `fixed` columns as given and the others kept between them."""
-    quantiles = np.maximum.accumulate(quantiles, axis=1)
-    for place, values in fixed.items():
-        quantiles[:, :place] = np.minimum(quantiles[:, :place], values[:, None])
-        quantiles[:, place:] = np.maximum(quantiles[:, place:], values[:, None])
-        quantiles[:, place] = values
-    return quantiles

@@ -9,7 +9,7 @@ import pandas as pd
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.drawing.saving import save_figure
 from hydrorun.reporting.forecast.fan_chart import fan_chart
-from hydrorun.reporting.forecast.tables import issued_text, outlook_table, risk, short_notes
+from hydrorun.reporting.forecast.tables import issued_text, last_year_sentences, outlook_table, risk, short_notes
 from hydrorun.reporting.formats.html import environment
 from hydrorun.reporting.wording import chance_text
 from hydrorun.scoring.chances import ALARM
@@ -37,6 +37,7 @@ def render_bulletin(
                 "chance": chance_text(chance) or "unknown",
                 "what": what,
                 "notes": short_notes(forecast),
+                "track_record": last_year_sentences(forecast),
                 "warnings": forecast.warnings,
                 "table": outlook_table(forecast),
                 "picture": save_figure(None, "", caption, draw, {"formats": ["png"], "dpi": 160}, False),

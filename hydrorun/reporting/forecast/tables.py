@@ -48,6 +48,38 @@ def outlook_table(forecast: IssuedForecast) -> TextTable:
     return TextTable(title, ["Horizon", "Valid", *values.values(), *chances], [rows], 2, notes)
 
 
+def last_year_table(scores: pd.DataFrame) -> TextTable:
+    rows = [
+        [
+            f"t+{row['horizon']:.0f}",
+            f"{row['n']:.0f}",
+            *(number(row[name], True) for name in ("RMSE", "RMSE_persistence")),
+            number(row["Gbench"]),
+            share_text(row["coverage90"]),
+        ]
+        for _, row in scores.iterrows()
+    ]
+    headings = ["Horizon", "Days", "RMSE", "Persistence", "Gbench", "In 90%"]
+    notes = [
+        "The pretrained network, from past values only. Persistence is the RMSE of repeating the last value, and "
+        "Gbench the skill over it: 0 is no better, and 1 is perfect."
+    ]
+    return TextTable("How it would have done on this file's last year", headings, [rows], 1, notes)
+
+
+def last_year_sentences(forecast: IssuedForecast) -> list[str]:
+    """The same in a sentence, for the nearest horizon; none for a run's forecast."""
+    if forecast.last_year is None:
+        return []
+    row = forecast.last_year.iloc[0]
+    if not row["n"]:
+        return ["The file is too short to tell how well the pretrained network does on it."]
+    return [
+        f"On the file's last {row['n']:.0f} days, the pretrained network's RMSE at t+{row['horizon']:.0f} would have "
+        f"been {number(row['RMSE'], True)}, against {number(row['RMSE_persistence'], True)} for persistence."
+    ]
+
+
 def risk(forecast: IssuedForecast) -> tuple[float, str]:
     """The highest chance of passing any threshold at any horizon, and of what; without thresholds, of a high flow."""
     if not forecast.thresholds:

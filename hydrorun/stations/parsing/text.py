@@ -1,7 +1,10 @@
 """A file's bytes to text."""
 
 import codecs
+import gzip
+import io
 import unicodedata
+import zlib
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -38,6 +41,24 @@ def read_bytes(path: Path, key: str) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Check its name and permissions.") from None
+
+
+def unpacked(content: bytes, file: str) -> bytes:
+    """What a gzip file holds; any other file as it is."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{file}: this gzip file is damaged or cut short. Download it again.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{file}: holds more than {MAX_BYTES // 10**6} MB. Export fewer columns or years.")
+    return content
+
+
+def station_name(path: Path) -> str:
+    """river for river.csv, and for river.csv.gz."""
+    return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).stem
 
 
 def decode(content: bytes, encoding: str | None, file: str, key: str, notes: list[str]) -> str:

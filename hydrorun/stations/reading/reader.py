@@ -17,7 +17,7 @@ from hydrorun.stations.columns import Column, describe, is_label, known_unit, sp
 from hydrorun.stations.layouts import one_date_a_row
 from hydrorun.stations.parsing.rows import Sheet, split_text
 from hydrorun.stations.parsing.table import Table, read_table
-from hydrorun.stations.parsing.text import decode, read_bytes
+from hydrorun.stations.parsing.text import decode, read_bytes, unpacked
 from hydrorun.stations.parsing.workbook import ZIP, read_workbook
 from hydrorun.stations.reading.codes import blank_codes
 from hydrorun.stations.reading.repeats import keep_rows, merge_repeats
@@ -84,6 +84,7 @@ def read_sheet(content: bytes, spec: FileSpec, key: str) -> Sheet:
     """A workbook's or a text file's rows."""
     assert spec.path
     file, notes = spec.path.name, list[str]()
+    content = unpacked(content, file)
     if content.startswith(ZIP):
         return read_workbook(content, spec.sheet, file, key)
     if spec.sheet:

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import Spec
+from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.record import Array, Record, WeatherForecasts
 from hydrorun.stations.step import iso
 from hydrorun.stations.weather.reader import read_weather
@@ -25,7 +26,9 @@ def file_for(folder: Path, station: Path, names: Sequence[str] = ()) -> Path | N
     """The forecasts in `folder` for river.csv: under one of `names`, or as river.csv or river-forecasts.csv."""
     files = sorted(file for file in folder.iterdir() if file.is_file() and file.resolve() != station.resolve())
     found = [file for file in files if file.name in names]
-    found = found or [file for file in files if re.fullmatch(re.escape(station.stem) + _SUFFIX, file.stem, re.I)]
+    found = found or [
+        file for file in files if re.fullmatch(re.escape(station_name(station)) + _SUFFIX, station_name(file), re.I)
+    ]
     if len(found) > 1:
         raise InputError(
             f"{folder}: {listed(file.name for file in found)} could each hold the weather forecasts for "
@@ -43,7 +46,8 @@ def archive_file(spec: Spec) -> Path | None:
     if file := file_for(archive, station):
         return file
     raise SpecError(
-        "future.archive", f"{archive} has no forecasts for {station.name}. Name them {station.stem}-forecasts.csv."
+        "future.archive",
+        f"{archive} has no forecasts for {station.name}. Name them {station_name(station)}-forecasts.csv.",
     )
 
 

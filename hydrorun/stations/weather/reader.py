@@ -46,7 +46,7 @@ def read_weather(path: Path, record: Record, columns: list[str], clock: FileSpec
         if i not in (issued_at, valid_at) and not re.search("%|prob|chance|risk", heading + table.units[i], re.I):
             name, unit = split_heading(heading)
             offered[i] = describe(name, unit or known_unit(table.units[i]))
-    values, notes = {}, []
+    values, notes = {}, list[str]()
     for name, i in _places(table, record, columns, offered).items():
         values[name] = _values(table, i, offered[i], record, name, sheet.separator)
         _check_repeats(table, issued, valid, offered[i].name, values[name])

@@ -1,0 +1,56 @@
+"""The spec of `hydrorun pretrain`, and the limits of the network that it trains."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from hydrorun.spec.base import Count, NonNegative, Positive, Section, Text, Whole, as_list, fault, one_of
+from hydrorun.spec.data import DataSpec
+from hydrorun.spec.experiment import device_name
+
+FURTHEST = 7
+"""Days ahead."""
+LEAST_DAYS = 90
+LONGEST_OUTAGE = 5
+INPUTS = 113
+PROBABILITIES = (0.005, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.975, 0.995)
+"""Of the quantiles that it gives."""
+NO_RAIN_FORECAST = -1.0
+"""Stands among the network's inputs for a day that has none."""
+
+
+def _set_aside(value: Any) -> float | list[str]:
+    if isinstance(value, float) and 0 < value < 1:
+        return value
+    if isinstance(value, int | float) or not value:
+        raise fault(f"needs a share of the rivers, such as 0.1, or a list of their names, not {value!r}.")
+    return [str(name) for name in as_list(value)]
+
+
+class NetworkSpec(Section):
+    members: Annotated[Count, Field(le=20)] = 3
+    units: Annotated[Count, Field(le=2000)] = 256
+    layers: Annotated[Count, Field(le=12)] = 3
+
+
+class TrainingSpec(Section):
+    epochs: Count = 30
+    lr: Positive = 0.002
+    weight_decay: NonNegative = 0.03
+    batch_size: Count = 512
+    precision: Annotated[str, one_of("precision", "float32", "bfloat16")] = "float32"
+
+
+class PretrainSpec(Section):
+    name: Text | None = None
+    data: DataSpec
+    """Its `path` is a pattern or a folder. The other keys serve for every file."""
+    validation: Annotated[float | list[str], BeforeValidator(_set_aside)] = 0.1
+    network: NetworkSpec = Field(default_factory=NetworkSpec)
+    training: TrainingSpec = Field(default_factory=TrainingSpec)
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    device: Annotated[str, BeforeValidator(device_name)] = "auto"
+
+    @classmethod
+    def where_instead(cls, key: str) -> str:
+        return " This looks like an experiment's spec, which hydrorun fit runs." if key in ("model", "lags") else ""

@@ -20,6 +20,7 @@ _SAMPLES_A_STEP = 60
 _MOST_STEPS = 100
 _WARM_UP = 5
 _CHUNK_ROWS = 512
+_GIVEN, _TUNED = "given_", "tuned_"
 
 
 class Pretrained(Model[PretrainedSpec]):
@@ -28,20 +29,23 @@ class Pretrained(Model[PretrainedSpec]):
     def fit(self, job: TrainingJob) -> History:
         device = job.train.inputs.device
         stored = read_weights(self.spec.weights).arrays
-        self.weights = {name: torch.tensor(array, device=device) for name, array in sorted(stored.items())}
+        given = {name: torch.tensor(array, device=device) for name, array in sorted(stored.items())}
         horizons = job.horizons or range(1, job.train.targets.shape[1] + 1)
-        self.weights["horizons"] = torch.tensor(list(horizons), device=device)
+        self.weights = _prefixed(_GIVEN, given) | {"horizons": torch.tensor(list(horizons), device=device)}
         rows = job.train.inputs[:, 1] > 0  # a river that has not yet flowed has no unit of change
         steps = min(_MOST_STEPS, int(rows.sum()) // _SAMPLES_A_STEP) if self.spec.tune else 0
         if not steps:
             return History(stop="used as it is")
-        self.weights |= self._tuned(job.train.inputs[rows], job.train.targets[rows], steps, job.generator)
+        tuned = self._tuned(given, job.train.inputs[rows], job.train.targets[rows], steps, job.generator)
+        self.weights |= _prefixed(_TUNED, tuned) | {"record": job.train.targets.amax().reshape(1)}
         few = slice(None, None, 1 + len(job.train.inputs) // 1000)
         error = mean_squared_error(self.predict, Samples(job.train.inputs[few], job.train.targets[few]))
         return History([Epoch(error, None)], stop=f"tuned for {steps} steps", details={"steps": steps})
 
-    def _tuned(self, inputs: Tensor, targets: Tensor, steps: int, generator: torch.Generator) -> Weights:
-        """A few small steps, and fewer on a short record: more would make it run wild in a record flood."""
+    def _tuned(
+        self, given: Weights, inputs: Tensor, targets: Tensor, steps: int, generator: torch.Generator
+    ) -> Weights:
+        """A few small steps, and fewer on a short record."""
         size = inputs[:, 0].square().mean()
         rows = inputs.clone()
         rows[:, :2] /= size.sqrt()  # so that float32 suits any unit
@@ -55,7 +59,7 @@ class Pretrained(Model[PretrainedSpec]):
         def loss_of(drawn: Tensor, weights: Weights) -> Tensor:
             return (network.loss(weights, rows[drawn], observed[drawn], scale) * shares[drawn]).mean(dim=1)
 
-        start = {name: each.float() for name, each in self.weights.items() if name != "horizons"}
+        start = {name: each.float() for name, each in given.items()}
         adam = Adam(network.flattened(start), AdamSpec())
         weights, members = network.views_of(adam.weights, start), len(adam.weights)
         for step in range(steps):
@@ -69,15 +73,46 @@ class Pretrained(Model[PretrainedSpec]):
         return self.weights["horizons"] - 1
 
     @cached_property
-    def _wide(self) -> Weights:
-        return {name: each.double() for name, each in self.weights.items() if name != "horizons"}
+    def _networks(self) -> dict[str, Weights]:
+        """The given weights and any tuned ones, in float64."""
+        return {
+            prefix: {key.removeprefix(prefix): each.double() for key, each in self.weights.items() if prefix in key}
+            for prefix in (_GIVEN, _TUNED)
+        }
+
+    @property
+    def _own(self) -> Weights:
+        return self._networks[_TUNED] or self._networks[_GIVEN]
+
+    @property
+    def size(self) -> int:
+        return sum(each.numel() for each in self._own.values())
+
+    def _flows(self, weights: Weights, inputs: Tensor) -> Tensor:
+        return torch.cat([network.mean_flows(weights, rows) for rows in inputs.split(_CHUNK_ROWS)])[:, self._columns]
+
+    def _within_record(self, flows: Tensor, inputs: Tensor) -> Tensor:
+        """Tuning learns a river's few floods by heart, so only the given weights may forecast a larger one."""
+        if "record" not in self.weights:
+            return flows
+        record, limited = self.weights["record"], flows.clone()
+        if (rows := (flows > record).any(dim=1)).any():
+            limited[rows] = flows[rows].minimum(self._flows(self._networks[_GIVEN], inputs[rows]).maximum(record))
+        return limited
 
     def predict(self, inputs: Tensor) -> Tensor:
-        flows = [network.mean_flows(self._wide, rows) for rows in inputs.split(_CHUNK_ROWS)]
-        return torch.cat(flows)[:, self._columns]
+        return self._within_record(self._flows(self._own, inputs), inputs)
 
     def quantiles(self, inputs: Tensor) -> Tensor:
         """Of the root of the flow, and below 0 where the river is likely to be dry."""
-        members = len(self._wide["input"])
-        chunks = (network.forward(self._wide, rows.expand(members, -1, -1)) for rows in inputs.split(_CHUNK_ROWS))
-        return torch.cat([roots.quantiles.mean(dim=0)[:, self._columns] for roots in chunks])
+        members, parts = len(self._own["input"]), []
+        for rows in inputs.split(_CHUNK_ROWS):
+            roots = network.forward(self._own, rows.expand(members, -1, -1))
+            flows = roots.mean.clamp(min=0).square().mean(dim=0)[:, self._columns]
+            lowered = flows.sqrt() - self._within_record(flows, rows).sqrt()
+            parts.append(roots.quantiles.mean(dim=0)[:, self._columns] - lowered[..., None])
+        return torch.cat(parts)
+
+
+def _prefixed(prefix: str, weights: Weights) -> Weights:
+    return {prefix + name: each for name, each in weights.items()}

@@ -64,6 +64,15 @@ def test_tuning_learns_a_river_unlike_any_other(station):
     assert tuned < 0.97 * plain
 
 
+def test_tuning_does_not_raise_the_forecast_of_a_record_flood(station):
+    frame = river(4000).eval("flow = flow ** 2")  # which answers rain more steeply than real rivers do
+    record = frame["flow"][:2800].max()
+    frame.loc[3900:3903, ["flow", "rain"]] *= [36, 18]
+    plain, tuned = (forecasts_of(station(frame), model=each)["forecast"] for each in ("pretrained", TUNED))
+    assert tuned.max() > 2 * record
+    assert (tuned <= np.maximum(plain, record) * (1 + 1e-9)).all()
+
+
 @pytest.mark.parametrize("flow", [0.0, 3.0], ids=["never flows", "never changes"])
 def test_a_still_river_is_forecast_to_stay_still(station, flow):
     frame = river(200).assign(flow=flow)

@@ -118,11 +118,20 @@ def about_network(forecaster: RunForecaster, record: Record, issue: int) -> Iter
             )
         return
     if steps := [step for step in range(issue - LONGEST_OUTAGE + 1, issue + 1) if np.isnan(flow[step])]:
-        yield Caution(
-            f"outage: {record.target} bridged for {record.step.span(len(steps))}, interval widened",
-            f"{record.target} is missing at {_times(record, steps)}. The network has learnt to bridge such a gap, and "
-            "its intervals allow for it.",
-        )
+        steps = [*range(gap_around(flow, steps[0]).start, steps[0]), *steps]
+        span = record.step.span(len(steps))
+        if len(steps) > LONGEST_OUTAGE:
+            yield Caution(
+                f"{record.target} is back after {span} missing",
+                f"{record.target} is missing for {span}, up to {iso(record.times[steps[-1]])}. The network has learnt "
+                "only shorter gaps, so trust it less for a few days.",
+            )
+        else:
+            yield Caution(
+                f"outage: {record.target} bridged for {span}, interval widened",
+                f"{record.target} is missing at {_times(record, steps)}. The network has learnt to bridge such a gap, "
+                "and its intervals allow for it.",
+            )
     for column in filter(None, (spec.network.rain, spec.network.temp)):
         if np.isnan(record.observed[column][issue]):
             when = iso(record.times[issue])

@@ -48,9 +48,17 @@ def find_gauges(given: Sequence[File | Run | Sweep]) -> Gauges:
     for each in given:
         folder = each.folder if isinstance(each, Run | Sweep) else Path(each)
         if os.path.isfile(folder):  # noqa: PTH113
-            gauges.files.append(folder)
+            is_output = folder.stem.endswith("-outlook") or folder.stem == "bulletin"  # caught by *.csv
+            if is_output and len(given) > 1:
+                gauges.notes.append(f"Passing over {folder.name}, which is a forecast.")
+            else:
+                gauges.files.append(folder)
             continue
         inside = [] if _is_stored(folder) else _stored_in(folder)
+        if not inside and not _is_stored(folder) and os.path.isdir(folder) and any(folder.glob("*.csv*")):  # noqa: PTH112
+            advice = f"To forecast from its station files, name them, as in {folder / '*.csv'}."
+            gauges.failures[str(folder)] = InputError(f"{folder}: holds no run. {advice}")
+            continue
         unfinished = {}
         for path in inside or [folder]:
             try:

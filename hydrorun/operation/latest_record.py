@@ -1,6 +1,6 @@
 """The files that a forecast is issued from, read as the run's own were."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.features.encoding import columns_of
+from hydrorun.features.river.suitability import unit_fault
 from hydrorun.operation.issued import Caution
 from hydrorun.operation.matching import disagreements, matched, with_past
 from hydrorun.operation.timing import parse_time
@@ -18,6 +19,7 @@ from hydrorun.spec.data import DataSpec
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.pretraining import LEAST_DAYS
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.loading import in_season, load_record, with_fill
 from hydrorun.stations.record import Record
@@ -80,11 +82,18 @@ def read_latest(
         if len(files) > 1:
             pairs = listed(f"{new.name} for {old}" for new, old in zip(files, fitted, strict=True))
             notes.append(f"Taking {pairs}.")
-        cautions = list(disagreements(record, known))
+        cautions = [*disagreements(record, known), *([] if only_target else _odd_units(specs[0], record))]
         if isinstance(fill := wanted.fill, dict):
             fill = {found: n for name, n in fill.items() if (found := known.find(name, "data.fill")) in record.observed}
         record = replace(with_past(record, known), notes=(*record.notes, *notes))
         return Latest(with_fill(record, fill), known, wanted, cautions)
+
+
+def _odd_units(spec: Spec, record: Record) -> Iterator[Caution]:
+    """Only a warning: the run's own record was sound, and this file may just hold a dry season's drizzle."""
+    for kind in ("rain", "temp") if spec.network and len(record) >= LEAST_DAYS else ():
+        if (name := getattr(spec.network, kind)) and (fault := unit_fault(record, kind, name, len(record))):
+            yield Caution(f"check the unit of {name}", f"Check the unit: {fault} If it has changed, convert it.")
 
 
 def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime | None) -> Latest:

@@ -23,7 +23,7 @@ from hydrorun.models.weights import read_weights
 from hydrorun.operation.latest_record import Latest
 from hydrorun.operation.uncertainty import pretrained_distributions
 from hydrorun.scoring.metrics import Sample, score
-from hydrorun.spec.errors import InputError, SpecError
+from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import USUAL_LEVEL, Spec
 from hydrorun.spec.models import PretrainedSpec
 from hydrorun.spec.operation import FutureSpec
@@ -57,6 +57,10 @@ def pretrained_for(
     record = latest.record
     if fault := record_fault(record, list(horizons), len(record)):
         raise InputError(f"{record.file}: {fault}")
+    if record.columns[record.target].kind in ("rain", "temp"):
+        raise InputError(
+            f"{record.file}: the network forecasts flows and levels. For {record.target}, use hydrorun init."
+        )
     columns = {kind: find_column(record, kind, record.observed) for kind in ("rain", "temp")}
     columns = {
         kind: each if each and np.isfinite(record.observed[each]).any() else None for kind, each in columns.items()
@@ -84,6 +88,15 @@ def pretrained_for(
     with computing():
         forecaster = Forecaster.fit(training_view(spec, record, split), split, find_device(device), Progress())
     return UnstoredRun(Path(), _info(spec, record), spec, record), RunForecaster([forecaster])
+
+
+def unread_columns(spec: Spec, record: Record) -> list[str]:
+    """A warning if it has no rain, which matters most."""
+    if spec.network and spec.network.rain:
+        return []
+    others = [name for name in record.observed if name != record.target]
+    advice = f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."
+    return [f"No rain was found in {record.file}, so the network reads none. {advice}"]
 
 
 def _info(spec: Spec, record: Record) -> dict[str, Any]:

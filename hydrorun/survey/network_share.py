@@ -30,8 +30,10 @@ class NetworkShare(NamedTuple):
 def network_share(record: Record, columns: list[str], horizons: list[int], before: int, samples: int) -> NetworkShare:
     """Judged on the first `before` steps, of which `samples` can be trained on."""
     flow = record.observed[record.target][:before]
-    if record_fault(record, horizons, before) or record.columns[record.target].kind in ("rain", "temp"):
+    if record_fault(record, horizons, len(record)) or record.columns[record.target].kind in ("rain", "temp"):
         return NetworkShare(0)
+    if record_fault(record, horizons, before):  # too short to be tested, but not to forecast from
+        return NetworkShare(0, note=f"hydrorun forecast {record.file} will probably do better than this spec.")
     if not _memory(flow) >= _LEAST_MEMORY:
         return NetworkShare(0)
     rain, temp = (find_column(record, kind, columns) for kind in ("rain", "temp"))

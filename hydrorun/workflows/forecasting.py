@@ -53,11 +53,12 @@ def from_file(file: Path, asked: Asked, horizons: Sequence[int] | None, weights:
     weather = file_for(asked.future, file) if asked.future and asked.future.is_dir() else asked.future
 
     from hydrorun.operation.issuing import Request, issue_forecast
-    from hydrorun.operation.station_file import last_year, pretrained_for
+    from hydrorun.operation.station_file import last_year, pretrained_for, unread_columns
 
     horizons, own = sorted(set(horizons or range(1, FURTHEST + 1))), Path(weights).expanduser() if weights else None
     run, forecaster = pretrained_for(station_name(file), latest, horizons, own, bool(asked.future), asked.device)
     until = parse_time(asked.at, True, latest.record.utc_offset)
     issued = issue_forecast(run, forecaster, latest, Request(weather, asked.thresholds, until, asked.max_age))
     scores, warnings = last_year(forecaster, latest.record.first(issued.issue + 1))
+    warnings += unread_columns(forecaster.spec, latest.record)
     return Outlook(**vars(replace(issued, last_year=scores, warnings=[*issued.warnings, *warnings])))

@@ -73,6 +73,8 @@ def test_the_command_forecasts_several_files_and_one_bad_file_stops_no_other(sta
         (river(89), {}, "has 89"),
         (river(), {"horizons": [8]}, "reaches 7 days ahead"),
         (river().eval("rain = rain / 1000"), {}, "reads rain in mm"),
+        (river().eval("rain = rain * 15"), {}, "reads rain in mm"),
+        (river(), {"overrides": {"data.target": "rain"}}, "forecasts flows and levels"),
         (river(), {"weights": "nowhere"}, "--weights: there is no"),
         (river(), {"data": FULDA}, "--data goes with a run"),
     ],
@@ -80,6 +82,32 @@ def test_the_command_forecasts_several_files_and_one_bad_file_stops_no_other(sta
 def test_bad_input(station, frame, options, message):
     with pytest.raises(InputError, match=message):
         hydrorun.forecast(station(frame), **options)
+
+
+def test_a_short_record_does_not_rule_out_a_larger_flood_than_it_has_seen(station):
+    frame = FRAME[FRAME["date"].between("1988-05-01", "1988-10-31")].reset_index(drop=True)
+    frame.loc[len(frame) - 1, "rain"] = 150.0
+    table = hydrorun.forecast(station(frame), thresholds={"flood": 2.5 * frame["flow"].max()}).table
+    assert table["chance_flood"].max() > 0.01
+
+
+def test_it_warns_of_unread_rain_a_long_gap_and_rain_whose_unit_has_changed(station, tmp_path):
+    unnamed = station(FRAME.rename(columns={"rain": "basin"}).drop(columns="temp"))
+    assert "If basin is rain in mm" in " ".join(hydrorun.forecast(unnamed).warnings)
+    gappy = FRAME.assign(flow=FRAME["flow"].mask(FRAME.index.isin(range(870, 899))))
+    assert "back after 29 days missing" in hydrorun.forecast(station(gappy)).table["notes"][0]
+    run = hydrorun.fit({"data": station(FRAME[:500]), "model": "pretrained", **NO_PLOTS}, tmp_path)
+    inches = station(FRAME[600:].eval("rain = rain / 25.4"), "new.csv")
+    assert "check the unit of rain" in hydrorun.forecast(run, inches).table["notes"][0]
+    assert "unit" not in hydrorun.forecast(run, station(FRAME[600:], "new.csv")).table["notes"][0]
+
+
+def test_a_folder_is_refused_with_a_remedy_that_passes_over_earlier_forecasts(station, tmp_path):
+    assert cli("forecast", station(FRAME), "--horizons", "1").exit_code == 0
+    with pytest.raises(InputError, match=r"name them, as in .*\*\.csv"):
+        hydrorun.forecast(tmp_path)
+    bulletin = hydrorun.forecast(sorted(tmp_path.glob("*.csv")))
+    assert (len(bulletin.outlooks), bulletin.failures) == (1, {})
 
 
 def test_a_gzip_file_that_is_cut_short_is_refused(station, tmp_path):

@@ -14,6 +14,8 @@ from hydrorun.stations.step import DAY, Step
 _MOST_NEGATIVE = 0.01
 _WET_DAY = (0.9, 40.0)
 """mm: where rain is frequent, the mean of a wet day lies between these."""
+_WETTEST_CLIMATE = 20.0
+"""mm a day, over a year or more."""
 _MEAN_TEMP = (-25.0, 35.0)
 
 
@@ -53,7 +55,7 @@ def unit_fault(record: Record, kind: str, name: str, steps: int) -> str | None:
     values, unit = record.observed[name][:steps], record.columns[name].unit
     values, wanted = values[np.isfinite(values)], "mm" if kind == "rain" else "°C"
     if unit in ("in", "°F", "cm", "m", "mm/h", "mm/month"):
-        reason: str | None = f"is in {unit}"
+        reason: str | None = f"is in {'inches' if unit == 'in' else unit}"
     elif not len(values):
         reason = None
     else:
@@ -64,7 +66,8 @@ def unit_fault(record: Record, kind: str, name: str, steps: int) -> str | None:
 def _odd_rain(values: Array) -> str | None:
     wet = values[values > 0]
     is_low = len(wet) > 20 and wet.mean() < _WET_DAY[0] and wet.max() < 10
-    if is_low or (len(wet) > 10 and wet.mean() > _WET_DAY[1]):
+    is_high = len(wet) > 10 and (wet.mean() > _WET_DAY[1] or (len(values) >= 365 and values.mean() > _WETTEST_CLIMATE))
+    if is_low or is_high:
         return f"averages {wet.mean():.2g} on a wet day, and reaches {wet.max():.3g}"
     return None
 

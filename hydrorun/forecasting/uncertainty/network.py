@@ -21,6 +21,8 @@ WINDOW = 365
 """Errors."""
 _LEAST = 60
 _STRETCH = (0.5, 4.0)
+_HEADROOM = 5
+"""Times the usual ceiling, as a short record may have seen no real flood yet."""
 _LOW, _MIDDLE, _HIGH = (PROBABILITIES.index(each) for each in (0.05, 0.5, 0.95))
 
 
@@ -49,7 +51,7 @@ def network_distribution(cases: Cases, quantiles: Array, stretch: Array, levels:
         place, outer = probabilities.tolist().index(probability), np.minimum if probability < 0.5 else np.maximum
         fixed[place] = outer(flows[:, place], cases.forecast)
     floor, ceiling = limits(cases, np.full(2, np.nan))
-    return Distribution(probabilities, through(flows, fixed).clip(floor[:, None], ceiling[:, None]))
+    return Distribution(probabilities, through(flows, fixed).clip(floor[:, None], _HEADROOM * ceiling[:, None]))
 
 
 def _interpolation(probabilities: Array) -> Array:

@@ -28,7 +28,7 @@ def read_weights(place: Path | None, key: str = "model.weights") -> StoredWeight
     """From a folder that `pretrain` wrote, or its file; None means the bundled ones."""
     path = place or Path(__file__).parent
     path = path / FILE if path.is_dir() else path
-    remedy = "Name a folder that hydrorun pretrain has finished, or remove the key to use the bundled weights."
+    remedy = "Name a folder that hydrorun pretrain has finished (--resume finishes one), or none for the bundled ones."
     if not path.exists():
         raise SpecError(key, f"there is no {path}. {remedy}")
     try:

@@ -15,7 +15,7 @@ import hydrorun
 from hydrorun.scoring.chances import reliability
 
 WETTEST = 0.95
-SPELLS = 15
+SPELLS = 8
 """For each river, each length of outage and each meaning of wettest."""
 
 

@@ -1,4 +1,4 @@
-# The recipe that hydrorun init writes for a daily record: a committee of small networks, with 90% intervals.
+# A committee of small networks, with 90% intervals. hydrorun init also blends it with the pretrained network.
 data:
   path: ../data/fulda.csv
   units: {flow: m3/s, rain: mm}

@@ -30,10 +30,12 @@ class NetworkShare(NamedTuple):
 def network_share(record: Record, columns: list[str], horizons: list[int], before: int, samples: int) -> NetworkShare:
     """Judged on the first `before` steps, of which `samples` can be trained on."""
     flow = record.observed[record.target][:before]
-    if record_fault(record, horizons, len(record)) or record.columns[record.target].kind in ("rain", "temp"):
+    if record.columns[record.target].kind in ("rain", "temp"):
         return NetworkShare(0)
-    if record_fault(record, horizons, before):  # too short to be tested, but not to forecast from
-        return NetworkShare(0, note=f"hydrorun forecast {record.file} will probably do better than this spec.")
+    if record_fault(record, horizons, before):
+        can_forecast = not record_fault(record, horizons, len(record))  # though too short to be tested
+        advice = f"hydrorun forecast {record.file} will probably do better than this spec."
+        return NetworkShare(0, note=advice if can_forecast else None)
     if not _memory(flow) >= _LEAST_MEMORY:
         return NetworkShare(0)
     rain, temp = (find_column(record, kind, columns) for kind in ("rain", "temp"))

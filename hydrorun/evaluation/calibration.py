@@ -112,7 +112,7 @@ def network_distributions(table: pd.DataFrame, samples: UsableSamples, forecaste
         issued = only_with_weather(forecaster.quantiles(record, steps, weather), weather, spec.horizons)
         perfect = forecaster.quantiles(record, steps, as_observed(spec, record, steps, leads))
         kinds += [(with_weather & ~is_perfect, issued, issued), (with_weather & is_perfect, perfect, issued)]
-    is_held_out = steps >= (np.flatnonzero(samples.split.train)[-1] if spec.network and spec.network.tune else 0)
+    is_held_out = steps >= (np.flatnonzero(samples.split.train)[-1] if spec.tunes_network else 0)
     probabilities = probabilities_for(spec.levels)
     quantiles = np.empty((len(table), len(probabilities)))
     for kind, given, followed in kinds:

@@ -16,7 +16,7 @@ from hydrorun.models.device import computing
 
 def add_refit(outcome: Outcome, experiments: Sequence[Experiment], progress: Progress) -> None:
     """Put each experiment's forecaster, trained again, into the outcome beside the one that was scored."""
-    if all(each.spec.is_pretrained and each.spec.network and not each.spec.network.tune for each in experiments):
+    if all(each.spec.is_pretrained and not each.spec.tunes_network for each in experiments):
         return  # nothing was learnt from the record
     started, record = time.perf_counter(), experiments[0].record
     descriptions, earlier = [], None

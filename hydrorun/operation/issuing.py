@@ -62,13 +62,13 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
         cautions = [*about.about_time(forecaster, latest.record, issue, is_stale), *latest.cautions]
         cautions += _about_period(run, latest, issue, request)
         whole = latest.record
-        if forecaster.spec.future:
-            whole = read_forecasts(run, forecaster.spec, latest, request.future, issue)
+        if spec.future:
+            whole = read_forecasts(run, spec, latest, request.future, issue)
         record = whole.first(issue + 1)  # nothing later can reach the forecast
 
         treated = bridge(forecaster, record, np.array([issue]), outage.bridged)
         values, with_weather, weather = _forecast(forecaster, treated, latest.known, bool(request.future))
-        if forecaster.spec.future:
+        if spec.future:
             without = np.array(forecaster.horizons)[~with_weather].tolist()
             cautions += missing_weather(spec, record, issue, weather, without, bool(request.future))
         if request.future:
@@ -166,8 +166,7 @@ def _history(run: Run, record: Record, known: Record) -> tuple[Record, int]:
 
 def _held_out(run: Run, spec: Spec, record: Record) -> int:
     """The first step whose forecasts the pretrained network was not tuned on."""
-    is_tuned = spec.network and spec.network.tune
-    return int(record.times.searchsorted(pd.Timestamp(run.info["periods"]["train"][1]))) if is_tuned else 0
+    return int(record.times.searchsorted(pd.Timestamp(run.info["periods"]["train"][1]))) if spec.tunes_network else 0
 
 
 def _seen_so_far(record: Record, known: Record) -> Array:

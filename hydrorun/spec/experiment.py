@@ -228,6 +228,10 @@ class Spec(Section):
         return self.intervals or ([USUAL_LEVEL] if self.thresholds or self.is_pretrained else [])
 
     @property
+    def tunes_network(self) -> bool:
+        return self.network is not None and self.network.tune
+
+    @property
     def is_pretrained(self) -> bool:
         """Whether the model is the pretrained network, which makes its own inputs and its own distribution."""
         return isinstance(self.model, PretrainedSpec)

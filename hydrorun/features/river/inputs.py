@@ -87,9 +87,9 @@ def river_inputs(flow: Array, rain: Array | None, temp: Array | None) -> Array:
     river, water = _Flow.of(flow), _Water.of(absent if rain is None else rain, absent if temp is None else temp)
     has_rain, has_temp = np.isfinite(water.rain), np.isfinite(water.temp)
     changes, explained = _regression(river, water)
-    most = _MOST_REGRESSED + river.scaled(river.root - lowest(river.root, 30))
-    regressed = [river.scaled(each).clip(-most, most) * (river.age == 0) for each in changes.T]
     above_base = river.scaled(river.root - lowest(river.root, 30))
+    most = _MOST_REGRESSED + above_base
+    regressed = [river.scaled(each).clip(-most, most) * (river.age == 0) for each in changes.T]
     terms = [
         np.ones(len(flow)),
         river.scaled(river.change),

@@ -83,7 +83,7 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
         distribution = None
         if spec.is_pretrained:
             distribution = pretrained_distribution(
-                forecaster, record, with_weather, weather, _held_out(run, spec, record)
+                forecaster, record, values, with_weather, weather, _held_out(run, spec, record)
             )
         elif errors:
             distribution = ordinary_distribution(forecaster, errors, record, values, with_weather, earlier)

@@ -118,7 +118,7 @@ def last_year(forecaster: RunForecaster, record: Record) -> tuple[pd.DataFrame, 
     series, issues = record.observed[record.target], np.arange(max(0, len(record) - _YEAR - 1), len(record))
     with computing():
         forecasts = forecaster.issue(record, issues)
-        distributions = pretrained_distributions(forecaster, record, issues, None, 0)
+        distributions = pretrained_distributions(forecaster, record, issues, forecasts, None, 0)
     rows = []
     for horizon, values, distribution in zip(forecaster.horizons, forecasts.T, distributions, strict=True):
         observed, now = at(series, issues + horizon), series[issues]

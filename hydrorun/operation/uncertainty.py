@@ -55,14 +55,13 @@ def ordinary_distribution(
 
 
 def pretrained_distributions(
-    forecaster: RunForecaster, record: Record, issues: Index, weather: Weather | None, first: int
+    forecaster: RunForecaster, record: Record, issues: Index, values: Array, weather: Weather | None, first: int
 ) -> list[Distribution]:
-    """The pretrained network's own at these issue times, for each horizon. It was tuned on no step from `first` on."""
+    """The pretrained network's own for its forecasts `values`, by horizon. It was tuned on no step from `first` on."""
     spec, horizons, series = forecaster.spec, forecaster.horizons, record.observed[record.target]
     past = _past_quantiles(forecaster, record, int(issues.min()), weather is not None, first)
     is_known = weather is None and issues.min() >= first
     quantiles = past[issues] if is_known else forecaster.quantiles(record, issues, weather)
-    values = forecaster.issue(record, issues, weather)
     result = []
     for i, horizon in enumerate(horizons):
         cases, stretch = Cases(series, issues, values[:, i], horizon), stretches(past[:, i], series, horizon)
@@ -89,12 +88,12 @@ def _past_quantiles(forecaster: RunForecaster, record: Record, issue: int, with_
 
 
 def pretrained_distribution(
-    forecaster: RunForecaster, record: Record, with_weather: Mask, weather: Weather, first: int
+    forecaster: RunForecaster, record: Record, values: Array, with_weather: Mask, weather: Weather, first: int
 ) -> Distribution:
-    """For the record's last step, with a case for each horizon."""
+    """For the forecasts `values` from the record's last step, with a case for each horizon."""
     issue = np.array([len(record) - 1])
     by_kind = {
-        kind: pretrained_distributions(forecaster, record, issue, weather if kind else None, first)
+        kind: pretrained_distributions(forecaster, record, issue, values[None], weather if kind else None, first)
         for kind in set(with_weather.tolist())
     }
     rows = [by_kind[kind][i] for i, kind in enumerate(with_weather.tolist())]

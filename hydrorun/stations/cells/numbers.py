@@ -43,7 +43,7 @@ _MOST_WORDS = 8
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
+    whole = rf"(?:\d++|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
     return re.compile(rf"[-+−]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
@@ -65,7 +65,7 @@ class BadCell(Exception):
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_gap(cell: str) -> bool:

@@ -15,6 +15,7 @@ SAMPLE_ROWS = 1000
 MAX_COLUMNS = 5000
 FLAGS = "(flags)"
 """Heads the flags of the column before it, where an agency's format or a layout has set them beside their values."""
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 Row = tuple[int, list[str]]
@@ -48,8 +49,11 @@ class Sheet:
         return InputError(f"{self.file}, line {line}: {problem}")
 
     def find(self, test: Callable[[list[str]], object]) -> int | None:
-        """The position of the first row near the top that passes a test."""
-        return next((i for i, (_, cells) in enumerate(self.rows[:SAMPLE_ROWS]) if test(cells)), None)
+        """The position of the first row near the top that passes a test. One that opens with an ISO date is data."""
+        for position, (_, cells) in enumerate(self.rows[:SAMPLE_ROWS]):
+            if not _ISO_DAY.match(cells[0]) and test(cells):
+                return position
+        return None
 
 
 def cell_at(cells: list[str], position: int) -> str:
@@ -88,13 +92,14 @@ def split_text(text: str, file: str, key: str, is_date: IsDate) -> Sheet:
 def _rows(text: str, separator: str) -> Iterator[Row]:
     lines = with_cells_marked(text) if separator == " " else io.StringIO(text, newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, has_blanks = 1, re.search(r'[^\S\r\n]|"', text)
     try:
         for cells in reader:
             # A heading or a remark may be wrapped in quotes over a few lines; whole rows may not.
             if reader.line_num > line and any(re.search(r"\n\d+[-/.,;\t ]\d", cell) for cell in cells):
                 raise _UnclosedQuote(line)
-            cells = [" ".join(cell.split()) for cell in cells]
+            if has_blanks:
+                cells = [" ".join(cell.split()) for cell in cells]
             if any(cells):
                 yield line, cells
             line = reader.line_num + 1
@@ -115,7 +120,10 @@ def _separator(text: str, is_date: IsDate) -> str:
     """The one that puts a date beside a value in most rows; in a file without whole dates, that gives most numbers."""
     dated, numeric = dict.fromkeys(_SEPARATORS, 0), dict.fromkeys(_SEPARATORS, 0.0)
     has_blanks = re.search(r"[^\S\r\n]", text)
-    for mark in (each for each in _SEPARATORS if (has_blanks if each == " " else each in text)):
+    marks = [each for each in _SEPARATORS if (has_blanks if each == " " else each in text)]
+    if len(marks) == 1:
+        return marks[0]
+    for mark in marks:
         rows = [cells for cells in _sample(text, mark) if len(cells) > 1 and not is_comment(cells)]
         dated[mark] = sum(any(map(is_date, cells[:8])) for cells in rows)
         filled = [list(filter(None, cells))[:50] for cells in rows]

@@ -69,20 +69,22 @@ class RaceRule(PruningRule):
     """After each fold, the share of its whole lag behind `best` that a candidate has typically shown."""
 
     @classmethod
-    def of(cls, finished: Array, numbers: Sequence[int]) -> PruningRule:
-        """`finished` has a row of losses for each candidate, on the folds that have these numbers."""
-        if len(finished) < 2:
+    def of(cls, finished: Array, numbers: Sequence[int], place: int = 1) -> PruningRule:
+        """`finished` has a row of losses for each candidate, on the folds that have these numbers.
+
+        With `place`, the one to beat is not the leader but the candidate in that place.
+        """
+        if len(finished) < max(2, place):
             return PruningRule()
         behind = np.median(finished - finished.min(axis=0), axis=0)
         order, done = np.argsort(-behind, kind="stable"), np.arange(1, len(numbers) + 1)
         best = finished.min(axis=0)[order]
-        slack = finished.sum(axis=1).min() - best.sum()
+        slack = np.sort(finished.sum(axis=1))[place - 1] - best.sum()
         limits = (best.cumsum() + slack) / done
         limits[0] += behind[order[1:]].sum()
         lost = behind[order].cumsum() / behind.sum() if behind.any() else done / len(done)
-        return cls(
-            [numbers[i] for i in order], limits.tolist(), "too far behind the leader", best.tolist(), lost.tolist()
-        )
+        reason = "too far behind the leader" if place == 1 else f"too far behind the best {place}"
+        return cls([numbers[i] for i in order], limits.tolist(), reason, best.tolist(), lost.tolist())
 
     def estimate(self, losses: Sequence[float]) -> float:
         behind = sum(losses) - sum(self.best[: len(losses)])

@@ -17,7 +17,7 @@ from hydrorun.search.runner import TrialRunner
 from hydrorun.search.trial import OK, PRUNED, Result, Trial
 from hydrorun.spec.errors import InputError, RunError, counted
 from hydrorun.spec.experiment import Spec
-from hydrorun.spec.search import RACE
+from hydrorun.spec.search import RACE, SAFE
 from hydrorun.stations.record import Record
 
 Params = Mapping[str, Any]
@@ -62,6 +62,8 @@ class CandidateScorer:
     prune: bool | str = False
     only: Sequence[int] = ()
     """The folds to run, if not all."""
+    population: int = 1
+    """How many of the best candidates the search breeds from."""
     penalty: Callable[[Params], float] = lambda params: 1.0
     candidates: dict[int, ScoredCandidate] = field(default_factory=dict)
     """By the order in which they were first proposed."""
@@ -108,8 +110,9 @@ class CandidateScorer:
         if not self.prune or len({len(result.folds) for result in finished}) != 1:
             return PruningRule()
         losses = np.vectorize(OBJECTIVES[self.objective].loss)([result.folds for result in finished])
-        if self.prune == RACE:
-            return RaceRule.of(losses, finished[0].numbers or range(losses.shape[1]))
+        if self.prune in (RACE, SAFE):
+            place = self.population if self.prune == SAFE else 1
+            return RaceRule.of(losses, finished[0].numbers or range(losses.shape[1]), place)
         return MedianRule.of(losses)
 
     def _loss(self, result: Result, rule: PruningRule) -> float:

@@ -185,7 +185,10 @@ class Tuner:
             scorer = self._scorer(part, "search", self.objective, earlier=earlier, prune=RACE)
             scorer.losses(screen.best(search.population), build)
         else:
-            scorer = self._scorer(part, "search", self.objective, earlier=earlier, prune=bool(part.cv) and search.prune)
+            prune = bool(part.cv) and search.prune
+            scorer = self._scorer(
+                part, "search", self.objective, earlier=earlier, prune=prune, population=search.population
+            )
             self._evolve(scorer, build, rng)
         winner = scorer.winner().spec
         assert winner

@@ -20,7 +20,7 @@ PER_MODEL = (
     *("transform", "scaling", "model", "optimizer", "split", "seed"),
 )
 """The keys in which the models of one strategy may differ."""
-RACE, SCREEN = "race", "screen"
+RACE, SAFE, SCREEN = "race", "safe", "screen"
 _WHOLE_FORECASTER = ("strategy", "block", "ensemble", "data.fill")
 _MOST_STEPS = 10_000
 
@@ -125,12 +125,12 @@ SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis)]
 
 
 def _pruning(value: Any) -> bool | str:
-    rules: dict[str, bool | str] = {RACE: RACE, SCREEN: SCREEN, "median": "median"}
+    rules: dict[str, bool | str] = {RACE: RACE, SAFE: SAFE, SCREEN: SCREEN, "median": "median"}
     rules |= {"true": True, "false": False, "none": False}
     rules |= dict.fromkeys(("yes", "on", "1"), True) | dict.fromkeys(("no", "off", "0"), False)
     if (name := str(value).strip().lower()) not in rules:
         hint = did_you_mean(value, rules)
-        raise fault(f"{value!r} is not a way to prune.{hint} Choose race, screen, median or false.")
+        raise fault(f"{value!r} is not a way to prune.{hint} Choose race, safe, screen, median or false.")
     return rules[name]
 
 

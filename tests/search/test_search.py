@@ -57,6 +57,13 @@ def test_a_screen_judges_all_briefly_and_the_winner_has_its_whole_score(fit):
     assert own == pytest.approx(run.info["winners"][0]["score"]) == pytest.approx(full["score"].min())
 
 
+def test_safe_pruning_breeds_the_candidates_that_whole_scores_would_and_a_race_does_not(fit):
+    whole, safe, race = (fit(search=search(prune=rule, generations=5), cv=6).trials for rule in (False, "safe", "race"))
+    assert safe[list(SPACE)].equals(whole[list(SPACE)])
+    assert safe["folds"].sum() < whole["folds"].sum()
+    assert not race[list(SPACE)].equals(whole[list(SPACE)])
+
+
 def test_every_metric_can_be_an_objective():
     assert set(search_spec.OBJECTIVES) == set(OBJECTIVES)
 
@@ -147,10 +154,11 @@ def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, strateg
     [
         {"search": search(method="pso")},
         {"search": search(generations=3), "cv": {"folds": 4}, "transform": "log"},
+        {"search": search(prune="screen"), "cv": {"folds": 4}},
         {"search": search(objective="kge"), "wavelet": {"name": "db2", "mode": "whole-record"}},
         {"select": {"method": "ga", "population": 4, "generations": 2}, "lags": "auto", "ssa": {"window": 3}},
     ],
-    ids=["pso", "cv", "whole-record", "select"],
+    ids=["pso", "cv", "screen", "whole-record", "select"],
 )
 def test_scrambling_the_test_period_changes_no_score_and_no_winner(fit, keys):
     frame = river()

@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PEERS := benchmarks/peers/.venv
 
-.PHONY: install demo test wheel lowest reproduce bench lint format
+.PHONY: install demo test wheel lowest pictures reproduce bench lint format
 
 install: $(INSTALLED)
 
@@ -26,6 +26,9 @@ wheel: $(INSTALLED)
 
 lowest: $(INSTALLED)
 	.ci/lowest
+
+pictures: $(INSTALLED)
+	$(BIN)/python docs/tools/pictures.py
 
 # DATA_DIR may name a folder with the papers' records, or with stand-ins.
 reproduce: $(INSTALLED)

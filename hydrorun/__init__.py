@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from hydrorun.store.run import Run, load_run
     from hydrorun.store.sweep import Sweep, load_sweep
     from hydrorun.verbs.audit import audit
+    from hydrorun.verbs.compare import compare
+    from hydrorun.verbs.examples import examples
     from hydrorun.verbs.fit import fit
     from hydrorun.verbs.forecast import forecast
     from hydrorun.verbs.init import init
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from hydrorun.verbs.report import report
     from hydrorun.verbs.reproduce import reproduce
     from hydrorun.verbs.resume import resume
+    from hydrorun.verbs.schema import schema
     from hydrorun.verbs.sweep import sweep
     from hydrorun.verbs.verify import verify
 
@@ -35,6 +38,8 @@ __all__ = [
     "Sweep",
     "__version__",
     "audit",
+    "compare",
+    "examples",
     "fit",
     "forecast",
     "init",
@@ -45,6 +50,7 @@ __all__ = [
     "report",
     "reproduce",
     "resume",
+    "schema",
     "sweep",
     "verify",
 ]
@@ -67,6 +73,9 @@ _HOMES = {
     "init": "verbs.init",
     "inspect": "verbs.inspect",
     "report": "verbs.report",
+    "compare": "verbs.compare",
+    "examples": "verbs.examples",
+    "schema": "verbs.schema",
     "audit": "verbs.audit",
     "reproduce": "verbs.reproduce",
 }

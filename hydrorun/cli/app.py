@@ -8,10 +8,24 @@ from typing import Annotated
 
 import typer
 
-from hydrorun.cli.commands import audit, fit, forecast, init, inspect, pretrain, report, reproduce, sweep, verify
+from hydrorun.cli.commands import (
+    audit,
+    examples,
+    fit,
+    forecast,
+    init,
+    inspect,
+    listing,
+    pretrain,
+    report,
+    reproduce,
+    schema,
+    sweep,
+    verify,
+)
 from hydrorun.version import VERSION
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(asked: bool) -> None:
@@ -31,18 +45,21 @@ def hydrorun(
 
 
 for command in (
+    inspect.inspect,
+    init.init,
     fit.fit,
+    forecast.forecast,
+    verify.verify,
     sweep.sweep,
     report.report,
     audit.audit,
     reproduce.reproduce,
-    inspect.inspect,
-    init.init,
-    forecast.forecast,
-    verify.verify,
     pretrain.pretrain,
+    examples.examples,
+    schema.schema,
 ):
     app.command()(command)
+app.command("list")(listing.listing)
 
 
 def _restart_in_utf_8() -> None:

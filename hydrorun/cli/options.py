@@ -7,11 +7,24 @@ import typer
 
 from hydrorun.spec.errors import InputError
 
+
+def _key_names(incomplete: str) -> list[str]:
+    """For the shell's completion."""
+    from hydrorun.spec.keys import spec_keys
+
+    return [name for name in dict.fromkeys(key.name for key in spec_keys()) if name.startswith(incomplete)]
+
+
 SpecFile = Annotated[Path | None, typer.Argument(metavar="SPEC", help="The experiment's YAML file.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the new folder goes.  [default: runs]")]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Replace a key of the spec, as in lags.flow=8. Repeatable."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Replace a key of the spec, as in lags.flow=8. Repeatable.",
+        autocompletion=_key_names,
+    ),
 ]
 Device = Annotated[str | None, typer.Option(metavar="D", help="auto, cpu, cuda or cuda:N.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes for trials and folds.  [default: every core]")]
@@ -21,7 +34,12 @@ StationFile = Annotated[Path, typer.Argument(metavar="FILE", help="A station fil
 Target = Annotated[str | None, typer.Option(metavar="COLUMN", help="What to forecast.  [default: the flow]")]
 ReaderKeys = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="A key of the data section, as in data.sheet=Daily. Repeatable."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A key of the data section, as in data.sheet=Daily. Repeatable.",
+        autocompletion=_key_names,
+    ),
 ]
 
 

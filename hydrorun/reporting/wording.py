@@ -20,6 +20,36 @@ PERFECT = (
     "LOOK-AHEAD: in the phase perfect, the weather that came stands in for a weather forecast. It shows about the "
     "most that one could gain, and is no real forecast."
 )
+PERIODS = {"train": "Training", "validation": "Validation", "test": "Test"}
+
+_NETWORKS = {
+    "ffnn": "feed-forward network",
+    "elman": "Elman network",
+    "lstm": "LSTM network",
+    "gru": "GRU network",
+    "elm": "extreme learning machine",
+}
+_TRAINERS = {
+    "lm": "Levenberg–Marquardt",
+    "bayesian": "Bayesian regularisation",
+    "adam": "Adam",
+    "gdm": "descent with momentum",
+    "gda": "descent with an adaptive rate",
+    "hybrid": "least squares and descent",
+    "ga": "a genetic algorithm",
+}
+_STRATEGIES = {
+    "miso": "one model for each horizon",
+    "mimo": "one model for all horizons",
+    "mismo": "one model for every {block} horizons",
+    "recursive": "one model, fed with its own forecasts",
+    "recurrent": "a model for each step, fed with the earlier ones' forecasts",
+}
+_WAVELET_TRANSFORMS = {
+    "atrous": "undecimated transform",
+    "modwt": "maximal-overlap transform",
+    "dwt": "discrete transform",
+}
 
 
 def honest_phase(run: Run) -> str:
@@ -73,14 +103,20 @@ def threshold_text(name: str, threshold: Threshold) -> str:
     return text if re.fullmatch(r"(below_)?[-+\d.e]+", name) else f"{text} ({name})"
 
 
-def unit_of(column: Mapping[str, Any]) -> str:
-    return str(column["unit"] or "file's units")
+def with_unit(text: str, column: Mapping[str, Any], squared: bool = False) -> str:
+    """Such as "RMSE (m³/s)"; the text alone if the column's unit is not known."""
+    return f"{text} ({column['unit']}){'²' * squared}" if column["unit"] else text
+
+
+def errors_in(column: Mapping[str, Any]) -> str:
+    """The end of a table's title."""
+    return f"; errors in {column['unit']}" if column["unit"] else ""
 
 
 def quantity(column: Mapping[str, Any], prefix: str = "") -> str:
     """An axis label: "Flow (m³/s)", or with a prefix "Observed flow (m³/s)"."""
     text = f"{prefix} {column['name']}".strip()
-    return f"{text[0].upper()}{text[1:]} ({unit_of(column)})"
+    return with_unit(f"{text[0].upper()}{text[1:]}", column)
 
 
 def leads(horizons: list[int]) -> str:
@@ -99,6 +135,12 @@ def period(run: Run, phase: str) -> str:
     return " to ".join(time.removesuffix("T00:00:00")[:16] for time in run.info["periods"][phase])
 
 
+def subject(run: Run, phase: str = "test") -> str:
+    """What is forecast and, in the test period, when."""
+    what = f"{run.step.name} {run.info['target']['name']} of {run.info['data'][0]['file']}"
+    return f"{what}, {period(run, phase)}" if phase == "test" else what
+
+
 def _lags(lags: Any) -> str:
     if isinstance(lags, Mapping):
         return f"({', '.join(f'{part} {_lags(each)}' for part, each in lags.items() if each)})"
@@ -115,11 +157,25 @@ def decompositions(spec: Mapping[str, Any]) -> dict[str, tuple[dict[str, Any], s
     """A spec's wavelet and SSA sections, each with a few words on it."""
     result = {}
     if wavelet := spec["wavelet"]:
-        text = f"{wavelet['name']}, level {wavelet['level']}, {wavelet['mode']} {wavelet['transform']}"
+        method = f"{wavelet['mode']} {_WAVELET_TRANSFORMS[wavelet['transform']]}"
+        text = f"{wavelet['name']}, level {wavelet['level']}, {method}"
         result["Wavelet"] = wavelet, text
     if ssa := spec.get("ssa"):
         result["SSA"] = ssa, f"window {ssa['window']}, {ssa['mode']} SSA"
     return result
+
+
+def model_text(run: Run) -> str:
+    """The stored words, which use the spec's short names, as a newcomer can read them."""
+    text = str(run.info["model"]).replace(" with skip links", " plus a linear term")
+    if found := re.fullmatch(r"(ffnn|elman|lstm|gru|elm) ([\d-]+)(.*)", text):
+        return f"{_NETWORKS[found[1]]} of {found[2].replace('-', ' + ')} hidden units{found[3]}"
+    return text
+
+
+def _strategy(run: Run, spec: Mapping[str, Any]) -> str:
+    """A clause on how several horizons are forecast; none for t+1 alone."""
+    return "" if run.config["horizons"] == [1] else f"; {_STRATEGIES[spec['strategy']].format(block=spec['block'])}"
 
 
 def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
@@ -142,8 +198,9 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
         )
     if transforms := [f"{column}: {', '.join(names)}" for column, names in spec["transform"].items() if names]:
         lines["Transform"] = "; ".join(transforms)
-    trainer = f", trained by {spec['optimizer']['type']}" if spec["optimizer"] else ""
-    lines["Model"] = f"{run.info['model']} on {counted(run.info['inputs'], 'input')}{trainer}; {spec['strategy']}"
+    trainer = spec["optimizer"] and spec["optimizer"]["type"]
+    trained = f", trained by {_TRAINERS.get(trainer, trainer)}" if trainer else ""
+    lines["Model"] = f"{model_text(run)} on {counted(run.info['inputs'], 'input')}{trained}{_strategy(run, spec)}"
     if spec["model"]["type"] == "pretrained":
         lines["Model"] = run.info["model"]
     if blend := spec["model"].get("pretrained"):
@@ -157,13 +214,14 @@ def design(run: Run) -> dict[str, str]:
     """What was run, as labelled lines."""
     info, specs = run.info, run.specs
     files = " + ".join(entry["file"] for entry in info["data"])
-    lines = {"Record": f"{files}: {run.step.name} {info['target']['name']} ({unit_of(info['target'])})"}
+    unit = info["target"]["unit"] or "no unit given"
+    lines = {"Record": f"{files}: {run.step.name} {info['target']['name']} ({unit})"}
     if "kind" in info:
         lines["Kind"] = str(run.kind)
     if len(specs) == 1:
         lines |= _model_lines(run, specs[0])
     else:
-        lines["Models"] = f"{len(specs)}, each with its own structure; {specs[0]['strategy']}"
+        lines["Models"] = f"{len(specs)}, each with its own structure{_strategy(run, specs[0])}"
     if run.trials is not None:
         methods = [
             f"{run.config[key]['method']} {noun}"

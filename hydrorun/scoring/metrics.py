@@ -152,32 +152,38 @@ class Metric:
     compute: Callable[[Sample], float]
     best: Literal["low", "high", "zero"]
     has_unit: bool = False
+    meaning: str = ""
 
     def loss(self, value: float) -> float:
         """The value turned so that lower is better."""
         return {"low": value, "high": -value, "zero": abs(value)}[self.best]
 
 
+def _peak_errors(percent: int) -> Metric:
+    meaning = f"The mean relative error on the highest {percent}% of the observations."
+    return Metric(partial(ppts, percent=percent), "low", meaning=meaning)
+
+
 METRICS = {
-    "RMSE": Metric(rmse, "low", has_unit=True),
-    "NSE": Metric(nse, "high"),
-    "R": Metric(correlation, "high"),
-    "PFC": Metric(pfc, "low"),
-    "SNR": Metric(snr, "low"),
-    "PPTS5": Metric(partial(ppts, percent=5), "low"),
-    "Gbench": Metric(gbench, "high"),
-    "MAE": Metric(mae, "low", has_unit=True),
-    "R2": Metric(r_squared, "high"),
-    "KGE": Metric(kge, "high"),
-    "d": Metric(agreement, "high"),
-    "PPTS2": Metric(partial(ppts, percent=2), "low"),
-    "PPTS10": Metric(partial(ppts, percent=10), "low"),
-    "PPTS20": Metric(partial(ppts, percent=20), "low"),
-    "MARE": Metric(mare, "low"),
-    "PBIAS": Metric(pbias, "zero"),
-    "BIAS": Metric(bias, "zero", has_unit=True),
-    "RMAE": Metric(rmae, "low"),
-    "VAR": Metric(error_variance, "low", has_unit=True),
+    "RMSE": Metric(rmse, "low", has_unit=True, meaning="The root mean square error, in the target's unit."),
+    "NSE": Metric(nse, "high", meaning="The Nash–Sutcliffe efficiency: the skill over the mean of the observations."),
+    "R": Metric(correlation, "high", meaning="Pearson's correlation of forecasts and observations."),
+    "PFC": Metric(pfc, "low", meaning="The peak flow criterion: an error in which the highest flows count most."),
+    "SNR": Metric(snr, "low", meaning="RMSE over the standard deviation of the observations. Also called RSR."),
+    "PPTS5": _peak_errors(5),
+    "Gbench": Metric(gbench, "high", meaning="The skill over repeating the last value, which scores 0."),
+    "MAE": Metric(mae, "low", has_unit=True, meaning="The mean absolute error, in the target's unit."),
+    "R2": Metric(r_squared, "high", meaning="The square of R."),
+    "KGE": Metric(kge, "high", meaning="The Kling–Gupta efficiency of 2009, from correlation, spread and bias."),
+    "d": Metric(agreement, "high", meaning="Willmott's index of agreement."),
+    "PPTS2": _peak_errors(2),
+    "PPTS10": _peak_errors(10),
+    "PPTS20": _peak_errors(20),
+    "MARE": Metric(mare, "low", meaning="The mean absolute error relative to each observation above 0."),
+    "PBIAS": Metric(pbias, "zero", meaning="The percentage by which the forecasts' total is too low."),
+    "BIAS": Metric(bias, "zero", has_unit=True, meaning="The mean of observed less forecast, in the target's unit."),
+    "RMAE": Metric(rmae, "low", meaning="MAE over the mean of the observations."),
+    "VAR": Metric(error_variance, "low", has_unit=True, meaning="The variance of the errors."),
 }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import ValidationError
 
 from hydrorun.evaluation.common_samples import common_issues, joint_needs
@@ -35,6 +36,7 @@ from hydrorun.stations.weather.archive import with_archive
 
 MAX_TRIALS = 20_000
 
+_SCORE_COLUMNS = ["phase", "horizon", "n", *METRICS, "look_ahead"]
 _APART = ("data", "horizons", "split.test", "cv", "metrics", "search.objective")
 """Keys that change what a score means. Trials that differ in one are ranked apart, like different stations."""
 
@@ -113,6 +115,7 @@ class SweepTrial:
             for phase in ("test", "live") if spec.look_ahead else ("test",):
                 means = rows.loc[rows["phase"] == phase, list(METRICS)].mean(skipna=False)
                 result.extra |= {f"{phase}_{name}": value for name, value in means.dropna().items()}
+            result.extra["scores"] = rows[_SCORE_COLUMNS].to_dict("records")
             return result
 
         # A fault of the test period must not change the trial's score or its rank.
@@ -263,10 +266,20 @@ class Grid:
                     | {key: cell(value) for key, value in point.params.items()}
                     | {"score": result.score, "objective": (spec or self.spec).objective, "rank": point.rank}
                     | {"seed": spec and spec.seed, "n": result.n, "look_ahead": bool(spec and spec.look_ahead)}
-                    | {key: value for key, value in result.extra.items() if key != "winner"}
+                    | {key: value for key, value in result.extra.items() if key not in ("winner", "scores")}
                     | {"seconds": result.seconds, "reason": result.reason}
                 )
         return rows
+
+    def scores(self) -> pd.DataFrame:
+        """Each trial's metrics in every phase and at every horizon."""
+        rows = [
+            {"trial": number} | row
+            for number, point in enumerate(self.points, start=1)
+            if point.result
+            for row in point.result.extra.get("scores", [])
+        ]
+        return pd.DataFrame(rows, columns=["trial", *_SCORE_COLUMNS])
 
 
 def _station_names(files: list[str]) -> dict[str, str]:

@@ -2,11 +2,21 @@
 
 import re
 from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
 from datetime import date, datetime
 from os import PathLike
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from hydrorun.spec.errors import did_you_mean, listed
@@ -73,10 +83,50 @@ def choose(value: Any, choices: Mapping[str, T], what: str, key: str = "") -> T:
     raise fault(f"{value!r} is not a known {what}.{hint} Choose {listed(choices, 'or', most=24)}.", key)
 
 
+class Forms:
+    """For editors, the ways in which a key may be written, as JSON Schemas. They do not take part in validation.
+
+    With `only`, these replace the form that its type gives.
+    """
+
+    def __init__(self, *forms: dict[str, Any], only: bool = False) -> None:
+        self.forms, self.only = list(forms), only
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        forms = self.forms if self.only else [handler(schema), *self.forms]
+        return deepcopy({"anyOf": forms} if len(forms) > 1 else forms[0])
+
+
+def named(*names: object) -> dict[str, Any]:
+    return {"enum": list(names)}
+
+
+def one_or_list(form: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [form, {"type": "array", "items": form}]}
+
+
+def for_each_column(form: dict[str, Any]) -> Forms:
+    """For what `by_column` validates."""
+    return Forms({"type": "object", "additionalProperties": form}, form, only=True)
+
+
+NUMBER, BOOLEAN, STRING = {"type": "number"}, {"type": "boolean"}, {"type": "string"}
+NONE = named("none", False)
+
+
+@dataclass(frozen=True)
+class _Choice(BeforeValidator):
+    names: tuple[str, ...] = ()
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return named(*self.names)
+
+
 def one_of(what: str, *names: str, aliases: Mapping[str, str] | None = None) -> BeforeValidator:
     """A validator for a choice among names, which also takes their aliases."""
     choices = {name: name for name in names} | dict(aliases or {})
-    return BeforeValidator(lambda value: choose("none" if value is None else value, choices, what))
+    spellings = tuple(dict.fromkeys([*choices.values(), *choices]))
+    return _Choice(lambda value: choose("none" if value is None else value, choices, what), names=spellings)
 
 
 def as_list(value: Any) -> Any:
@@ -156,8 +206,8 @@ TARGET = "target"
 """Stands for the target's column wherever a column is named."""
 
 Listed = BeforeValidator(as_list)
-Text = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
-Moment = Annotated[str, BeforeValidator(moment)]
+Text = Annotated[str, Field(min_length=1), BeforeValidator(_text), Forms({"type": ["string", "number"]}, only=True)]
+Moment = Annotated[str, BeforeValidator(moment), Forms(NUMBER)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Count = Annotated[Whole, Field(ge=1)]

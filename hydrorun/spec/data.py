@@ -8,6 +8,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from hydrorun.spec.base import (
+    STRING,
+    Forms,
     Listed,
     Moment,
     Number,
@@ -17,7 +19,10 @@ from hydrorun.spec.base import (
     as_list,
     by_column,
     fault,
+    for_each_column,
+    named,
     one_of,
+    one_or_list,
     unquoted,
 )
 from hydrorun.spec.errors import did_you_mean, listed
@@ -75,7 +80,7 @@ def _step(value: Any) -> str:
     return f"{int(found[1])}{found[2]}"
 
 
-StepName = Annotated[str, BeforeValidator(_step)]
+StepName = Annotated[str, BeforeValidator(_step), Forms(named(*STEP_NAMES))]
 SeriesKindName = Annotated[
     str, one_of("kind of series", "flow", "level", "signed", aliases={"stage": "level", "net": "signed"})
 ]
@@ -87,10 +92,15 @@ class MackeyGlassSpec(Section):
     shorthand = "type"
 
     type: Annotated[str, one_of("generator", "mackey-glass")] = "mackey-glass"
+    """The equation that makes the series."""
     length: Annotated[Whole, Field(ge=2, le=1_000_000)] = 1200
+    """How many steps to make."""
     first: Annotated[Whole, Field(ge=0, le=100_000)] = 0
+    """The first value of t that is kept."""
     tau: Annotated[Whole, Field(ge=1)] = 17
+    """The equation's delay. From 17 on, the series is chaotic."""
     x0: Annotated[Number, Field(gt=0, le=100)] = 1.2
+    """The value at t = 0."""
 
 
 class FileSpec(Section):
@@ -99,44 +109,72 @@ class FileSpec(Section):
     shorthand = "path"
 
     path: Path | None
+    """The station file, relative to the spec. For a sweep or for pretraining, it may be a pattern such as *.csv."""
     date: Text | None = None
+    """The heading of the date column, if the reader cannot tell."""
     date_format: Text | None = None
+    """How the dates are written, such as '%d/%m/%Y', if the reader cannot tell."""
     missing: Annotated[list[Text], BeforeValidator(_codes)] = Field(default_factory=list)
+    """Further words or numbers that mean a missing value, such as [Broken, 888]."""
     keep: Annotated[list[Number], BeforeValidator(_codes)] = Field(default_factory=list)
+    """Numbers that look like codes for a missing value but are real, such as [999]."""
     decimal: Annotated[str, one_of("decimal mark", ".", ",")] | None = None
+    """The decimal mark, if the reader cannot tell."""
     encoding: Text | None = None
+    """The text's encoding, such as cp1250, if the reader cannot tell."""
     sheet: Text | None = None
+    """The sheet of a workbook that has data on several, or one matrix of a MATLAB file."""
     member: Text | None = None
+    """The file to read from a zip archive that holds several."""
     step: StepName | None = None
-    """Of a file without dates, whose first row is that of `data.start`."""
+    """The step of a file without dates, whose first row is that of data.start. It is written as for resample."""
     exclude: Annotated[list[Text], BeforeValidator(_flags)] = Field(default_factory=list)
+    """The quality flags whose values become gaps, such as [gap-filled]."""
     where: dict[Text, Text] = Field(default_factory=dict)
+    """Which rows to keep from a file of several stations or quantities, such as {station: 1001}."""
     duplicates: Annotated[str, one_of("rule for duplicates", "first", "last", "mean", "missing")] | None = None
+    """What to take where rows share a time and disagree. Without this key, such a file is refused."""
     timezone: Text | None = None
+    """The zone of a clock that changes in summer, such as Europe/Paris."""
     water_year: Annotated[str, one_of("way to name a water year", "start", "end")] | None = None
+    """Which calendar year names a row whose months do not begin in January: that of its start or of its end."""
 
 
 class JoinSpec(FileSpec):
     """A further station. `columns` maps names in the record to columns of the file; default: all."""
 
     path: Path
-    columns: Annotated[dict[Text, Text] | None, BeforeValidator(_columns)] = None
+    """The further station's file, relative to the spec."""
+    columns: Annotated[dict[Text, Text] | None, BeforeValidator(_columns), Forms(one_or_list(STRING))] = None
+    """The name that the spec uses for each of the file's headings, as in {upstream: Q}. Default: every column."""
 
 
 class DataSpec(FileSpec):
     path: Path | None = None
     generate: MackeyGlassSpec | None = None
+    """Makes the Mackey–Glass series in the place of a file."""
     target: Text | None = None
+    """The column to forecast. Default: the one that is recognised as the flow."""
     kind: SeriesKindName | None = None
+    """What the target is. A flow stops at 0; a level or a signed inflow need not. Default: by heading and values."""
     start: Moment | None = None
+    """The first year, month, day or time to read."""
     end: Moment | None = None
+    """The last year, month, day or time to read."""
     months: Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1), Listed] | None = None
+    """The calendar months to use, such as 6-9 for a flood season. The others become gaps."""
     resample: StepName | None = None
+    """A longer step to turn the record into: a name such as monthly, or a length such as 15min or 6h."""
     coverage: Annotated[Number, Field(gt=0, le=1)] = 1.0
+    """The share of its readings that a resampled period needs."""
     totals: Annotated[list[Text], Listed] | None = None
+    """The columns that are summed when resampled, and whose gaps are filled with 0. Default: the rain."""
     fill: Annotated[Whole | dict[str, int], BeforeValidator(_fill)] = 0
-    units: Annotated[dict[str, str], by_column(str)] = Field(default_factory=dict)
+    """How many steps of each gap to fill from the past: one number, or one for each column."""
+    units: Annotated[dict[str, str], by_column(str), for_each_column(STRING)] = Field(default_factory=dict)
+    """Labels for tables and plots, as in {flow: m3/s, rain: mm}. Values are never converted."""
     join: Annotated[list[JoinSpec], BeforeValidator(_items)] = Field(default_factory=list)
+    """Further station files, whose columns are added to the record."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

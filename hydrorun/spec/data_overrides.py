@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.document import flow_style
 from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.spec.frames import section_with_files
 from hydrorun.spec.origin import explain
 from hydrorun.spec.overrides import apply_overrides, parse_value
 from hydrorun.spec.shell import quoted
@@ -22,7 +23,8 @@ def data_keys(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 def data_section(base: Mapping[str, Any], overrides: Mapping[str, Any] | None) -> DataSpec:
-    return DataSpec.model_validate(apply_overrides({"data": dict(base)}, data_keys(overrides))[0]["data"])
+    section = apply_overrides({"data": dict(base)}, data_keys(overrides))[0]["data"]
+    return DataSpec.model_validate(section_with_files(section, None))
 
 
 def _as_option(key: str, value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import pywt
 from pydantic import BeforeValidator, Field, model_validator
 
-from hydrorun.spec.base import Count, Listed, Section, Text, as_list, fault, one_of, unquoted
+from hydrorun.spec.base import Count, Forms, Listed, Section, Text, as_list, fault, named, one_of, unquoted
 from hydrorun.spec.errors import did_you_mean
 
 RAW = "raw"
@@ -15,6 +15,8 @@ RAW = "raw"
 
 DECOMPOSITIONS = ("wavelet", "ssa")
 """The sections of a spec that decompose its inputs."""
+
+WAVELETS = pywt.wavelist(kind="discrete")
 
 MAX_LEVEL = 16
 MAX_DWT_WINDOW = 20_000
@@ -57,7 +59,9 @@ def eigentriples(part: str) -> list[int]:
 
 class DecompositionSpec(Section):
     mode: Annotated[str, one_of("mode", "causal", "whole-record")] = "causal"
+    """causal uses past values only. whole-record, as in many papers, reads the future, and its scores are marked."""
     series: Annotated[list[Text], Field(min_length=1), Listed] | None = None
+    """The columns to split. Default: every input."""
 
     @property
     def look_ahead(self) -> bool:
@@ -73,11 +77,10 @@ class DecompositionSpec(Section):
 
 
 def _wavelet_name(value: Any) -> str:
-    names = pywt.wavelist(kind="discrete")
     name = str(value).strip().lower()
-    if name not in names:
+    if name not in WAVELETS:
         raise fault(
-            f"{value!r} is not a discrete wavelet.{did_you_mean(name, names)} Choose haar, db1 to db38, sym2 to "
+            f"{value!r} is not a discrete wavelet.{did_you_mean(name, WAVELETS)} Choose haar, db1 to db38, sym2 to "
             "sym20, coif1 to coif17, a bior or rbio such as bior2.2, dmey, or none."
         )
     return name
@@ -92,15 +95,20 @@ def _wavelet_part(value: Any) -> str:
 class WaveletSpec(DecompositionSpec):
     shorthand = "name"
 
-    name: Annotated[str, BeforeValidator(_wavelet_name)]
+    name: Annotated[str, BeforeValidator(_wavelet_name), Forms(named(*WAVELETS, "none"), only=True)]
+    """The wavelet, such as haar, db4 or sym7; or none."""
     level: Annotated[Count, Field(le=MAX_LEVEL)] | None = None
+    """How many quick parts are split off. Default: by the length of the record."""
     transform: Annotated[str, one_of("transform", "atrous", "modwt", "dwt")] = "atrous"
+    """atrous and modwt are undecimated, with a value at every step. dwt is the usual discrete transform."""
     window: Annotated[Count, Field(ge=2, le=MAX_DWT_WINDOW)] | None = None
+    """For the causal dwt, how many of the latest steps are transformed at each issue time."""
     deep: bool = False
     """Allows a dwt whose filter is longer than the record or the window, as MATLAB does."""
     components: Annotated[list[Annotated[str, BeforeValidator(_wavelet_part)]], Field(min_length=1), Listed] | None = (
         None
     )
+    """The parts to use, such as [D2, A3], a sum such as D1+D2, or raw for the series itself. Default: all."""
 
     @property
     def parts(self) -> list[str]:
@@ -131,7 +139,9 @@ def _ssa_components(value: Any) -> int | list[str]:
 
 class SSASpec(DecompositionSpec):
     window: Annotated[Count, Field(ge=2, le=MAX_WINDOW)] = 12
-    components: Annotated[int | list[str], BeforeValidator(_ssa_components)] = 3
+    """How many successive steps are analysed together."""
+    components: Annotated[int | list[str], BeforeValidator(_ssa_components), Forms({"type": ["array", "string"]})] = 3
+    """How many leading components are kept apart from the rest; or groups of them, such as [S1, S2-3]."""
 
     @property
     def parts(self) -> list[str]:

@@ -14,7 +14,12 @@ from pydantic import (
 )
 
 from hydrorun.spec.base import (
+    BOOLEAN,
+    NONE,
+    NUMBER,
+    STRING,
     Count,
+    Forms,
     Listed,
     Number,
     Section,
@@ -23,7 +28,9 @@ from hydrorun.spec.base import (
     as_list,
     fault,
     moment,
+    named,
     one_of,
+    one_or_list,
     unquoted,
     within,
 )
@@ -98,7 +105,9 @@ Extent = Annotated[int | float | str, BeforeValidator(_extent)]
 
 class SplitSpec(Section):
     test: Extent = 0.3
+    """The end of the record, which only scores the model: a share (0.3), a count of steps, or its first date."""
     validation: Extent = 0.15
+    """The end of what is left, which stops training and sets intervals. Written as test is; 0 for none."""
 
     @model_validator(mode="after")
     def _has_test_period(self) -> Self:
@@ -111,62 +120,101 @@ class CommonSpec(Section):
     """Only samples with so many `steps` of each column without a gap, after so much `fill`, are scored."""
 
     steps: Annotated[dict[str, Count], Field(min_length=1)]
+    """For each column, how many steps without a gap a sample needs before its issue time."""
     fill: dict[str, Annotated[Whole, Field(ge=0)]] = Field(default_factory=dict)
+    """For each column, how many steps of a gap count as filled."""
     test: bool = True
     """Whether that holds in the test period too."""
 
 
 class MetricsSpec(Section):
     peak_threshold: Number | None = None
+    """The flow above which PFC counts a step. Default: a third of the mean yearly peak."""
     objective: Objective = "RMSE"
+    """The metric that a search or a sweep ranks by."""
     common: CommonSpec | None = None
+    """Scores only the samples that several models can all forecast. A search or a sweep sets this for itself."""
 
 
 class PlotsSpec(Section):
     formats: Annotated[list[Annotated[str, one_of("format", "png", "pdf", "svg")]], Listed] = Field(
         default_factory=lambda: ["png"]
     )
+    """The kinds of file that each figure is saved as. [] draws nothing."""
     dpi: Annotated[Whole, Field(ge=50, le=1200)] = 200
+    """Dots to the inch."""
 
 
 class Spec(Section):
     """An experiment. The defaults that depend on the record are filled in by `forecasting.resolving`."""
 
     name: Text | None = None
+    """Names the run and its folder. Default: the spec file's name."""
     data: DataSpec
+    """The station files, and how they are read."""
     lags: LagsByColumn = Field(default_factory=dict)
+    """Each column's past values as inputs: a count, a list of steps back, or auto. Default: 4 of the target (12 if
+    monthly)."""
     means: MeansByColumn = Field(default_factory=dict)
+    """Adds each column's means over so many steps up to the issue time, as in {rain: [8, 32]}."""
     season: bool = False
+    """Adds the time of year as an input."""
     cycles: Cycles = Field(default_factory=list)
-    future: Annotated[FutureSpec | None, BeforeValidator(future_section)] = None
-    wavelet: Annotated[WaveletSpec | None, BeforeValidator(absent_wavelet)] = None
-    ssa: Annotated[SSASpec | None, BeforeValidator(absent_ssa)] = None
+    """Adds the time of the day or of the week as an input, for steps shorter than those."""
+    future: Annotated[FutureSpec | None, BeforeValidator(future_section), Forms(one_or_list(STRING), NONE)] = None
+    """The inputs whose coming values a weather service forecasts, such as [rain]."""
+    wavelet: Annotated[WaveletSpec | None, BeforeValidator(absent_wavelet), Forms(NONE)] = None
+    """Splits each input into quick and slow parts by a wavelet, such as db4."""
+    ssa: Annotated[SSASpec | None, BeforeValidator(absent_ssa), Forms(NUMBER, BOOLEAN, NONE)] = None
+    """Splits each input into parts by singular spectrum analysis. true takes the defaults; a number is the window."""
     transform: TransformsByColumn = Field(default_factory=dict)
+    """What is done to each column first, as in {flow: [sqrt, change]}. Forecasts are turned back before scoring."""
     scaling: Scaling = "auto"
+    """How inputs and outputs are scaled: standard to mean 0 and deviation 1, minmax to −1…1, unit to 0…1."""
     model: Annotated[SerializeAsAny[ModelSpec], BeforeValidator(ModelSpec.parse)]
+    """The model. Its type decides which other keys it takes."""
     optimizer: SerializeAsAny[OptimizerSpec] | None = None
+    """How the model is trained. Its type decides which other keys it takes. Default: the model's usual one."""
     split: SplitSpec = Field(default_factory=SplitSpec)
-    cv: Annotated[CVSpec | None, BeforeValidator(_folds)] = None
+    """The periods that are kept out of training."""
+    cv: Annotated[CVSpec | None, BeforeValidator(_folds), Forms(NUMBER)] = None
+    """Cross-validation before the test period. A number is that of the folds."""
     horizons: Annotated[
         list[Annotated[Count, Field(le=MAX_HORIZON)]],
         Field(min_length=1),
         Listed,
         AfterValidator(lambda horizons: sorted(set(horizons))),
     ] = Field(default_factory=lambda: [1])
+    """The steps ahead to forecast. 1-3 is [1, 2, 3], and 3 is three steps ahead alone."""
     strategy: Annotated[str, one_of("strategy", "miso", "mimo", "mismo", "recursive", "recurrent")] = "miso"
+    """miso is a model for each horizon, mimo one for all, and mismo one for each block. The others feed forecasts
+    back."""
     block: Count = 2
+    """How many horizons each model of the strategy mismo forecasts."""
     ensemble: Annotated[Count, Field(le=1000), BeforeValidator(_seeds)] = 1
+    """How many times to train with different seeds. Their forecasts are averaged."""
     intervals: Annotated[list[float], BeforeValidator(_levels)] = Field(default_factory=list)
+    """The shares of observations that intervals should hold, such as [0.9]."""
     thresholds: Thresholds = Field(default_factory=dict)
+    """The values to give the chance of passing, as in {flood: 100, dry: {below: 0.5}}."""
     refit: bool = False
+    """After scoring, trains again on the whole record, for hydrorun forecast."""
     by_model: list[dict[str, Any]] = Field(default_factory=list)
+    """For each of the strategy's models, the sections that replace the spec's own. A search writes this."""
     select: SelectSpec | None = None
+    """Chooses a subset of the inputs, before the test period."""
     search: SearchSpec | None = None
+    """Searches for the best values of some keys, before the test period."""
     sweep: SweepGrid = Field(default_factory=dict)
+    """For hydrorun sweep, the values to try for each dotted key, as in {lags.flow: [2, 4, 8]}."""
     metrics: MetricsSpec = Field(default_factory=MetricsSpec)
+    """How forecasts are scored and ranked."""
     plots: PlotsSpec = Field(default_factory=PlotsSpec)
+    """How figures are saved."""
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
-    device: Annotated[str, BeforeValidator(device_name)] = "auto"
+    """Fixes every random choice, such as the first weights, so that a run can be repeated."""
+    device: Annotated[str, BeforeValidator(device_name), Forms(named("auto", "cpu", "cuda"))] = "auto"
+    """Where to train: auto, cpu, cuda or cuda:N. auto takes a GPU only for a large model."""
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,20 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from hydrorun.spec.base import as_list, by_column, choose, fault, one_of, unquoted, within
+from hydrorun.spec.base import (
+    BOOLEAN,
+    Forms,
+    as_list,
+    by_column,
+    choose,
+    fault,
+    for_each_column,
+    named,
+    one_of,
+    one_or_list,
+    unquoted,
+    within,
+)
 from hydrorun.spec.decomposition import component
 
 MAX_LAG = 100_000
@@ -84,8 +97,12 @@ def _cycles(value: Any) -> list[str]:
     return [name for name in CYCLES if name in names]
 
 
-Cycles = Annotated[list[str], BeforeValidator(_cycles)]
-MeansByColumn = Annotated[dict[str, list[int]], by_column(_windows)]
-LagsByColumn = Annotated[ColumnLags, by_column(_column_lags), BeforeValidator(every_column)]
-TransformsByColumn = Annotated[dict[str, list[str]], by_column(_transforms)]
+_STEPS = {"type": ["integer", "array", "string", "null"]}
+_LAGS = {"anyOf": [_STEPS, named(AUTO), {"type": "object", "additionalProperties": _STEPS}]}
+_TRANSFORM_NAMES = one_or_list(named(*TRANSFORMS, "deseasonalize", "none"))
+
+Cycles = Annotated[list[str], BeforeValidator(_cycles), Forms(one_or_list(named(*CYCLES, "none")), BOOLEAN, only=True)]
+MeansByColumn = Annotated[dict[str, list[int]], by_column(_windows), for_each_column(_STEPS)]
+LagsByColumn = Annotated[ColumnLags, by_column(_column_lags), BeforeValidator(every_column), for_each_column(_LAGS)]
+TransformsByColumn = Annotated[dict[str, list[str]], by_column(_transforms), for_each_column(_TRANSFORM_NAMES)]
 Scaling = Annotated[str, one_of("scaling", "auto", "standard", "minmax", "unit", "none")]

@@ -12,6 +12,7 @@ from hydrorun.spec.data import FileSpec
 from hydrorun.spec.document import Document
 from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.frames import is_frame, spec_with_files
 from hydrorun.spec.origin import Origin
 from hydrorun.spec.overrides import apply_overrides
 from hydrorun.spec.pretraining import PretrainSpec
@@ -23,9 +24,14 @@ SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 F = TypeVar("F", bound=FileSpec)
 
 
-def load_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[Spec, Origin]:
-    """Read and validate a spec. Its name is filled in, and the paths of its files are made absolute."""
-    values, origin = _values(source, overrides)
+def load_spec(
+    source: SpecSource, overrides: Mapping[str, Any] | None = None, frames: Path | None = None
+) -> tuple[Spec, Origin]:
+    """Read and validate a spec. Its name is filled in, and the paths of its files are made absolute.
+
+    Any DataFrames in it become files, which are kept if a folder is named for them in `frames`.
+    """
+    values, origin = _values(source, overrides, frames)
     with origin.locating():
         spec = Spec.model_validate(_with_a_path(values))
     absolute = partial(_absolute, origin)
@@ -60,17 +66,24 @@ def load_pretrain_spec(source: SpecSource, overrides: Mapping[str, Any] | None =
     return spec.model_copy(update={"data": data, "name": name}), origin
 
 
-def _values(source: SpecSource, overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], Origin]:
-    overrides = plain_values(overrides or {})
+def _values(
+    source: SpecSource, overrides: Mapping[str, Any] | None, frames: Path | None = None
+) -> tuple[dict[str, Any], Origin]:
+    if is_frame(source):
+        raise InputError(
+            "This is a record, not a spec. Have one written for it with hydrorun.init(frame), or give your own, "
+            "as in {'data': frame, 'model': 'ffnn'}."
+        )
+    overrides = plain_values(overrides or {}, keep_frames=True)
     if isinstance(source, Mapping):
-        raw, origin = plain_values(source), Origin("spec")
+        raw, origin = plain_values(source, keep_frames=True), Origin("spec")
     else:
         document = _read(Path(source))
         raw, origin = document.value, Origin(str(Path(source)), document.lines, file=Path(source))
     origin.overridden = list(overrides)
     with origin.locating():
         values, origin.notes = apply_overrides(raw, overrides)
-    return values, origin
+    return plain_values(spec_with_files(values, frames)), origin
 
 
 def _absolute(origin: Origin, given: str | Path, key: str) -> Path:
@@ -100,14 +113,21 @@ def _with_a_path(values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def plain_values(value: Any) -> Any:
+def plain_values(value: Any, keep_frames: bool = False) -> Any:
     """With NumPy's numbers and arrays as Python's, and whatever stands for a path as a Path."""
     if isinstance(value, os.PathLike):
         return Path(value)
     if isinstance(value, Mapping):
-        return {key: plain_values(item) for key, item in value.items()}
+        return {key: plain_values(item, keep_frames) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain_values(item) for item in value]
+        return [plain_values(item, keep_frames) for item in value]
+    if is_frame(value) and keep_frames:
+        return value
+    if is_frame(value) and value.ndim == 2:
+        raise InputError(
+            "A DataFrame can stand only for a file: as data, data.path, an item of data.join or of the sweep's "
+            "data.path, or future.archive. Give the other keys plain values."
+        )
     return value.tolist() if hasattr(value, "tolist") else value
 
 

@@ -18,7 +18,11 @@ from pydantic import (
 )
 
 from hydrorun.spec.base import (
+    BOOLEAN,
+    NONE,
+    NUMBER,
     Count,
+    Forms,
     Listed,
     NonNegative,
     Number,
@@ -27,7 +31,9 @@ from hydrorun.spec.base import (
     Text,
     choose,
     fault,
+    named,
     one_of,
+    one_or_list,
     within,
 )
 from hydrorun.spec.errors import counted, listed
@@ -68,8 +74,10 @@ def _auto_or_number(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
 
 
 AutoOrNumber = Annotated[Literal["auto"] | NonNegative, WrapValidator(_auto_or_number)]
-Activation = Annotated[str, BeforeValidator(_activation)]
-Activations = Annotated[str | list[str], BeforeValidator(_activations)]
+Activation = Annotated[str, BeforeValidator(_activation), Forms(named(*_ACTIVATIONS), only=True)]
+Activations = Annotated[
+    str | list[str], BeforeValidator(_activations), Forms(one_or_list(named(*_ACTIVATIONS)), only=True)
+]
 
 
 class ModelSpec(Typed):
@@ -135,10 +143,13 @@ class LayeredSpec(ModelSpec):
     """A network of hidden layers."""
 
     hidden: Annotated[list[Count], Listed]
+    """The units in each hidden layer."""
     activation: Activations = "tansig"
+    """The function of the hidden units: one name, or one for each layer."""
     output_activation: Activation = "purelin"
+    """The function of the output units. purelin leaves the value as it is."""
     skip: bool = True
-    """On by default: without it the forecasts level off in floods larger than any in training."""
+    """Adds a linear term from inputs to outputs. Without it, forecasts level off in a record flood."""
 
     @property
     def activations(self) -> list[str]:
@@ -170,6 +181,8 @@ class LayeredSpec(ModelSpec):
 
 
 class FFNNSpec(LayeredSpec):
+    """A feed-forward neural network."""
+
     optimizers = ("lm", "bayesian", "adam", "gdm", "gda")
 
     type: str = "ffnn"
@@ -177,8 +190,9 @@ class FFNNSpec(LayeredSpec):
         default_factory=lambda: [8]
     )
     bias: bool = True
+    """Whether each unit has a constant term."""
     output_bias: bool | None = None
-    """Default: as `bias`."""
+    """The same for the output layer alone. Default: as bias."""
 
     @property
     def biases(self) -> list[bool]:
@@ -187,8 +201,11 @@ class FFNNSpec(LayeredSpec):
 
 
 class LinearSpec(ModelSpec):
+    """Linear regression by least squares."""
+
     type: str = "linear"
     ridge: NonNegative = 0.0
+    """The penalty on the squared weights."""
 
 
 def _one_layer(value: Any) -> Any:
@@ -197,6 +214,9 @@ def _one_layer(value: Any) -> Any:
     if len(value) != 1:
         raise fault("this model has one hidden layer. Give one number of units.")
     return value[0]
+
+
+_ONE_LAYER, _AS_A_LIST = BeforeValidator(_one_layer), Forms({"type": "array", "maxItems": 1})
 
 
 def _column_or_none(value: Any) -> Any:
@@ -208,13 +228,18 @@ _NetworkColumn = Annotated[Text | None, BeforeValidator(_column_or_none)]
 
 class _NetworkKeys(Section):
     tune: bool = False
+    """Whether the network is trained a little further on this river."""
     weights: Path | None = None
-    """A folder that `pretrain` wrote. Default: the bundled weights."""
+    """A folder that hydrorun pretrain wrote. Default: the bundled weights."""
     rain: _NetworkColumn = "auto"
+    """The column of rain in mm, or none."""
     temp: _NetworkColumn = "auto"
+    """The column of air temperature in °C, or none."""
 
 
 class PretrainedSpec(_NetworkKeys, ModelSpec):
+    """A network that has already learnt from other rivers. It reads daily records, and makes its own inputs."""
+
     type: str = "pretrained"
 
     def scalings(self) -> tuple[str, ...]:
@@ -229,6 +254,7 @@ class BlendSpec(_NetworkKeys):
 
     tune: bool = True
     share: Annotated[Number, Field(gt=0, lt=1)] = 0.7
+    """The pretrained network's share of each forecast."""
 
     @property
     def model(self) -> PretrainedSpec:
@@ -243,6 +269,8 @@ def _blend(value: Any) -> Any:
 
 
 class CommitteeSpec(ModelSpec):
+    """The mean of many small networks of three kinds."""
+
     optimizers = ("adam",)
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {
         "epochs": 60,
@@ -254,10 +282,13 @@ class CommitteeSpec(ModelSpec):
 
     type: str = "committee"
     networks: Annotated[Count, Field(le=100)] = 4
-    """Of each of the three kinds."""
-    hidden: Annotated[Count, Field(le=1000), BeforeValidator(_one_layer)] = 16
+    """How many networks of each of the three kinds."""
+    hidden: Annotated[Count, Field(le=1000), _ONE_LAYER, _AS_A_LIST] = 16
+    """The units in each network's one hidden layer."""
     emphasis: Annotated[Number, Field(ge=0, le=4)] = 0.0
-    pretrained: Annotated[BlendSpec | None, BeforeValidator(_blend)] = None
+    """How much more often high flows are drawn in training. 0 draws all alike; 1 suits the transform sqrt."""
+    pretrained: Annotated[BlendSpec | None, BeforeValidator(_blend), Forms(NUMBER, BOOLEAN, NONE)] = None
+    """Blends in the pretrained network. true takes the defaults, and a number is its share."""
 
     def describe(self) -> str:
         return f"committee of {3 * self.networks} networks"
@@ -273,23 +304,35 @@ class RecurrentSpec(LayeredSpec):
 
 
 class ElmanSpec(RecurrentSpec):
+    """An Elman network, the simplest that reads its lags as a sequence."""
+
     type: str = "elman"
 
 
 class LSTMSpec(RecurrentSpec):
+    """A long short-term memory network, which reads its lags as a sequence."""
+
     type: str = "lstm"
 
 
 class GRUSpec(RecurrentSpec):
+    """A network of gated recurrent units, which reads its lags as a sequence."""
+
     type: str = "gru"
 
 
 class ELMSpec(ModelSpec):
+    """An extreme learning machine: one random hidden layer, and least squares for the output."""
+
     type: str = "elm"
-    hidden: Annotated[Count, Field(le=5000), BeforeValidator(_one_layer)] = 100
-    activation: Annotated[Activation, BeforeValidator(_one_layer)] = "radbas"
+    hidden: Annotated[Count, Field(le=5000), _ONE_LAYER, _AS_A_LIST] = 100
+    """The units in its one random layer."""
+    activation: Annotated[Activation, _ONE_LAYER, _AS_A_LIST] = "radbas"
+    """The function of those units."""
     ridge: AutoOrNumber = "auto"
+    """The penalty on the output weights. auto chooses it inside the training period; 0 is the pseudo-inverse."""
     skip: bool = True
+    """Adds a linear term from inputs to outputs. Without it, forecasts level off in a record flood."""
 
     @property
     def is_large(self) -> bool:
@@ -300,27 +343,46 @@ class ELMSpec(ModelSpec):
 
 
 class SVRSpec(ModelSpec):
+    """Support vector regression."""
+
     type: str = "svr"
     kernel: Annotated[str, one_of("kernel", "rbf", "linear")] = "rbf"
+    """How the likeness of two samples is measured. rbf is a Gaussian of their distance."""
     C: Positive = 1.0
+    """The weight of the errors against that of smoothness."""
     epsilon: NonNegative = 0.1
-    gamma: Annotated[AutoOrNumber, BeforeValidator(lambda value: "auto" if value == "scale" else value)] = "auto"
+    """The size of error that costs nothing, after scaling."""
+    gamma: Annotated[
+        AutoOrNumber, BeforeValidator(lambda value: "auto" if value == "scale" else value), Forms(named("scale"))
+    ] = "auto"
+    """How narrow the rbf kernel is. auto is 1 / (inputs × variance), which scikit-learn calls scale."""
     exact_samples: Count = 10_000
+    """With more samples than this, a quicker approximation is fitted."""
     skip: bool = True
+    """Fits a regression first, and learns what that leaves. Without it, forecasts level off in a record flood."""
 
     def describe(self) -> str:
         return f"svr ({self.kernel}){_SKIP * self.skip}"
 
 
 class BoostingSpec(ModelSpec):
+    """Gradient-boosted trees."""
+
     type: str = "boosting"
     trees: Annotated[Count, Field(le=100_000)] = 300
+    """The most trees."""
     learning_rate: Annotated[Number, Field(gt=0, le=1)] = 0.05
+    """The share of each tree's correction that is taken."""
     max_depth: Count = 6
+    """The most splits from a tree's root to a leaf."""
     min_leaf: Count = 20
+    """The fewest samples in a leaf."""
     input_share: Annotated[Number, Field(gt=0, le=1)] = 0.7
+    """The share of the inputs that each split may choose from."""
     patience: Count | None = 30
+    """Stops after so many trees without a gain in the validation period. null never stops early."""
     skip: bool = True
+    """Fits a regression first, and learns what that leaves. Without it, forecasts level off in a record flood."""
 
     def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
         return bool(self.patience)
@@ -342,17 +404,27 @@ MEMBERSHIPS = ("gaussmf", "gbellmf", "trimf", "trapmf", "pimf", "dsigmf", "sigmf
 
 
 class ANFISSpec(ModelSpec):
+    """An adaptive neuro-fuzzy inference system: fuzzy rules, each with a linear formula."""
+
     optimizers = ("hybrid", "ga")
 
     type: str = "anfis"
     partition: Annotated[str, one_of("partition", "auto", "grid", "diagonal", "subtractive", "fcm")] = "auto"
+    """How the rules are laid out. auto is a grid of up to 32 rules, or else fcm (fuzzy c-means clusters)."""
     membership: Annotated[str, one_of("membership function", *MEMBERSHIPS)] = "gaussmf"
+    """The shape of the fuzzy sets, by MATLAB's name for it."""
     connective: Annotated[str, one_of("connective", "prod", "min", "max", "probor")] = "prod"
+    """How a rule's conditions are joined: prod and min mean "and"; max and probor mean "or"."""
     mfs: Annotated[_SetCount | list[_SetCount], WrapValidator(_counts)] = 2
+    """For grid and diagonal, the fuzzy sets of each input: one number, or a list."""
     clusters: Count = 4
+    """For fcm, the number of clusters, and so of rules."""
     radius: Annotated[Number, Field(ge=1e-3)] = 0.5
+    """For subtractive, a cluster's reach, as a share of each column's range."""
     squash: Annotated[Number, Field(ge=1)] = 1.25
+    """For subtractive, how many radii around a centre are kept clear of other centres."""
     ridge: AutoOrNumber = "auto"
+    """The penalty on how far a rule's formula is from the regression on all samples. auto chooses it in training."""
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
@@ -399,14 +471,21 @@ class Member:
         return self.model.model_dump() | ({"optimizer": self.optimizer.model_dump()} if self.optimizer else {})
 
 
-MemberKeys = Annotated[Member, PlainValidator(Member.parse), PlainSerializer(Member.plain)]
+MEMBER = {"title": "Member"}
+"""Stands for a member's schema, which `spec.schema` puts in its place."""
+MemberKeys = Annotated[Member, PlainValidator(Member.parse), PlainSerializer(Member.plain), Forms(MEMBER, only=True)]
 
 
 class StackSpec(ModelSpec):
+    """Several models, whose forecasts a further model combines."""
+
     type: str = "stack"
     members: Annotated[list[MemberKeys], Field(min_length=1), Listed]
+    """The models to combine, such as [ffnn, elm]. Each may have an optimizer among its own keys."""
     combiner: MemberKeys = Field(default_factory=lambda: Member.parse({"type": "linear", "ridge": 0.001}))
+    """The model that combines their forecasts."""
     folds: Annotated[Count, Field(ge=2, le=1000)] = 5
+    """The combiner learns from forecasts of so many stretches, each by members that were fitted without it."""
 
     def scalings(self) -> tuple[str, ...]:
         first, *others = (member.model.scalings() for member in (*self.members, self.combiner))

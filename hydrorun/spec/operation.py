@@ -7,15 +7,29 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hydrorun.spec.base import Listed, Number, Section, Text, Whole, as_list, fault, missing_space, within
+from hydrorun.spec.base import (
+    NUMBER,
+    Forms,
+    Listed,
+    Number,
+    Section,
+    Text,
+    Whole,
+    as_list,
+    fault,
+    missing_space,
+    one_or_list,
+    within,
+)
 
 
 class FutureSpec(Section):
     """The inputs whose coming values a weather service forecasts."""
 
     columns: Annotated[list[Text], Listed] = Field(default_factory=list)
-    """Default: those of the archive."""
+    """The columns that are forecast. Default: those of the archive."""
     archive: Path | None = None
+    """A file of past weather forecasts, with the columns issued and valid and one for each of those above."""
     max_age: Annotated[Whole, Field(ge=0, le=1000)] | None = None
     """For how many steps a weather forecast stays in use when no newer one comes. Default: a day's."""
 
@@ -39,7 +53,9 @@ class Threshold(Section):
     """A value of the target, in the record's unit. `below` takes in the value itself, so that 0 means dry."""
 
     above: Number | None = None
+    """The threshold is passed by a value above this."""
     below: Number | None = None
+    """The threshold is passed by this value or a lower one."""
 
     @model_validator(mode="after")
     def _one_side(self) -> Self:
@@ -87,4 +103,6 @@ def named_thresholds(value: Any) -> dict[str, Threshold]:
     return thresholds
 
 
-Thresholds = Annotated[dict[str, Threshold], BeforeValidator(named_thresholds)]
+Thresholds = Annotated[
+    dict[str, Annotated[Threshold, Forms(NUMBER)]], BeforeValidator(named_thresholds), Forms(one_or_list(NUMBER))
+]

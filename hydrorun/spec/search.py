@@ -7,7 +7,21 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hydrorun.spec.base import Count, Fraction, Listed, Number, Section, Text, as_list, fault, one_of, unquoted, within
+from hydrorun.spec.base import (
+    Count,
+    Forms,
+    Fraction,
+    Listed,
+    Number,
+    Section,
+    Text,
+    as_list,
+    fault,
+    named,
+    one_of,
+    unquoted,
+    within,
+)
 from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.errors import did_you_mean, listed
 
@@ -37,7 +51,9 @@ class CVSpec(Section):
     shorthand = "type"
 
     type: Annotated[str, one_of("kind of cross-validation", "blocked", "rolling")] = "blocked"
+    """blocked forecasts each fold from all the others, and rolling from those before it."""
     folds: Annotated[Count, Field(ge=2, le=1000)] = 10
+    """The number of stretches that are forecast in turn."""
 
 
 def _bound(value: Any) -> Any:
@@ -51,8 +67,11 @@ class Range(Section):
     """Whole numbers if both bounds are, else reals."""
 
     low: Annotated[int | float, BeforeValidator(_bound)]
+    """The lowest value."""
     high: Annotated[int | float, BeforeValidator(_bound)]
+    """The highest value."""
     log: bool = False
+    """Whether values are spread on a log scale."""
 
     @classmethod
     def where_instead(cls, key: str) -> str:
@@ -121,7 +140,8 @@ def _axis(key: str, value: Any) -> list[Any]:
     return list(range(int(span.low), int(span.high) + 1))
 
 
-SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis)]
+_ANY_KEYS = Forms({"type": "object"}, only=True)
+SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis), _ANY_KEYS]
 
 
 def _pruning(value: Any) -> bool | str:
@@ -136,18 +156,31 @@ def _pruning(value: Any) -> bool | str:
 
 class SearchSpec(Section):
     method: Annotated[str, one_of("search method", "ga", "pso", "random")] = "ga"
-    space: Annotated[dict[str, Range | list[Any]], Field(min_length=1), _by_key(_gene)]
+    """ga is a genetic algorithm, and pso a particle swarm. random draws every candidate afresh."""
+    space: Annotated[dict[str, Range | list[Any]], Field(min_length=1), _by_key(_gene), _ANY_KEYS]
+    """For each dotted key, a list of choices or a range, as in {lags.flow: {low: 1, high: 5}}."""
     optional: Annotated[list[Text], Listed] = Field(default_factory=list)
     """Keys of the space that are single lags, each of which half the candidates do without."""
     population: Annotated[Count, Field(le=10_000)] = 20
+    """The candidates in each generation."""
     generations: Annotated[Count, Field(le=10_000)] = 15
+    """The number of generations."""
     objective: Objective | None = None
-    prune: Annotated[bool | str, BeforeValidator(_pruning)] = RACE
+    """The metric to search by. Default: metrics.objective."""
+    prune: Annotated[
+        bool | str, BeforeValidator(_pruning), Forms(named(RACE, SAFE, SCREEN, "median", True, False), only=True)
+    ] = RACE
+    """With cv, when a poor candidate is dropped before its last fold. safe suits a small search; false never drops."""
     per_model: bool = True
+    """Whether each of the strategy's models has a search and a winner of its own."""
     crossover: Probability = 0.9
+    """For ga, the chance that a child has two parents."""
     mutation: Probability | None = None
+    """For ga, the chance that each key of a child changes. Default: 1 / keys, but from 0.1 to 0.5."""
     inertia: Probability = 0.6
+    """For pso, the share of its speed that a particle keeps."""
     pull: Annotated[Number, Field(gt=0, le=4)] = 1.6
+    """For pso, how strongly a particle is drawn to its own best place and to the swarm's."""
 
     @model_validator(mode="after")
     def _optional_lags(self) -> Self:
@@ -165,14 +198,23 @@ class SelectSpec(Section):
     shorthand = "method"
 
     method: Annotated[str, one_of("selection method", "forward", "ga")] = "forward"
+    """forward adds the best input in turn, and ga searches among all subsets with a genetic algorithm."""
     pinned: Annotated[list[Text], Listed] = Field(default_factory=list)
+    """The inputs that always stay, such as flow, flow(t-1) or flow.A3."""
     stages: Annotated[Count, Field(le=2)] = 1
+    """2 chooses among the raw inputs first, and then among the parts of those that were kept."""
     tolerance: Fraction = 0.005
+    """The share by which each input must lower the error to be kept."""
     train_weight: Fraction = 0.0
+    """The training error's share in the error that is judged. With ga, the default is 0.75."""
     population: Annotated[Count, Field(ge=2, le=10_000)] = 20
+    """For ga, the candidates in each generation."""
     generations: Annotated[Count, Field(le=10_000)] = 20
+    """For ga, the number of generations."""
     crossover: Probability = 0.75
+    """For ga, the chance that a child has two parents."""
     mutation: Probability = 0.08
+    """For ga, the chance that each input of a child is switched on or off."""
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ ARRAYS = "model.safetensors"
 RULES = "rules.json"
 WINNER = "winner.yaml"
 TRIALS = "trials.csv"
+SCORES = "scores.csv"
 JOURNAL = "trials.jsonl"
 START = "resume.json"
 SWEEP_INFO = "sweep.json"
@@ -21,6 +22,8 @@ BEST = "best"
 REPORT = "report.html"
 PLOTS = "plots"
 DATA = "data"
+FRAMES = "dataframes"
+"""Beside the folders of searches and sweeps: the DataFrames that they were given, so that they can be resumed."""
 ISSUED = "issued"
 ISSUED_LOG = "log.jsonl"
 
@@ -42,6 +45,7 @@ REQUIRED_COLUMNS = {
     "chances": ("threshold", "phase", "horizon", "events", "Brier"),
     "folds": ("fold", "forecaster", "phase", "horizon", "RMSE", "NSE"),
     "trials": ("trial", "status", "score"),
+    "scores": ("trial", "phase", "horizon", "n", "RMSE", "NSE", "look_ahead"),
     "series": ("time", "observed"),
     "components": ("time", "series"),
 }

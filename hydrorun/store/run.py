@@ -3,11 +3,11 @@
 import io
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 import yaml
@@ -21,6 +21,9 @@ from hydrorun.store import layout
 from hydrorun.store.checksums import require_unchanged
 from hydrorun.store.migration import with_later_metrics
 from hydrorun.store.tables import table_path, unguarded
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _REQUIRED_INFO = ("name", "look_ahead", "model", "step", "target", "periods", "data", "rows")
 
@@ -46,6 +49,20 @@ class Run:
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r})"
+
+    def _repr_html_(self) -> str | None:
+        from hydrorun.reporting import notebook
+
+        return notebook.run_html(self) if self.is_stored else None
+
+    def plot(self, name: str = "hydrograph", style: str | Mapping[str, Any] | None = None) -> "Figure":
+        """One of the report's figures, by the name of its file in plots/, as a matplotlib figure to change and save.
+
+        `style` is the name of a matplotlib style, or settings such as `{"font.size": 11}`.
+        """
+        from hydrorun.reporting import notebook
+
+        return notebook.run_figure(self, name, style)
 
     @property
     def name(self) -> str:

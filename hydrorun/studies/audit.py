@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.drawing.saving import Drawing, Style, figure_named, save_figure
 from hydrorun.reporting.formats import html
 from hydrorun.reporting.formats.document import Document, Leaky, TextTable
 from hydrorun.reporting.verdict import sentences
-from hydrorun.reporting.wording import design, number, three_of
+from hydrorun.reporting.wording import design, errors_in, number, three_of
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS, rmse
 from hydrorun.stations.record import Record
@@ -171,7 +171,7 @@ class Audit:
             ]
             for _, rows in self.table.groupby("horizon")
         ]
-        title = f"Test scores: {group.label}; errors in {group.unit}"
+        title = f"Test scores: {group.label}{errors_in(group.target)}"
         table = TextTable(title, ["Horizon", "Variant", "n", *_SHOWN], groups, 2, [_MEANINGS] * (WHOLE in self._nse))
         lines = design(group.runs[self.as_written])
         facts: dict[str, str] = {
@@ -207,10 +207,17 @@ class Audit:
         grid[0, 0].invert_yaxis()
         return figure
 
+    def plot(self, style: Style = None) -> Figure:
+        """The page's figure. `style` is as for `Run.plot`."""
+        return figure_named("audit", {"audit": Drawing(self.figure)}, style)
+
+    def _repr_html_(self) -> str:
+        return html.fragment(self.document)
+
     def write(self, folder: Path, plots: Mapping[str, Any]) -> None:
         write_table(self.table, folder / "audit.csv")
         caption = "Test NSE with and without look-ahead, and on shuffled data. Bars are cut at −1."
-        picture = save_figure(folder / layout.PLOTS, "audit", caption, self.figure, plots, look_ahead=False)
+        picture = save_figure(folder / layout.PLOTS, "audit", Drawing(self.figure, caption), plots)
         replace_text(folder / layout.REPORT, html.render(replace(self.document, pictures=[picture] if picture else [])))
 
 

@@ -5,7 +5,9 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
+from hydrorun.reporting.drawing.saving import Style, figure_named
 from hydrorun.reporting.formats import html, latex, markdown
 from hydrorun.reporting.formats.document import Document
 from hydrorun.spec.errors import counted, listed
@@ -16,7 +18,7 @@ from hydrorun.store.write import write_config
 from hydrorun.store.writing import replace_text
 from hydrorun.studies.check import Verdict
 from hydrorun.studies.claims import claim_table
-from hydrorun.studies.page.figures import save_figures
+from hydrorun.studies.page.figures import drawings, write_figures
 from hydrorun.studies.page.finding import finding
 from hydrorun.studies.page.further_tables import further_metrics_table, improvement_table
 from hydrorun.studies.page.key import key_of
@@ -98,6 +100,13 @@ class Reproduction:
             notes=[*manifest.notes, *plan.notes, legend],
         )
 
+    def plot(self, name: str = "scores", style: Style = None) -> Figure:
+        """One of the page's figures, by the name of its file in plots/. `style` is as for `Run.plot`."""
+        return figure_named(name, drawings(self.results), style)
+
+    def _repr_html_(self) -> str:
+        return html.fragment(replace(self.document, details=[]))
+
     def write(self) -> None:
         (self.folder / "specs").mkdir(parents=True, exist_ok=True)
         for fit in self.results.plan.jobs:
@@ -108,9 +117,9 @@ class Reproduction:
         seeds = self.results.seeds
         write_table(seeds[seeds["model"].isin(list(self.results.models))], self.folder / "seeds.csv")
         write_table(self.figures, self.folder / "figures.csv")
-        for name, module in (("tables.md", markdown), ("tables.tex", latex)):
-            replace_text(self.folder / name, module.render(self.document))
-        document = replace(self.document, pictures=save_figures(self.results, self.folder / layout.PLOTS))
+        replace_text(self.folder / "tables.md", markdown.render(self.document))
+        replace_text(self.folder / "tables.tex", latex.render(self.document, self.name))
+        document = replace(self.document, pictures=write_figures(self.results, self.folder / layout.PLOTS))
         page = html.environment().get_template("study.html")
         key, is_leaky = key_of(self.results), bool(self.results.leaky)
         replace_text(self.report, page.render(document=document, finding=self.finding, key=key, is_leaky=is_leaky))

@@ -13,14 +13,14 @@ from scipy.signal import welch
 
 from hydrorun.features import correlations
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.drawing.saving import Drawing, save_figures
 from hydrorun.reporting.wording import quantity
 from hydrorun.spec.errors import writing
 from hydrorun.stations.processing import suspects
 from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import DAY
-from hydrorun.survey.inspection import rain_of
+from hydrorun.survey.rain import rain_of
 
 _LEAST = 20
 
@@ -132,10 +132,10 @@ FIGURES: dict[str, Callable[[Record], Figure | None]] = {
 }
 
 
-def save_figures(record: Record, folder: Path) -> list[Path]:
+def drawings(record: Record) -> dict[str, Drawing]:
+    return {name: Drawing(partial(draw, record), name) for name, draw in FIGURES.items()}
+
+
+def write_figures(record: Record, folder: Path) -> None:
     with writing(folder, "--plots"):
-        pictures = [
-            save_figure(folder, name, name, partial(draw, record), {"formats": ["png"], "dpi": 150}, look_ahead=False)
-            for name, draw in FIGURES.items()
-        ]
-    return [folder / f"{picture.name}.png" for picture in pictures if picture]
+        save_figures(folder, drawings(record), {"formats": ["png"], "dpi": 150})

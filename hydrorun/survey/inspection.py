@@ -1,9 +1,9 @@
 """What `inspect` finds in a record."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import timedelta, timezone
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,12 @@ from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.reading.flags import flags_text
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
+from hydrorun.survey.rain import rain_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hydrorun.reporting.drawing.saving import Style
 
 _TRAINING = 0.7
 _LEAST_FOR_LAGS = 60
@@ -28,19 +34,24 @@ _MOST_WITH_LAGS = 12
 _STATISTICS = {"mean": np.mean, "sd": np.std, "min": np.min, "median": np.median, "max": np.max, "sum": np.sum}
 
 
-def rain_of(record: Record) -> str | None:
-    rains = (
-        name for name, values in record.observed.items() if record.columns[name].kind == "rain" and (values > 0).any()
-    )
-    return next((name for name in rains if name != record.target), None)
-
-
 @dataclass(frozen=True, eq=False)
 class Inspection:
     record: Record
 
     def __repr__(self) -> str:
         return f"Inspection({self.record.file!r})"
+
+    def _repr_html_(self) -> str:
+        from hydrorun.reporting.formats.html import fragment
+
+        return fragment(replace(self.document, notes=list(self.record.notes)))
+
+    def plot(self, name: str = "hydrograph", style: "Style" = None) -> "Figure":
+        """hydrograph, acf, pacf, spectrum or rain-flow. `style` is as for `Run.plot`."""
+        from hydrorun.reporting.drawing.saving import figure_named
+        from hydrorun.survey.figures import drawings
+
+        return figure_named(name, drawings(self.record), style)
 
     def _time(self, step: int) -> str:
         time, offset = self.record.times[step], self.record.utc_offset

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrorun.spec.document import flow_style
 from hydrorun.spec.errors import InputError, listed
+from hydrorun.spec.shell import quoted
 from hydrorun.stations.columns import is_label, suggests
 from hydrorun.stations.kinds import well_below_zero
 from hydrorun.stations.processing.gaps import unbroken
@@ -91,8 +92,9 @@ def recipe_for(
     record, recipe.kind = replace(record, given_kind=kind.name), kind.name
     if "fill" not in data and np.isnan(record.observed[record.target]).any():
         recipe.add("  fill", 0, "3 would bridge the first 3 steps of each gap")
-    recipe.lines.append("")
     columns = _columns(record, training, recipe.notes)
+    _ask_for_units(recipe, record, columns, "units" in data)
+    recipe.lines.append("")
     samples = int(usable[:training].sum())
     network = network_share(record, columns, horizons, before, samples)
     recipe.notes += filter(None, [network.note])
@@ -115,6 +117,24 @@ def recipe_for(
         recipe.notes.append("The record is too short to set intervals on.")
     recipe.add("refit", True, "then train again on all of it, for hydrorun forecast")
     return recipe
+
+
+def _ask_for_units(recipe: Recipe, record: Record, columns: list[str], has_key: bool) -> None:
+    """For the columns that plots show. hydrorun cannot know a unit that the file does not state."""
+    shown = [record.target, *(name for name in columns[1:] if record.columns[name].kind == "rain")][:2]
+    usual = {
+        name: "mm" if record.columns[name].kind == "rain" else "m" if recipe.kind == "level" else "m3/s"
+        for name in shown
+    }
+    if has_key or not (unknown := {name: unit for name, unit in usual.items() if not record.columns[name].unit}):
+        return
+    recipe.lines.append("  # The file states no unit. Put the right ones in the next line, and remove its #.")
+    recipe.lines.append(f"  # units: {flow_style(unknown)}")
+    options = " ".join(f"--set {quoted(f'data.units.{name}={unit}')}" for name, unit in unknown.items())
+    recipe.notes.append(
+        f"{record.file} states no unit for {listed(unknown)}, so tables and plots will show none. Fill in units in the "
+        f"spec, or give init or fit the right ones, as in: {options}"
+    )
 
 
 def _test_period(record: Record) -> tuple[int, float | str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from hydrorun.forecasting.progress import Progress
 from hydrorun.spec.loading import SpecSource, load_spec
+from hydrorun.store import layout
 
 if TYPE_CHECKING:
     from hydrorun.store.run import Run
@@ -29,13 +30,18 @@ def fit(
 ) -> "Run":
     """Run the experiment in `spec`, a YAML file or a mapping, and store it in a new folder under `out`.
 
-    `overrides` replaces dotted keys, as in `{"lags.flow": 8}`. Trials and folds run in `jobs` processes, or on the
+    `overrides` replaces dotted keys, as in `{"lags.flow": 8}`. A DataFrame may stand for any file.
+
+    Trials and folds run in `jobs` processes, or on the
     Dask cluster at `scheduler`. Raises `InputError` when the spec or the data are at fault, and `RunError` when
     training or writing fails.
     """
     started = time.perf_counter()
     progress = progress or Progress()
-    parsed, origin = load_spec(spec, {**(overrides or {}), **({"device": device} if device else {})})
+    overrides = {**(overrides or {}), **({"device": device} if device else {})}
+    parsed, origin = load_spec(spec, overrides)
+    if parsed.search or parsed.select:
+        parsed, origin = load_spec(spec, overrides, frames=Path(out) / layout.FRAMES)
 
     # Each step imports what it needs, so that a fault in the spec or a file is reported before torch loads.
     from hydrorun.stations.loading import load_inputs

@@ -15,6 +15,7 @@ from hydrorun.operation.timing import parse_age
 from hydrorun.reporting.forecast.tables import by_risk
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.errors import InputError, listed
+from hydrorun.spec.frames import Table, as_file, as_files, is_frame, latest_files
 from hydrorun.spec.operation import Threshold, Thresholds
 from hydrorun.spec.origin import explain
 from hydrorun.stations.parsing.text import station_name
@@ -29,10 +30,10 @@ File = str | os.PathLike[str]
 
 
 def forecast(
-    run: File | Run | Sweep | Sequence[File | Run | Sweep],
-    data: File | Sequence[File] | None = None,
+    run: "Table | Run | Sweep | Sequence[Table | Run | Sweep]",
+    data: "Table | Sequence[Table] | None" = None,
     *,
-    future: File | None = None,
+    future: "Table | None" = None,
     thresholds: Mapping[str, Any] | Sequence[float] | float | None = None,
     at: str | datetime | None = None,
     max_age: str | timedelta | None = None,
@@ -50,28 +51,31 @@ def forecast(
     a weather forecast, or a folder of them. `thresholds` is as in a spec, and `overrides` has keys of `data` there.
 
     A station file in the place of a run is forecast by the pretrained network, with these `horizons` and `weights`.
+    A DataFrame may stand for any of the files.
     Many gauges are shared among `jobs` processes; with `draw`, those also draw the charts for the bulletin's page.
     """
-    given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
+    given = _runs_and_files(run)
+    files, overruled = latest_files(data)
+    weather = None if future is None else as_file(future, name="weather-forecasts").expanduser()
     is_one, gauges = not isinstance(run, list | tuple) and is_one_run(given[0]), find_gauges(given)
-    if gauges.files and data:
+    if gauges.files and files:
         raise InputError(f"--data goes with a run, and {gauges.files[0]} is a file. Name the latest file itself.")
     if gauges.found and (horizons or weights):
         raise InputError("--horizons and --weights go with station files. A run has its own.")
     if horizons is not None and (not horizons or min(horizons) < 1):
         raise InputError("--horizons: give numbers of days from 1 up, such as 1,2,3.")
     asked = Asked(
-        data=[data] if isinstance(data, str | os.PathLike) else list(data or []),
-        future=Path(future).expanduser() if future else None,
+        data=list(files),
+        future=weather,
         thresholds=_thresholds(thresholds),
         at=at,
         max_age=parse_age(max_age),
-        overrides=data_keys(overrides),
+        overrides=overruled | data_keys(overrides),
         device=device,
     )
     tasks = [(gauge.run.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
     tasks += [(station_name(file), partial(from_file, file, asked, horizons, weights)) for file in gauges.files]
-    without = [gauge.run.name for gauge in gauges.found if future and not _reads_weather(gauge.run)]
+    without = [gauge.run.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
     if is_one:
         for error in gauges.failures.values():
             raise error
@@ -85,6 +89,12 @@ def forecast(
     if without:
         gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without)}.")
     return Bulletin(by_risk(outlooks), gauges.failures, gauges.notes)
+
+
+def _runs_and_files(given: Any) -> list[Path | Run | Sweep]:
+    each = [given] if isinstance(given, str | os.PathLike | Run | Sweep) or is_frame(given) else list(given)
+    files = iter(as_files([one for one in each if not isinstance(one, Run | Sweep)]))
+    return [one if isinstance(one, Run | Sweep) else next(files) for one in each]
 
 
 def _reads_weather(run: Run) -> bool:

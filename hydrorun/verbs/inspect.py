@@ -6,21 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from hydrorun.spec.data_overrides import data_section, with_set_hints
+from hydrorun.spec.frames import Table, as_file
 from hydrorun.stations.loading import load_record
 from hydrorun.survey.inspection import Inspection
 
 
 def inspect(
-    file: str | os.PathLike[str],
+    file: Table,
     *,
     overrides: Mapping[str, Any] | None = None,
     plots: str | os.PathLike[str] | None = None,
 ) -> Inspection:
-    """Read a file as `fit` would. `overrides` holds keys of a spec's `data` section; figures go into `plots`."""
-    with with_set_hints(Path(file)):
+    """Read a file or a DataFrame as `fit` would. `overrides` holds keys of `data`, and figures go into `plots`."""
+    file = as_file(file)
+    with with_set_hints(file):
         record = load_record(data_section({"path": file}, overrides))
     if plots:
-        from hydrorun.survey.figures import save_figures
+        from hydrorun.survey.figures import write_figures
 
-        save_figures(record, Path(plots))
+        write_figures(record, Path(plots))
     return Inspection(record)

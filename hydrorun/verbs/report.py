@@ -32,13 +32,21 @@ def report(
     format: str | None = None,
     peaks: bool = False,
     plots: PathLike | None = None,
+    across: str | None = None,
 ) -> pd.DataFrame:
     """The metrics of several runs in one table. Each argument is a run or a sweep, its folder, or a folder of them.
 
     The options are those of the command. Warns of runs that were skipped, and of runs that cannot be ranked together.
     """
     choices = Choices.parse(
-        phases, metrics, horizons, baselines, against=against, confidence=confidence, own_samples=own_samples
+        phases,
+        metrics,
+        horizons,
+        baselines,
+        against=against,
+        confidence=confidence,
+        own_samples=own_samples,
+        across=across,
     )
     folders = [run.folder if isinstance(run, Run | Sweep) else run for run in runs]
     file, folder = (Path(each) if each else None for each in (output, plots))
@@ -55,13 +63,13 @@ def write_report(
     output: Path | None,
     peaks: bool,
     plots: Path | None,
-) -> tuple[Comparison, str | Document]:
+) -> tuple[Comparison, str | bytes | Document]:
     """Also returns what was written, or is to be printed if there is no `output`."""
     form = page.format_of(form, output)
     page.check_target("--output", output, output and output.absolute().parent)
     page.check_target("--plots", plots and plots / "skill.png", plots and plots.absolute())
     comparison = compare(folders, choices)
-    result = page.render(comparison, form, peaks, plots)
+    result = page.render(comparison, form, peaks, plots, output.stem if output else "")
     if output:
-        page.write(result if isinstance(result, str) else plain_text(result), output)
+        page.write(plain_text(result) if isinstance(result, Document) else result, output)
     return comparison, result

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from hydrorun.forecasting.progress import Progress
 from hydrorun.spec.errors import InputError, listed
+from hydrorun.spec.frames import Table, as_file, as_files
 from hydrorun.spec.shell import quoted
+from hydrorun.store import layout
 from hydrorun.studies.files import Files, NoRecord, named_records
 from hydrorun.studies.manifest import BUDGETS
 from hydrorun.studies.study import Study, find_studies
@@ -24,7 +26,7 @@ def reproduce(
     *studies: str,
     out: PathLike = "runs",
     data_dir: PathLike | None = None,
-    stand_in: PathLike | None = None,
+    stand_in: "Table | None" = None,
     quick: bool = False,
     budget: str | None = None,
     check: bool = False,
@@ -34,7 +36,7 @@ def reproduce(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    record: PathLike | Sequence[PathLike] = (),
+    record: "Table | Sequence[PathLike] | Mapping[str, Table]" = (),
     columns: Mapping[str, str] | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> dict[str, "Reproduction"]:
@@ -46,9 +48,11 @@ def reproduce(
     progress, budget = progress or Progress(), _budget(budget, quick)
     if check and update_reference:
         raise InputError("--check and --update-reference exclude each other: figures always agree with themselves.")
-    own, earlier = (Path(each) if each else None for each in (stand_in, resume))
-    found, given = find_studies(studies), [record] if isinstance(record, str | os.PathLike) else record
-    records = named_records(list(map(str, given)), (each for study in found for each in study.manifest.records.items()))
+    frames, earlier = Path(out) / layout.FRAMES, Path(resume) if resume else None
+    own, found = None if stand_in is None else as_file(stand_in, frames), find_studies(studies)
+    records = named_records(
+        _record_files(record, frames), (each for study in found for each in study.manifest.records.items())
+    )
     plans = _plans(
         found, budget, Files(folder_of(data_dir), own, records, columns or {}, overrides or {}), device, progress
     )
@@ -107,6 +111,13 @@ def _device(plans: list["Plan"]) -> str:
     """The CPU, unless some fit is to run elsewhere."""
     devices = (job.measurement.spec.device_for_the_work for plan in plans for job in plan.jobs)
     return next((device for device in devices if device != "cpu"), "cpu")
+
+
+def _record_files(record: Any, frames: Path) -> list[str]:
+    """Each as FILE or NAME=FILE."""
+    if isinstance(record, Mapping):
+        return [f"{name}={as_file(table, frames, name)}" for name, table in record.items()]
+    return [str(file) for file in as_files(record if isinstance(record, list | tuple) else [record], frames)]
 
 
 def _budget(budget: str | None, quick: bool) -> str:

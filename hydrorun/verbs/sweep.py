@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from hydrorun.forecasting.progress import Progress
 from hydrorun.spec.errors import InputError
 from hydrorun.spec.loading import SpecSource, load_spec
+from hydrorun.store import layout
 
 if TYPE_CHECKING:
     from hydrorun.store.sweep import Sweep
@@ -31,7 +32,8 @@ def sweep(
     `wavelets`, `levels` and `lags` (of the target) add to that section. The other arguments are those of `fit`.
     """
     progress = progress or Progress()
-    parsed, origin = load_spec(spec, {**(overrides or {}), **({"device": device} if device else {})})
+    overrides = {**(overrides or {}), **({"device": device} if device else {})}
+    parsed, origin = load_spec(spec, overrides, frames=Path(out) / layout.FRAMES)
     if (
         levels is not None
         and wavelets is None
@@ -47,7 +49,6 @@ def sweep(
         open_workers(jobs, scheduler, parsed.device_for_the_work, progress, "hydrorun.search.grid") as workers,
     ):
         from hydrorun.search.grid import Grid, with_axes
-        from hydrorun.store import layout
         from hydrorun.store.folder import new_resumable_folder
         from hydrorun.store.journal import write_start
         from hydrorun.store.sweep import load_sweep

@@ -11,8 +11,12 @@ from hydrorun.operation.gauges import data_files, find_gauges, is_one_run
 from hydrorun.operation.latest_record import read_latest
 from hydrorun.operation.log import read_log
 from hydrorun.operation.verification import chance_rows, score_rows, with_outcomes
+from hydrorun.reporting.forecast.tables import verification_tables
+from hydrorun.reporting.formats.document import Document
+from hydrorun.reporting.formats.html import fragment
 from hydrorun.spec.data_overrides import data_keys
-from hydrorun.spec.errors import InputError, counted, one_of_many
+from hydrorun.spec.errors import InputError, counted, describe_failure, one_of_many
+from hydrorun.spec.frames import Table, latest_files
 from hydrorun.store.run import Run
 from hydrorun.store.sweep import Sweep
 
@@ -34,10 +38,15 @@ class Verification:
     def __repr__(self) -> str:
         return "\n".join([self.table.to_string(index=False), *self.warnings])
 
+    def _repr_html_(self) -> str:
+        faults = [f"{name}: {describe_failure(error)}" for name, error in self.failures.items()]
+        tables = verification_tables(self.table, self.chances) if len(self.table) else []
+        return fragment(Document("Verification", {}, [(fault, True) for fault in faults], tables, notes=self.warnings))
+
 
 def verify(
     run: File | Run | Sweep | Sequence[File | Run | Sweep],
-    data: File | Sequence[File] | None = None,
+    data: "Table | Sequence[Table] | None" = None,
     *,
     overrides: Mapping[str, Any] | None = None,
 ) -> Verification:
@@ -46,7 +55,8 @@ def verify(
     The arguments are those of `forecast`. In a folder of runs, the logs of all the runs of one name count together.
     """
     given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
-    files = [data] if isinstance(data, str | os.PathLike) else list(data or [])
+    files, overruled = latest_files(data)
+    keys = overruled | data_keys(overrides)
     gauges = find_gauges(given)
     for file in gauges.files:
         gauges.failures[str(file)] = InputError(f"{file}: only a run keeps a log. Name its folder, and this as --data.")
@@ -61,7 +71,7 @@ def verify(
                     f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
                     "forecast; --at replays past ones."
                 )
-            latest = read_latest(gauge.run, data_files(gauge.run, files), data_keys(overrides), only_target=True)
+            latest = read_latest(gauge.run, data_files(gauge.run, files), keys, only_target=True)
             table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
             warnings += latest.record.notes if files else ()
             warnings += [caution.warning for caution in latest.cautions] + _remarks(name, table, bool(files))

@@ -5,20 +5,27 @@ import os
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.operation.log import add_to_log, read_log
-from hydrorun.reporting.forecast.bulletin import MARK, render_bulletin
+from hydrorun.reporting.forecast.bulletin import MARK, bulletin_summary, outlook_summary, render_bulletin
 from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.formats.html import fragment
 from hydrorun.spec.errors import InputError, describe_failure, listed, writing
 from hydrorun.store import layout
 from hydrorun.store.folder import slug
 from hydrorun.store.run import Run
 from hydrorun.store.tables import table_text
 from hydrorun.store.writing import replace_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hydrorun.reporting.drawing.saving import Style
 
 File = str | os.PathLike[str]
 
@@ -36,6 +43,9 @@ class Outlook(IssuedForecast):
 
     def __repr__(self) -> str:
         return "\n".join([self.table.to_string(index=False), *self.warnings])
+
+    def _repr_html_(self) -> str:
+        return fragment(outlook_summary(self, self.small_chart))
 
     @property
     def default_file(self) -> Path:
@@ -70,17 +80,19 @@ class Outlook(IssuedForecast):
 
         return small_fan_chart(self, self.earlier_forecasts())
 
-    def plot(self, file: File) -> None:
-        """The fan chart."""
-        from hydrorun.reporting.drawing.saving import save_figure
+    def plot(self, file: File | None = None, style: "Style" = None) -> "Figure":
+        """The fan chart, which is also saved if a `file` is named. `style` is as for `Run.plot`."""
+        from hydrorun.reporting.drawing.saving import Drawing, figure_named, write_figure
         from hydrorun.reporting.forecast.fan_chart import fan_chart
 
-        path = Path(file)
-        if path.suffix[1:] not in _FORMATS:
+        path = None if file is None else Path(file)
+        if path and path.suffix[1:] not in _FORMATS:
             raise InputError(f"{path}: a chart's name ends in {listed(_FORMATS, 'or')}. Choose another --plot.")
-        draw = partial(fan_chart, self, self.earlier_forecasts())
+        drawing = Drawing(partial(fan_chart, self, self.earlier_forecasts()))
+        if path is None:
+            return figure_named("forecast", {"forecast": drawing}, style)
         with writing(path, "--plot"):
-            save_figure(path.parent, path.stem, "", draw, {"formats": [path.suffix[1:]], "dpi": 150}, False)
+            return write_figure(path, drawing, style)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +106,15 @@ class Bulletin:
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        failures = (f"{name}: {describe_failure(error)}" for name, error in self.failures.items())
+        failures = (f"{name}: {reason}" for name, reason in self._reasons.items())
         return "\n".join([self.table.to_string(index=False), *failures])
+
+    def _repr_html_(self) -> str:
+        return fragment(bulletin_summary(self.outlooks, self._reasons, self.notes))
+
+    @property
+    def _reasons(self) -> dict[str, str]:
+        return {name: describe_failure(error) for name, error in self.failures.items()}
 
     @property
     def table(self) -> pd.DataFrame:
@@ -114,12 +133,11 @@ class Bulletin:
     def write_page(self, file: File) -> None:
         """The bulletin as one HTML page. Only a bulletin is ever replaced."""
         path, charts = Path(file), [outlook.small_chart for outlook in self.outlooks]
-        failures = {name: describe_failure(error) for name, error in self.failures.items()}
         with writing(path, "--bulletin"):
             if path.exists() and path.stat().st_size and MARK.encode() not in _head(path):
                 raise InputError(f"{path}: exists, and is not a bulletin. Choose another --bulletin.")
             path.parent.mkdir(parents=True, exist_ok=True)
-            replace_text(path, render_bulletin(self.outlooks, charts, failures))
+            replace_text(path, render_bulletin(self.outlooks, charts, self._reasons))
 
 
 def _head(path: Path) -> bytes:

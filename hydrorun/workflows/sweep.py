@@ -28,6 +28,8 @@ def sweep_into(draft: Draft, grid: Grid, workers: Workers, progress: Progress) -
     with resumable(draft, "sweep", workers, progress) as runner:
         best = grid.run(runner)
         write_table(trial_table(grid.rows()), draft.path / layout.TRIALS)
+        scores = grid.scores()
+        write_table(scores, draft.path / layout.SCORES)
         places = _places(list(grid.groups))
         tasks = [_Best(draft.path / places[group], point) for group, point in best.items()]
         progress.count("Writing the best runs" if len(best) > 1 else "Writing the best run", len(best))
@@ -43,7 +45,11 @@ def sweep_into(draft: Draft, grid: Grid, workers: Workers, progress: Progress) -
         stored = {group: places[group] for group in best if (draft.path / places[group]).exists()}
         if not stored:
             raise RunError(faults[0])
-        draft.info |= {"keys": list(grid.values), "best": stored, "rows": {"trials": len(grid.points)}}
+        draft.info |= {
+            "keys": list(grid.values),
+            "best": stored,
+            "rows": {"trials": len(grid.points), "scores": len(scores)},
+        }
         draft.info |= {"plots": grid.spec.plots.model_dump(), "notes": grid.notes + faults}
         draft.info["judged"] = "cross-validated" if grid.spec.cv else "validation"
         publish_sweep(Sweep(draft.path, draft.info))

@@ -18,6 +18,8 @@ class Format(StrEnum):
     csv = "csv"
     latex = "latex"
     html = "html"
+    docx = "docx"
+    xlsx = "xlsx"
 
 
 def report(
@@ -25,11 +27,15 @@ def report(
     form: Annotated[
         Format | None, typer.Option("--format", help="Default: by the ending of --output, else table.")
     ] = None,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write to a file instead of printing.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a file: .docx, .tex, .xlsx, .html, .md, .csv or .txt.")
+    ] = None,
     phases: Annotated[
         str | None, list_option("Of train, validation, test, live and perfect.  [default: test,live]")
     ] = None,
-    metrics: Annotated[str | None, list_option("Any metrics, or all.  [default: RMSE,NSE,KGE,Gbench]")] = None,
+    metrics: Annotated[
+        str | None, list_option("Any metrics, or all.  [default: RMSE,NSE,KGE,Gbench; in a sweep's grid, RMSE,NSE]")
+    ] = None,
     horizons: Annotated[str | None, list_option("Such as 1,3 or 1-5.  [default: all]")] = None,
     baselines: Annotated[
         str | None, list_option("Of persistence, climatology, linear and past_only; or none.  [default: persistence]")
@@ -43,15 +49,27 @@ def report(
     ] = False,
     peaks: Annotated[bool, typer.Option("--peaks", help="Add the peak tables, which HTML always has.")] = False,
     plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the figures here, as PNG and PDF.")] = None,
+    across: Annotated[
+        str | None,
+        typer.Option(metavar="KEY", help="What heads the columns of a sweep's grid.  [default: lags, or level]"),
+    ] = None,
 ) -> None:
-    """Set stored runs side by side, and test whether they really differ."""
+    """Compare runs or tabulate a sweep, also for Word and LaTeX."""
     with reporting_errors():
         from hydrorun.reporting.comparison.choices import Choices
+        from hydrorun.reporting.formats.document import Document
         from hydrorun.reporting.formats.terminal import show_document
         from hydrorun.verbs.report import write_report
 
         choices = Choices.parse(
-            phases, metrics, horizons, baselines, against=against, confidence=confidence, own_samples=own_samples
+            phases,
+            metrics,
+            horizons,
+            baselines,
+            against=against,
+            confidence=confidence,
+            own_samples=own_samples,
+            across=across,
         )
         comparison, result = write_report(folders, choices, form and form.value, output, peaks, plots)
         errors, console = open_console(stderr=True), open_console()
@@ -60,5 +78,5 @@ def report(
             show_path(errors, "Wrote", path)
         if not output and isinstance(result, str):
             print_file(result)
-        elif not output and not isinstance(result, str):
+        elif not output and isinstance(result, Document):
             show_document(console, result)

@@ -48,7 +48,7 @@ def reproduce(
         Path | None, typer.Option(metavar="FOLDER", help="Keep the fits that are in this folder.")
     ] = None,
 ) -> None:
-    """Rebuild the tables of published studies, with and without look-ahead."""
+    """Rebuild published studies, with and without look-ahead."""
     with reporting_errors():
         from hydrorun.cli.output.progress import ConsoleProgress
         from hydrorun.cli.output.studies import print_checks, print_reproduction, print_studies

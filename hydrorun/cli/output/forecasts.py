@@ -39,7 +39,7 @@ def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, pa
     if log:
         _log(outlook)
     print_notes(outlook.record.notes)
-    files: list[tuple[Path | None, Callable[[Path], None]]] = []
+    files: list[tuple[Path | None, Callable[[Path], object]]] = []
     if output == _PRINT:
         print_file(table_text(outlook.table))
         print_notes(last_year_sentences(outlook))
@@ -53,7 +53,8 @@ def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, pa
         plot = plot or _beside(output, ".png")
         page = page or _beside(output, ".html")
     print_notes(outlook.warnings, "Warning:")
-    for file, write in [*files, (plot, outlook.plot), (page, Bulletin([outlook]).write_page)]:
+    files += [(plot, outlook.plot), (page, Bulletin([outlook]).write_page)]
+    for file, write in files:
         try:
             if file:
                 write(file)

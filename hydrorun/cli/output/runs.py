@@ -9,6 +9,7 @@ from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.formats.terminal import say, show_facts, show_findings, show_table
 from hydrorun.reporting.run.tables import chance_table, forecaster_table, interval_table, spread_table, summary_table
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
+from hydrorun.reporting.sweep.page import best_verdict, sweep_design
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
 from hydrorun.reporting.verdict import verdict
 from hydrorun.spec.errors import counted, printable
@@ -51,6 +52,7 @@ def print_runs(runs: list[Run]) -> None:
 
 def print_sweep(sweep: Sweep) -> None:
     console = open_console()
+    show_facts(console, sweep.info["name"], sweep_design(sweep))
     several = sweep.trials["group"].nunique() > 1
     tables = ranked_tables(sweep, 5 if several else 25)
     if len(tables) > 4:
@@ -67,11 +69,10 @@ def print_sweep(sweep: Sweep) -> None:
         say(console, reason, "yellow")
     if sweep.trials["look_ahead"].any():
         say(console, wording.LOOK_AHEAD, "bold magenta")
-    if not several:
-        findings = verdict(next(iter(sweep.best.values())))
-        show_findings(console, [(sentence.replace("he model", "he best model", 1), bad) for sentence, bad in findings])
+    show_findings(console, best_verdict(sweep))
     show_path(console, "Best", sweep.folder / layout.BEST)
     show_path(console, "Report", sweep.report)
+    console.print(printable(f"Next: hydrorun report {quoted(sweep.folder)} --output tables.docx"), soft_wrap=True)
 
 
 def print_pretraining(result: Pretraining) -> None:

@@ -46,6 +46,8 @@ class Choices:
     against: str | None = None
     confidence: float = 0.95
     own_samples: bool = False
+    across: str | None = None
+    """The key whose values head the columns of a sweep's grids."""
 
     @classmethod
     def parse(

@@ -14,6 +14,7 @@ from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.reporting.comparison.choices import PHASES, TESTED, Choices
 from hydrorun.reporting.comparison.gather import Group, group_runs, open_runs
 from hydrorun.reporting.comparison.naming import folder_name
+from hydrorun.reporting.sweep.grids import keys_named
 from hydrorun.reporting.verdict import outcome
 from hydrorun.reporting.wording import leads
 from hydrorun.scoring import significance
@@ -21,6 +22,7 @@ from hydrorun.scoring.metrics import METRICS, Sample, score
 from hydrorun.scoring.peaks import peak_threshold
 from hydrorun.spec.errors import InputError, did_you_mean, listed
 from hydrorun.store.run import Run
+from hydrorun.store.sweep import Sweep
 
 _TIE = 1e-9
 
@@ -98,6 +100,8 @@ class Comparison:
     warnings: list[str]
     entries: list[Entry] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
+    sweeps: list[Sweep] = field(default_factory=list)
+    """Those whose best runs are among the groups' runs."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -116,9 +120,9 @@ class Comparison:
 
 def compare(folders: Iterable[str | os.PathLike[str]], choices: Choices | None = None) -> Comparison:
     choices = choices or Choices()
-    runs, skipped = open_runs([Path(folder) for folder in folders])
+    runs, sweeps, skipped = open_runs([Path(folder) for folder in folders])
     groups, differences = group_runs(runs)
-    comparison = Comparison(choices, groups, skipped + differences)
+    comparison = Comparison(choices, groups, skipped + differences, sweeps=sweeps)
     for number, group in enumerate(groups, start=1):
         entries = [
             Entry(name, run, {str(key): value for key, value in row.items()} | {"group": number, "best": ""})
@@ -145,6 +149,10 @@ def _check_choices(comparison: Comparison, runs: list[Run]) -> None:
     if not comparison.blocks:
         phases = dict.fromkeys(entry.row["phase"] for entry in comparison.entries)
         raise InputError(f"--phases: no run has {listed(choices.shown_phases, 'or')}. Choose among {listed(phases)}.")
+    keys = list(dict.fromkeys(key for sweep in comparison.sweeps for key in sweep.info["keys"]))
+    if choices.across is not None and not keys_named(choices.across, keys):
+        remedy = f"Choose {listed(keys, 'or')}." if keys else "Name a sweep's folder, or remove the option."
+        raise InputError(f"--across {choices.across}: no sweep here varies that key. {remedy}")
     names = [*(name for group in comparison.groups for name in group.runs), "persistence"]
     if choices.against is not None and not any(entry.answers_to(choices.against) for entry in comparison.entries):
         hint = did_you_mean(choices.against, names)

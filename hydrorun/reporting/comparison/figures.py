@@ -1,9 +1,10 @@
 """Figures of several runs together: hydrographs, skill against horizon, and a Taylor diagram."""
 
+import cmath
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,10 @@ from matplotlib.ticker import MaxNLocator
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.comparison.tables import blocks_of, three_blocks
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.drawing.saving import save_figure
-from hydrorun.reporting.formats.document import Picture, one_line
+from hydrorun.reporting.drawing.saving import Drawing
+from hydrorun.reporting.formats.document import one_line
 from hydrorun.reporting.run.peaks import flood_span
-from hydrorun.reporting.wording import quantity
+from hydrorun.reporting.wording import quantity, with_unit
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.stations.step import iso
 
@@ -25,6 +26,7 @@ _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "osD^vPX"
 _LONGEST_LABEL = 44
 _WIDEST_TAYLOR = 2.0
+_MARKER_INCHES = 0.1
 _MARK = "LOOK-AHEAD in the dotted lines and hollow marks. They are not real forecasts."
 
 
@@ -96,8 +98,8 @@ def skill(lines: Lines, metrics: list[str]) -> Figure:
     for axes, name in zip(grid.flat, metrics, strict=False):
         for look, entries in curves.values():
             axes.plot([each.row["horizon"] for each in entries], [each.row[name] for each in entries], **look)
-        unit = f" ({lines.group.unit})" * METRICS[name].has_unit
-        axes.set(xlabel=f"Horizon ({lines.group.first.step.noun}s)", ylabel=name + unit)
+        label = with_unit(name, lines.group.target) if METRICS[name].has_unit else name
+        axes.set(xlabel=f"Horizon ({lines.group.first.step.noun}s)", ylabel=label)
         if len(horizons) <= 8:
             axes.set_xticks(horizons)
         else:
@@ -114,6 +116,19 @@ def taylor_point(entry: Entry) -> tuple[float, float]:
     """The angle whose cosine is the correlation, and the forecasts' deviation over the observed one (Taylor 2001)."""
     sample = entry.sample
     return math.acos(entry.row["R"]), float(sample.forecast.std() / sample.observed.std())
+
+
+def set_apart(places: list[complex], size: float) -> list[complex]:
+    """Where to draw markers of this `size`. One that would touch another moves to the nearest free spot."""
+    markers: list[complex] = []
+    for i, place in enumerate(places):
+        taken = [1 + 0j, *places[:i], *places[i + 1 :], *markers]  # the first is the observations' own point
+        around = (
+            place + cmath.rect(ring * size, turn * math.pi / 6) for ring in itertools.count(2) for turn in range(12)
+        )
+        spots = itertools.chain([place], (spot for spot in around if spot.imag >= 0))
+        markers.append(next(spot for spot in spots if all(abs(spot - other) >= size for other in taken)))
+    return markers
 
 
 def taylor(lines: Lines) -> Figure | None:
@@ -140,8 +155,15 @@ def taylor(lines: Lines) -> Figure | None:
         arcs = axes.contour(angles, radii, distance, [0.25, 0.5, 0.75, 1], colors="#9cc7b5", linewidths=0.6)
         axes.clabel(arcs, fontsize=6.5, fmt="%g", colors="#4b8a70")
         axes.plot(0, 1, "o", color=style.OBSERVED, label="Observed", clip_on=False)
-        for (angle, radius), look in panel:
-            axes.plot(angle, min(radius, reach), **look | {"linestyle": "", "markersize": 5}, clip_on=False)
+        places = [cmath.rect(min(radius, reach), angle) for (angle, radius), _ in panel]
+        marker_size = _MARKER_INCHES * reach * (1 + half) / (0.72 * min(3.6, width / len(panels)))
+        for place, marker, (_, look) in zip(places, set_apart(places, marker_size), panel, strict=True):
+            angles_of, radii_of = zip(*((cmath.phase(each), abs(each)) for each in (place, marker)), strict=True)
+            if marker != place:
+                leader = {"color": look["color"], "linewidth": 0.5, "markersize": 2, "markevery": [0]}
+                axes.plot(angles_of, radii_of, ".-", **leader, clip_on=False)
+                axes.plot([], [], ".", color="#555555", markersize=2, label="True place, where a marker is set apart")
+            axes.plot(angles_of[1], radii_of[1], **look | {"linestyle": "", "markersize": 5}, clip_on=False, zorder=3)
         axes.set_title(style.lead(lines.group.first, block.horizon), pad=12)
         axes.text(math.pi / 4, 1.24 * reach, "Correlation", rotation=-45, ha="center", va="center", fontsize=7.5)
         axes.set_xlabel("SD of forecasts / SD observed", fontsize=7.5, labelpad=-20 if half else 12)
@@ -149,9 +171,9 @@ def taylor(lines: Lines) -> Figure | None:
     return figure
 
 
-def pictures(comparison: Comparison, folder: Path | None) -> list[Picture]:
-    """With a `folder`, they are also written there as PNG and PDF."""
-    result, plots = [], {"formats": ["png", "pdf"] if folder else ["png"], "dpi": 200}
+def drawings(comparison: Comparison) -> dict[str, Drawing]:
+    """With several groups of runs, each name ends in its group's number."""
+    result = {}
     several = len(comparison.groups) > 1
     for number, group in enumerate(comparison.groups, start=1):
         if not (blocks := blocks_of(comparison, group)):
@@ -163,10 +185,10 @@ def pictures(comparison: Comparison, folder: Path | None) -> list[Picture]:
             "taylor": (
                 partial(taylor, lines),
                 "Taylor diagram. The green arcs are the RMSE without bias, in observed SDs, so nearer to Observed is "
-                f"better. A ratio of SDs above {_WIDEST_TAYLOR:g} is drawn at the rim",
+                f"better. A ratio of SDs above {_WIDEST_TAYLOR:g} is drawn at the rim. Markers that would hide "
+                "each other are set apart, each with a line to its true place",
             ),
         }
         for name, (draw, caption) in figures.items():
-            stem, text = name + f"-{number}" * several, f"{caption} ({group.label})."
-            result.append(save_figure(folder, stem, text, draw, plots, lines.leaky, _MARK))
-    return list(filter(None, result))
+            result[name + f"-{number}" * several] = Drawing(draw, f"{caption} ({group.label}).", _MARK * lines.leaky)
+    return result

@@ -5,16 +5,17 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from hydrorun.reporting.comparison.naming import distinct_names
-from hydrorun.reporting.wording import design, period, unit_of
+from hydrorun.reporting.wording import design, period, subject
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.errors import InputError, counted, listed
 from hydrorun.store import layout
 from hydrorun.store.run import Run, damaged, load_run
-from hydrorun.store.sweep import load_sweep
+from hydrorun.store.sweep import Sweep, load_sweep
 
 _NEEDED = {"metrics": (*METRICS, "look_ahead"), "forecasts": ("persistence", "climatology", "linear", "look_ahead")}
 
@@ -31,15 +32,11 @@ class Group:
 
     @property
     def label(self) -> str:
-        return _label(self.first)
+        return subject(self.first)
 
     @property
-    def unit(self) -> str:
-        return unit_of(self.first.info["target"])
-
-
-def _label(run: Run) -> str:
-    return f"{run.step.name} {run.info['target']['name']} of {run.info['data'][0]['file']}, {period(run, 'test')}"
+    def target(self) -> dict[str, Any]:
+        return dict(self.first.info["target"])
 
 
 def _tested(run: Run) -> tuple[str, ...]:
@@ -58,7 +55,7 @@ def _open(folder: Path) -> Run:
     if run.forecasts.isna().any(axis=None) or run.forecasts.duplicated(["phase", "horizon", "valid"]).any():
         raise damaged(folder / "forecasts.csv", "it has empty cells or repeated rows")
     try:
-        _ = _tested(run), _label(run), _origin(run), design(run), run.config
+        _ = _tested(run), subject(run), _origin(run), design(run), run.config
     except (KeyError, IndexError, TypeError, ValueError, AttributeError):
         raise damaged(folder / layout.INFO, "its values are not as hydrorun wrote them") from None
     return run
@@ -74,11 +71,15 @@ def _is_one(folder: Path) -> bool:
     return any(os.path.exists(folder / name) for name in files)  # noqa: PTH110 (Path.exists raises when not allowed)
 
 
-def _found(folder: Path, faults: list[str]) -> Iterator[Run]:
+def _found(folder: Path, faults: list[str]) -> Iterator[Run | Sweep]:
     try:
         if os.path.exists(folder / layout.SWEEP_INFO):  # noqa: PTH110
-            for path in dict(load_sweep(folder).info["best"]).values():
+            sweep, earlier = load_sweep(folder), len(faults)
+            for path in dict(sweep.info["best"]).values():
                 yield from _found(folder / path, faults)
+            if len(faults) == earlier:
+                _ = sweep.trials, sweep.scores
+                yield sweep
         else:
             yield _open(folder)
     except InputError as error:
@@ -87,9 +88,10 @@ def _found(folder: Path, faults: list[str]) -> Iterator[Run]:
         faults.append(str(damaged(folder / layout.SWEEP_INFO, "it names no best run")))
 
 
-def open_runs(folders: list[Path]) -> tuple[list[Run], list[str]]:
+def open_runs(folders: list[Path]) -> tuple[list[Run], list[Sweep], list[str]]:
     """Each folder is a run or a sweep, or holds them. Those that cannot be read are skipped, with the reason."""
     runs: dict[Path, Run] = {}
+    sweeps: dict[Path, Sweep] = {}
     faults: list[str] = []
     for given in folders:
         if not os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
@@ -100,11 +102,14 @@ def open_runs(folders: list[Path]) -> tuple[list[Run], list[str]]:
         if not _is_one(given) and (others := [each.parent.name for each in given.glob(f"*/{layout.AUDIT_INFO}")]):
             faults.append(f"{counted(len(others), 'audit')} in {given}. To compare an audit's runs, name its folder.")
         for folder in inside or [given] * _is_one(given):
-            for run in _found(folder, faults):
-                runs.setdefault(run.folder.resolve(), run)
+            for found in _found(folder, faults):
+                if isinstance(found, Run):
+                    runs.setdefault(found.folder.resolve(), found)
+                else:
+                    sweeps.setdefault(found.folder.resolve(), found)
     if not runs:
         raise InputError("\n".join(faults) or "There is no run to report. Name at least one run folder.")
-    return list(runs.values()), [f"Skipped {fault}" for fault in dict.fromkeys(faults)]
+    return list(runs.values()), list(sweeps.values()), [f"Skipped {fault}" for fault in dict.fromkeys(faults)]
 
 
 def group_runs(runs: list[Run]) -> tuple[list[Group], list[str]]:

@@ -6,17 +6,26 @@ import pandas as pd
 
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.comparison.gather import Group
-from hydrorun.reporting.formats.document import Best, Leaky, TextTable
+from hydrorun.reporting.formats.document import Best, Leaky, TextTable, decimals
 from hydrorun.reporting.run.peaks import peak_table
 from hydrorun.reporting.verdict import p_text
-from hydrorun.reporting.wording import PERFECT, number, peak_error_text, three_of, value_text
+from hydrorun.reporting.wording import (
+    PERFECT,
+    PERIODS,
+    errors_in,
+    number,
+    peak_error_text,
+    subject,
+    three_of,
+    value_text,
+    with_unit,
+)
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.scoring.significance import RESAMPLED
 from hydrorun.spec.errors import listed
 from hydrorun.stations.kinds import SeriesKind
 from hydrorun.stations.step import iso
 
-_PERIODS = {"train": "Training", "validation": "Validation", "test": "Test"}
 _LOOK_AHEAD = (
     "LOOK-AHEAD: in the rows so marked, the whole record was decomposed first, so the inputs hold future values. They "
     "are not ranked or tested. Such a run's real forecasts are those of its phase live."
@@ -73,15 +82,19 @@ def score_table(comparison: Comparison, group: Group, period: str, best: str) ->
         [[f"t+{block.horizon}", each.label, _phase(each), f"{each.row['n']:,}", *cells(each)] for each in block.entries]
         for block in blocks
     ]
-    what = group.label if period == "test" else group.label.rpartition(", ")[0]
-    title = f"{_PERIODS[period]} scores: {what}; errors in {group.unit}"
+    title = f"{PERIODS[period]} scores: {subject(group.first, period)}{errors_in(group.target)}"
     headings = ["Horizon", "Run", "Phase", "n", *metrics]
-    return TextTable(title, headings, groups, 3, _notes(blocks, best, metrics)) if groups else None
+    return TextTable(title, headings, groups, 3, _notes(blocks, best, metrics), f"scores-{period}") if groups else None
 
 
 def _span(entry: Entry, name: str, has_unit: bool) -> str:
     ends = [entry.row.get(f"{name}_{end}", math.nan) for end in ("low", "high")]
-    return "" if math.isnan(ends[0]) else " to ".join(number(end, has_unit) for end in ends)
+    if math.isnan(ends[0]):
+        return ""
+    places = [decimals(number(end, has_unit)) for end in sorted(ends, key=abs)]
+    if None in places:  # one has an exponent
+        return " to ".join(number(end, has_unit) for end in ends)
+    return " to ".join(f"{end:.{places[-1]}f}" for end in ends)
 
 
 def difference_table(comparison: Comparison, group: Group) -> TextTable | None:
@@ -114,14 +127,14 @@ def difference_table(comparison: Comparison, group: Group) -> TextTable | None:
     note = (
         f"Intervals are {level}. Extra RMSE is over that of {reference}, and the verdict says whether each beats it or "
         "loses to it, by a Diebold–Mariano test. Where several runs are tested, Holm's adjustment raises their p, but "
-        "not a baseline's. Unclear may be luck. Quote a verdict, and not the scores' order. It does not cover the "
-        "luck of the seed."
+        "not a baseline's. Unclear means that the difference may be chance. The test does not cover the "
+        "variation between seeds."
     )
     obstacles = {entry.row.get("obstacle") for block in blocks_of(comparison, group) for entry in block.honest} - {None}
     note += f" There is no verdict where {listed(sorted(map(str, obstacles)), 'or')}." * bool(obstacles)
-    title = "Are the differences real?" + f" {group.label}" * (len(comparison.groups) > 1)
+    title = f"Significance of the differences in test RMSE: {group.label}"
     headings = ["Horizon", "Run", metric, "Extra RMSE", "p", "Verdict"]
-    return TextTable(title, headings, list(filter(None, groups)), 2, [note]) if any(groups) else None
+    return TextTable(title, headings, list(filter(None, groups)), 2, [note], "significance") if any(groups) else None
 
 
 def peak_tables(comparison: Comparison, group: Group, best: str) -> list[TextTable]:
@@ -133,13 +146,15 @@ def peak_tables(comparison: Comparison, group: Group, best: str) -> list[TextTab
         observed = peaks[peaks["kind"] == kind].set_index("valid")["observed"]
         observed = observed[observed > 0] if series.is_flow else observed
         if blocks and len(observed):
-            groups = [[["", f"Observed ({group.unit})", "", *(value_text(value, series) for value in observed)]]]
+            groups = [
+                [["", with_unit("Observed", group.target), "", *(value_text(value, series) for value in observed)]]
+            ]
             groups += [_peak_errors(block, observed, series) for block in blocks]
             headings = ["Horizon", "Run", "Phase", *(iso(time)[:16] for time in observed.index)]
             notes = [best, *_marks([entry for block in blocks for entry in block.entries])]
             if any("" in row[3:] for rows in groups for row in rows):
                 notes.append("A cell is empty where a gap, or the start of the test period, left no forecast.")
-            tables.append(TextTable(f"Errors on {title}: {group.label}", headings, groups, 3, notes))
+            tables.append(TextTable(f"Errors on {title}: {group.label}", headings, groups, 3, notes, f"peaks-{kind}"))
     return tables
 
 

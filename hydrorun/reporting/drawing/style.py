@@ -1,5 +1,6 @@
 """The look that all figures share. The colours stay distinct for colour-blind readers."""
 
+import io
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -68,10 +69,19 @@ def lead(run: Run, horizon: int) -> str:
     return f"{run.step.span(horizon)} ahead"
 
 
+class _ShownFigure(Figure):
+    """A notebook shows an ordinary figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=120)
+        return buffer.getvalue()
+
+
 def new_figure(
     rows: int, columns: int, height: float, width: float = WIDTH, **options: Any
 ) -> tuple[Figure, np.ndarray]:
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = _ShownFigure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
@@ -88,9 +98,9 @@ def date_axis(axes: Axes, times: pd.Series, most: int = 9) -> None:
     axes.set_xlim(times.iloc[0], times.iloc[-1])
 
 
-def log_scale(axes: Axes, name: str = "y") -> None:
-    """With plain numbers at its ticks. Draw first: their spacing follows the values' range."""
-    axis, limits = getattr(axes, f"{name}axis"), getattr(axes.dataLim, f"interval{name}")
+def log_scale(axes: Axes, name: str = "y", limits: tuple[float, float] | None = None) -> None:
+    """With plain numbers at its ticks. Their spacing follows the `limits`, or else what has been drawn."""
+    axis, limits = getattr(axes, f"{name}axis"), limits or getattr(axes.dataLim, f"interval{name}")
     ratio = limits[1] / limits[0] if limits[0] > 0 else math.inf
     axes.set(**{f"{name}scale": "log"})
     axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7) if ratio < 10 else (1, 3) if ratio < 1e3 else (1,)))

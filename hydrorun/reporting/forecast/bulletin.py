@@ -4,8 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from hydrorun.operation.issued import IssuedForecast
-from hydrorun.reporting.forecast.tables import issued_text, last_year_sentences, outlook_table, risk, short_notes
-from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.forecast.tables import (
+    issued_text,
+    last_year_sentences,
+    outlook_table,
+    overview_table,
+    risk,
+    short_notes,
+)
+from hydrorun.reporting.formats.document import Document, Picture
 from hydrorun.reporting.formats.html import environment
 from hydrorun.reporting.wording import chance_text
 from hydrorun.scoring.chances import ALARM
@@ -38,3 +45,22 @@ def render_bulletin(
         )
     made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
     return environment().get_template("bulletin.html").render(gauges=gauges, failures=failures, made=made, mark=MARK)
+
+
+def outlook_summary(forecast: IssuedForecast, chart: Picture | None) -> Document:
+    """What a notebook shows of one gauge's forecast."""
+    return Document(
+        forecast.run.name,
+        findings=[(warning, True) for warning in forecast.warnings],
+        tables=[outlook_table(forecast)],
+        pictures=[chart] if chart else [],
+        notes=[*last_year_sentences(forecast), *forecast.record.notes],
+    )
+
+
+def bulletin_summary(forecasts: Sequence[IssuedForecast], failures: Mapping[str, str], notes: list[str]) -> Document:
+    """What a notebook shows of many."""
+    warnings = [f"No forecast for {name}. {reason}" for name, reason in failures.items()]
+    warnings += [f"{forecast.run.name}: {warning}" for forecast in forecasts for warning in forecast.warnings]
+    tables = [overview_table(forecasts)] if forecasts else []
+    return Document("River bulletin", findings=[(warning, True) for warning in warnings], tables=tables, notes=notes)

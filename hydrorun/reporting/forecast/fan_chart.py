@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from hydrorun.features.seasons import season_of
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.drawing.saving import Drawing, save_figure
 from hydrorun.reporting.forecast.tables import issued_text, levels_in
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.wording import quantity, threshold_text
@@ -59,7 +59,7 @@ def fan_chart(forecast: IssuedForecast, logged: pd.DataFrame, width: float = sty
 
 def small_fan_chart(forecast: IssuedForecast, logged: pd.DataFrame) -> Picture | None:
     draw, caption = partial(fan_chart, forecast, logged, _SMALL_WIDTH), f"The forecast for {forecast.run.name}"
-    return save_figure(None, "", caption, draw, {"formats": ["png"], "dpi": 160}, False)
+    return save_figure(None, "", Drawing(draw, caption), {"formats": ["png"], "dpi": 160})
 
 
 def _past(axes: Axes, forecast: IssuedForecast, first: int) -> None:

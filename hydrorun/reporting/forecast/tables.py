@@ -10,7 +10,7 @@ import pandas as pd
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.formats.document import TextTable
-from hydrorun.reporting.wording import chance_text, number, share_text, threshold_text, unit_of, value_text
+from hydrorun.reporting.wording import chance_text, number, share_text, threshold_text, value_text, with_unit
 from hydrorun.scoring.chances import ALARM
 from hydrorun.stations.step import iso
 
@@ -43,7 +43,7 @@ def outlook_table(forecast: IssuedForecast) -> TextTable:
         for _, row in table.iterrows()
     ]
     chances = [threshold_text(name, threshold).capitalize() for name, threshold in forecast.thresholds.items()]
-    title = f"{target['name']} ({unit_of(target)}), {issued_text(forecast)}"
+    title = f"{with_unit(target['name'], target)}, {issued_text(forecast)}"
     notes = ["Under a threshold is the chance of passing it."] if chances else []
     return TextTable(title, ["Horizon", "Valid", *values.values(), *chances], [rows], 2, notes)
 

@@ -1,6 +1,8 @@
 """Tables and documents of plain text, which every format is made from. Emphasis is in a cell's type, not its words."""
 
-from dataclasses import dataclass, field
+import itertools
+import re
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hydrorun.spec.errors import printable
@@ -24,7 +26,19 @@ def emphasis(row: list[str]) -> str:
 
 
 def one_line(text: str) -> str:
-    return " ".join(printable(text).split())
+    """Also without the code points that an Office file cannot hold."""
+    return " ".join(re.sub("[\\ud800-\\udfff\\ufffe\\uffff]", "\N{REPLACEMENT CHARACTER}", printable(text)).split())
+
+
+def decimals(cell: str) -> int | None:
+    """How many digits follow the point; None unless the cell is a plain number."""
+    found = re.fullmatch(r"[-+]?\d[\d,]*(?:\.(\d+))?", cell, re.ASCII)
+    return found and len(found[1] or "")
+
+
+def with_minus_signs(cell: str) -> str:
+    """A cell of numbers as it is printed, where a hyphen would be too short."""
+    return re.sub(r"(?<![\w.])-(?=\d)", "−", cell)
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,8 @@ class TextTable:
     """How many of the first columns hold words; the rest hold numbers."""
     notes: list[str] = field(default_factory=list)
     """What must stay with the table wherever it is pasted."""
+    name: str = ""
+    """A few words with dashes, to refer to it by."""
 
     @property
     def rows(self) -> list[list[str]]:
@@ -45,6 +61,11 @@ class TextTable:
     @property
     def widths(self) -> list[int]:
         return [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]
+
+    @property
+    def most_decimals(self) -> list[int]:
+        """For each column, the largest `decimals` of its numbers."""
+        return [max((decimals(row[i]) or 0 for row in self.rows), default=0) for i in range(len(self.headings))]
 
     def narrowed(self, room: int, widths: list[int]) -> list["TextTable"]:
         """Cut into tables whose columns, of these `widths`, fit the `room`. Each repeats the labels."""
@@ -55,12 +76,10 @@ class TextTable:
                 parts.append(list(labels))
             parts[-1].append(i)
         return [
-            TextTable(
-                self.title,
-                [self.headings[i] for i in part],
-                [[[row[i] for i in part] for row in group] for group in self.groups],
-                self.labels,
-                self.notes,
+            replace(
+                self,
+                headings=[self.headings[i] for i in part],
+                groups=[[[row[i] for i in part] for row in group] for group in self.groups],
             )
             for part in parts
         ]
@@ -85,3 +104,25 @@ class Document:
     details: list[TextTable] = field(default_factory=list)
     """Longer tables, which a terminal leaves out."""
     notes: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+    """Warnings for whoever ran the command, as of skipped folders. They stay out of what goes into a paper."""
+
+    @property
+    def paragraphs(self) -> list[str]:
+        """All that a paper has beside the tables."""
+        facts = [f"{label}: {text}." for label, text in self.facts.items()]
+        return [*facts, *(sentence for sentence, _ in self.findings), *self.notes]
+
+    @property
+    def named_tables(self) -> dict[str, TextTable]:
+        """The tables and details, each under a name that no other has."""
+        named: dict[str, TextTable] = {}
+        for table in (*self.tables, *self.details):
+            stem = table.name or "table"
+            names = (stem if number == 1 else f"{stem}-no{number}" for number in itertools.count(1))
+            named[next(name for name in names if name not in named)] = table
+        return named
+
+    @property
+    def warnings_and_findings(self) -> list[tuple[str, bool]]:
+        return [*((message, True) for message in self.messages), *self.findings]

@@ -23,3 +23,8 @@ def environment() -> jinja2.Environment:
 
 def render(document: Document) -> str:
     return environment().get_template("document.html").render(document=document)
+
+
+def fragment(document: Document) -> str:
+    """For a notebook's cell."""
+    return environment().get_template("fragment.html").render(document=document)

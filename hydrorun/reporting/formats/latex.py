@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hydrorun.reporting.formats.document import Best, Document, TextTable, emphasis, one_line
+from hydrorun.reporting.formats.document import (
+    Best,
+    Document,
+    TextTable,
+    decimals,
+    emphasis,
+    one_line,
+    with_minus_signs,
+)
 
 _HEAD = r"""% Compile this file as it is, or \input it into a document that loads booktabs.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\hydrorunend{}\else
@@ -13,6 +21,8 @@ _HEAD = r"""% Compile this file as it is, or \input it into a document that load
 \def\hydrorunend{\end{document}}\begin{document}\fi
 % A character that pdflatex does not know is shown by its code.
 \providecommand{\hydrorunchar}[2]{\ifdefined\Umathcode#1\else\ifcsname u8:\detokenize{#1}\endcsname#1\else[U+#2]\fi\fi}
+% Bold digits that are as wide as the others.
+\providecommand{\hydrorunnarrowbold}{\renewcommand{\bfdefault}{b}}
 """
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -52,15 +62,24 @@ def _longest(table: TextTable) -> list[int]:
 
 
 def _cell(cell: str, is_number: bool, italic: bool) -> str:
-    text = escape(re.sub(r"(?<![\w.])-(?=\d)", "−", cell) if is_number else cell)
+    text = escape(with_minus_signs(cell) if is_number else cell)
     if _printed(cell) > _WIDEST_LABEL and not is_number:  # a long name may break anywhere
         text = r"\allowbreak{}".join(escape(sign) or " " for sign in one_line(cell))
     return rf"\textbf{{{text}}}" if isinstance(cell, Best) else rf"\textit{{{text}}}" if italic and text else text
 
 
-def _line(row: list[str], labels: int) -> str:
-    italic = emphasis(row) == "leaky"
-    return " & ".join(_cell(cell, i >= labels, italic) for i, cell in enumerate(row)) + r" \\"
+def _padding(cell: str, most: int) -> str:
+    """Room for the decimals that a number lacks, so that a column's points stand in line."""
+    own = decimals(cell)
+    return "" if own is None or own >= most else rf"\phantom{{{'.' * (own == 0)}{'0' * (most - own)}}}"
+
+
+def _line(row: list[str], labels: int, most_decimals: list[int]) -> str:
+    is_leaky, cells = emphasis(row) == "leaky", []
+    for i, (cell, most) in enumerate(zip(row, most_decimals, strict=True)):
+        is_number = i >= labels
+        cells.append(_cell(cell, is_number, is_leaky) + _padding(cell, most) * is_number)
+    return " & ".join(cells) + r" \\"
 
 
 def _pages(table: TextTable) -> list[list[list[list[str]]]]:
@@ -86,7 +105,7 @@ def _widths(table: TextTable) -> list[int]:
     return [min(width, _WIDEST_LABEL) + 2 for width in _longest(table)]
 
 
-def _floats(whole: TextTable) -> Iterator[str]:
+def _floats(whole: TextTable, label: str) -> Iterator[str]:
     parts = [(part, page) for part in whole.narrowed(_SIZES[-1][0], _widths(whole)) for page in _pages(part)]
     for number, (table, groups) in enumerate(parts):
         size = next((command for room, command in _SIZES if sum(_widths(table)) <= room), _SIZES[-1][1])
@@ -94,16 +113,18 @@ def _floats(whole: TextTable) -> Iterator[str]:
             "r" if i >= table.labels else "l" if width <= _WIDEST_LABEL else "p{15em}"
             for i, width in enumerate(_longest(table))
         )
-        body = "\n\\addlinespace\n".join("\n".join(_line(row, table.labels) for row in group) for group in groups)
+        most = table.most_decimals
+        body = "\n\\addlinespace\n".join("\n".join(_line(row, table.labels, most) for row in group) for group in groups)
         notes = " ".join(map(escape, table.notes))
         yield "\n".join(
             [
                 r"\begin{table}[htbp]",
                 rf"\caption{{{escape(table.title)}{' (continued)' * bool(number)}}}",
-                rf"\smallskip\centering{size}\setlength{{\tabcolsep}}{{4pt}}",
+                rf"\label{{{label}{f'-part{number + 1}' * bool(number)}}}",
+                rf"\smallskip\centering{size}\setlength{{\tabcolsep}}{{4pt}}\hydrorunnarrowbold",
                 rf"\begin{{tabular}}{{{columns}}}",
                 r"\toprule",
-                _line(table.headings, len(table.headings)),
+                _line(table.headings, len(table.headings), most),
                 r"\midrule",
                 body,
                 r"\bottomrule",
@@ -114,13 +135,13 @@ def _floats(whole: TextTable) -> Iterator[str]:
         )
 
 
-def render(document: Document) -> str:
-    floats = [text for table in (*document.tables, *document.details) for text in _floats(table)]
+def render(document: Document, stem: str = "") -> str:
+    """A table's label is tab:STEM:NAME, so that the tables of several files can stand in one paper."""
+    prefix = ":".join(filter(None, ["tab", re.sub(r"[^A-Za-z0-9]+", "-", stem).strip("-")]))
+    floats = [text for name, table in document.named_tables.items() for text in _floats(table, f"{prefix}:{name}")]
     # LaTeX can hold only so many tables waiting for a place.
     spaced = [text + "\n\\clearpage" * (number % 12 == 0) for number, text in enumerate(floats, start=1)]
-    paragraphs = [
-        *(f"{label}: {text}." for label, text in document.facts.items()),
-        *(sentence for sentence, _ in document.findings),
-        *document.notes,
-    ]
-    return "\n\n".join([_HEAD, *(rf"\noindent {escape(text)}" for text in paragraphs), *spaced, r"\hydrorunend"]) + "\n"
+    return (
+        "\n\n".join([_HEAD, *(rf"\noindent {escape(text)}" for text in document.paragraphs), *spaced, r"\hydrorunend"])
+        + "\n"
+    )

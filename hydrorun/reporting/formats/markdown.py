@@ -33,7 +33,7 @@ def render(document: Document) -> str:
     blocks = [
         f"# {escape(document.title)}",
         *_list([f"{label}: {text}" for label, text in document.facts.items()]),
-        *(_paragraph(sentence) for sentence, _ in document.findings),
+        *(_paragraph(sentence) for sentence, _ in document.warnings_and_findings),
         *(block for table in (*document.tables, *document.details) for block in _table(table)),
         *["## Notes"] * bool(document.notes),
         *_list(document.notes),

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.wording import unit_of
+from hydrorun.reporting.wording import with_unit
 from hydrorun.scoring.metrics import METRICS, OBJECTIVES
 from hydrorun.store.run import Run
 
@@ -28,8 +28,7 @@ def convergence(run: Run) -> Figure | None:
         best = (np.fmax if metric.best == "high" else np.fmin).accumulate(values)
         axes.plot(order, values, ".", color=style.COLOURS["climatology"], markersize=3, label="Trial")
         axes.step(order, best, where="post", color=style.COLOURS["model"], linewidth=1.5, label="Best so far")
-        unit = unit_of(run.info["target"])
-        quantity = objective + (f" ({unit})" + "²" * (objective not in METRICS)) * metric.has_unit
+        quantity = with_unit(objective, run.info["target"], objective not in METRICS) if metric.has_unit else objective
         axes.set(title=f"{model}: {step}", xlabel="Trial", ylabel=quantity)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         # A few hopeless trials would flatten the rest.

@@ -5,9 +5,9 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.drawing.saving import WHOLE_RECORD, Drawing, save_figures
 from hydrorun.reporting.formats.document import Picture
-from hydrorun.reporting.run import score_figures, time_figures
+from hydrorun.reporting.run import diagnostic_figures, score_figures, time_figures
 from hydrorun.reporting.run.convergence_figure import convergence
 from hydrorun.reporting.run.membership_figure import memberships
 from hydrorun.reporting.run.reliability_figure import reliability_diagram
@@ -23,6 +23,15 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
         score_figures.errors,
         "Errors against the observed value. Below the line, the forecast was too low.",
     ),
+    "flow-duration": (
+        diagnostic_figures.flow_duration,
+        "How often each value was exceeded in the test period. Forecasts that are too smooth fall short at the left.",
+    ),
+    "residual-acf": (
+        diagnostic_figures.residual_autocorrelation,
+        "The autocorrelation of the test errors. Up to the horizon it is expected, as those forecasts miss the same "
+        "events. Beyond it, bars outside the band show a pattern that the model has not learnt.",
+    ),
     "reliability": (reliability_diagram, "The chances that were given, against how often the threshold was passed."),
     "decomposition": (
         time_figures.decomposition,
@@ -33,14 +42,15 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
         convergence,
         "Each trial's score before the test period, and the best so far. The worst are off the scale.",
     ),
-    "training": (score_figures.training, "The loss after each epoch, and the epoch whose weights were kept."),
+    "training": (score_figures.training, "The error after each epoch, which is one round of training."),
 }
 
 
-def save_figures(run: Run, names: Iterable[str]) -> list[Picture]:
+def drawings(run: Run, names: Iterable[str] = FIGURES) -> dict[str, Drawing]:
+    mark = WHOLE_RECORD if run.look_ahead else ""
+    return {name: Drawing(partial(FIGURES[name][0], run), FIGURES[name][1], mark) for name in names}
+
+
+def write_figures(run: Run, names: Iterable[str]) -> list[Picture]:
     """Write into plots/ each of these figures that applies to the run."""
-    folder, pictures = run.folder / layout.PLOTS, []
-    for name in names:
-        draw, caption = FIGURES[name]
-        pictures.append(save_figure(folder, name, caption, partial(draw, run), run.config["plots"], run.look_ahead))
-    return list(filter(None, pictures))
+    return save_figures(run.folder / layout.PLOTS, drawings(run, names), run.config["plots"])

@@ -2,7 +2,7 @@
 
 from hydrorun.reporting import wording
 from hydrorun.reporting.drawing.style import shown_horizons
-from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.formats.document import Document, Picture
 from hydrorun.reporting.formats.html import environment
 from hydrorun.reporting.run.peaks import peak_table, peak_text
 from hydrorun.reporting.run.tables import (
@@ -14,6 +14,7 @@ from hydrorun.reporting.run.tables import (
     spread_table,
 )
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
+from hydrorun.reporting.run.zoomable import zoomable_hydrograph
 from hydrorun.reporting.verdict import verdict
 from hydrorun.store import layout
 from hydrorun.store.run import Run
@@ -28,6 +29,7 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
             run=run,
             look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
             verdict=verdict(run),
+            hydrograph=zoomable_hydrograph(run) if pictures else None,
             design=wording.design(run),
             notes=run.info["notes"] + wording.undefined_metrics(run),
             forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
@@ -42,3 +44,11 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
             config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
         )
     )
+
+
+def summary(run: Run) -> Document:
+    """What a notebook shows of a run."""
+    tables = [forecaster_table(run), interval_table(run), chance_table(run)]
+    findings = [(wording.LOOK_AHEAD, True)] * run.look_ahead + verdict(run)
+    notes = [*run.info["notes"], *wording.undefined_metrics(run), f"The whole report: {run.report}"]
+    return Document(run.name, wording.design(run), findings, list(filter(None, tables)), notes=notes)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hydrorun.reporting.formats.document import TextTable
-from hydrorun.reporting.wording import peak_error_text, phase_name, unit_of, value_text
+from hydrorun.reporting.wording import peak_error_text, phase_name, value_text, with_unit
 from hydrorun.scoring.peaks import annual_peaks, largest_floods
 from hydrorun.stations.step import DAY, Step, iso
 from hydrorun.store.run import Run
@@ -48,4 +48,4 @@ def peak_text(run: Run, peaks: pd.DataFrame, kind: str, horizons: list[int]) -> 
         groups.append(group)
     title = "Largest floods of the test period" if kind == "flood" else "Each year's peak in the test period"
     headings = ["Peak", "Phase", "Observed", *(text for h in horizons for text in (f"t+{h}", "Error"))]
-    return TextTable(f"{title} ({unit_of(run.info['target'])})", headings, groups, labels=2)
+    return TextTable(with_unit(title, run.info["target"]), headings, groups, labels=2)

@@ -4,22 +4,22 @@ from collections.abc import Callable
 from functools import partial
 
 from hydrorun.reporting.formats.document import Picture
-from hydrorun.reporting.run.figures import FIGURES, save_figures
+from hydrorun.reporting.run.figures import FIGURES, write_figures
 from hydrorun.reporting.run.page import render_page
 from hydrorun.reporting.run.peaks import peak_table
 from hydrorun.store.run import Run
 from hydrorun.store.tables import write_table
 
-Drawing = Callable[[], list[Picture]]
+Work = Callable[[], list[Picture]]
 
-_SLOW = ("hydrograph", "floods")
+_SLOW = ("hydrograph", "floods", "flow-duration")
 """About half of the drawing."""
 
 
-def publish(run: Run, begin: Callable[[Drawing], Drawing] = lambda drawing: drawing) -> None:
+def publish(run: Run, begin: Callable[[Work], Work] = lambda work: work) -> None:
     """`begin` may start some of the drawing in another process."""
-    slow = begin(partial(save_figures, run, _SLOW))
+    slow = begin(partial(write_figures, run, _SLOW))
     write_table(peak_table(run), run.folder / "peaks.csv")
-    pictures = save_figures(run, [name for name in FIGURES if name not in _SLOW]) + slow()
+    pictures = write_figures(run, [name for name in FIGURES if name not in _SLOW]) + slow()
     pictures.sort(key=lambda picture: list(FIGURES).index(picture.name))
     run.report.write_text(render_page(run, pictures), encoding="utf-8")

@@ -5,7 +5,7 @@ from matplotlib.ticker import PercentFormatter
 
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.wording import honest_phase, threshold_text, unit_of
+from hydrorun.reporting.wording import honest_phase, threshold_text, with_unit
 from hydrorun.scoring.chances import reliability
 from hydrorun.spec.operation import named_thresholds
 from hydrorun.store.run import Run
@@ -31,7 +31,7 @@ def reliability_diagram(run: Run) -> Figure | None:
             few = bins[bins["n"] < _FEW]
             axes.plot(few["chance"], few["share"], "o", color=colour, markerfacecolor="white")
         axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), xlabel="Chance given", ylabel="How often it came")
-        axes.set_title(f"{threshold_text(name, threshold).capitalize()}, in {unit_of(run.info['target'])}")
+        axes.set_title(with_unit(threshold_text(name, threshold).capitalize(), run.info["target"]))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in grid.flat[len(thresholds) :]:

@@ -8,12 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
+from hydrorun.forecasting import horizons as horizon_names
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.wording import honest_phase, number, quantity, unit_of
+from hydrorun.reporting.wording import honest_phase, number, quantity, with_unit
 from hydrorun.store.run import Run
 
 _MARKERS = {"persistence": "s", "climatology": "^", "linear": "D"}
 _MOST_CURVES = 6
+_COMMITTEE = (
+    "No one epoch is kept. Each network votes twice:\nwith its own best weights in validation, and with its last."
+)
 
 
 def _panels(run: Run) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]:
@@ -64,7 +68,7 @@ def errors(run: Run) -> Figure:
     for axes, rows, colour in panels:
         _dots(axes, rows["observed"], rows["forecast"] - rows["observed"], colour)
         axes.axhline(0, color=style.OBSERVED, linewidth=0.7)
-        axes.set(xlabel=quantity(target, "observed"), ylabel=f"Forecast − observed ({unit_of(target)})")
+        axes.set(xlabel=quantity(target, "observed"), ylabel=with_unit("Forecast − observed", target))
     return figure
 
 
@@ -101,9 +105,15 @@ def skill(run: Run) -> Figure:
     nse, rmse = grid[0]
     style.cut_low_scores(nse)
     nse.set_ylabel("NSE")
-    rmse.set(ylabel=f"RMSE ({unit_of(run.info['target'])})", ylim=(0, 1.05 * rmse.dataLim.y1 or 1))
+    rmse.set(ylabel=with_unit("RMSE", run.info["target"]), ylim=(0, 1.05 * rmse.dataLim.y1 or 1))
     style.legend(figure)
     return figure
+
+
+def _is_committee(run: Run, model: str) -> bool:
+    """Whether that model of the history is one. A committee keeps no single epoch."""
+    own = [spec for spec in run.specs if horizon_names.label(spec["horizons"]) == model.split()[0]] or run.specs
+    return bool(own[0]["model"]["type"] == "committee")
 
 
 def training(run: Run) -> Figure | None:
@@ -114,7 +124,7 @@ def training(run: Run) -> Figure | None:
     curves = [(name, curve) for name, curve in history.groupby("model", sort=False) if len(curve) > 1]
     if not curves:
         return None
-    total = len(curves)
+    total, notes = len(curves), []
     if total > _MOST_CURVES:
         curves = [curves[i * (len(curves) - 1) // (_MOST_CURVES - 1)] for i in range(_MOST_CURVES)]
     rows, columns = style.panel_shape(len(curves))
@@ -133,7 +143,14 @@ def training(run: Run) -> Figure | None:
                     marker=marker,
                     label=phase.capitalize(),
                 )
-        axes.axvline(curve["epoch"][curve["kept"]].iloc[0], color=style.OBSERVED, linestyle=":", label="Epoch kept")
+        if not _is_committee(run, str(name)):
+            axes.axvline(curve["epoch"][curve["kept"]].iloc[0], color=style.OBSERVED, linestyle=":", label="Epoch kept")
+        elif curve["validation_loss"].notna().any():
+            best = curve.nsmallest(1, "validation_loss")
+            axes.plot(
+                best["epoch"], best["validation_loss"], "o", color=style.OBSERVED, label="Lowest validation error"
+            )
+            notes.append(_COMMITTEE)
         axes.set(title=f"Model {name}", xlabel="Epoch")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         if axes.dataLim.y0 > 0 and axes.dataLim.y1 > 10 * axes.dataLim.y0:
@@ -142,5 +159,6 @@ def training(run: Run) -> Figure | None:
         axes.set_visible(False)
     for axes in grid[:, 0]:
         axes.set_ylabel("Mean squared error (scaled)")
-    style.legend(figure, f"{len(curves)} of {total} models; history.csv has them all" if total > len(curves) else None)
+    notes += [f"{len(curves)} of {total} models; history.csv has them all"] * (total > len(curves))
+    style.legend(figure, "\n".join(dict.fromkeys(notes)) or None)
     return figure

@@ -7,6 +7,7 @@ import pandas as pd
 from hydrorun.reporting.formats.document import Leaky, Strong, TextTable
 from hydrorun.reporting.wording import (
     PERFECT,
+    errors_in,
     honest_phase,
     number,
     period,
@@ -14,7 +15,6 @@ from hydrorun.reporting.wording import (
     share_text,
     three_of,
     threshold_text,
-    unit_of,
 )
 from hydrorun.scoring.chances import ALARM
 from hydrorun.scoring.metrics import METRICS
@@ -24,6 +24,11 @@ from hydrorun.store.run import Run
 
 HEADLINE = ("RMSE", "NSE", "R", "PFC", "PPTS5", "Gbench")
 _SUMMARIES = ["min", "median", "max", "std"]
+_KEY = (
+    "Persistence repeats the last value, climatology is the mean for the time of year, and linear is a regression on "
+    "the same lags. Gbench is the skill over persistence: 0 is no better, and 1 is perfect. PFC and PPTS5 are errors "
+    "on the peaks, so lower is better."
+)
 
 
 def scores(row: pd.Series, metrics: Sequence[str]) -> list[str]:
@@ -51,8 +56,10 @@ def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
         ]
         for horizon, rows in shown.groupby("horizon")
     ]
-    title = f"Test period, {period(run, 'test')}; errors in {unit_of(run.info['target'])}"
-    notes = [f"Past only is the same spec without weather forecasts. {PERFECT}"] if "weather" in run.forecasts else []
+    title = f"Test period, {period(run, 'test')}{errors_in(run.info['target'])}"
+    notes = [_KEY]
+    if "weather" in run.forecasts:
+        notes.append(f"Past only is the same spec without weather forecasts. {PERFECT}")
     return TextTable(title, ["Horizon", "Forecaster", *metrics], groups, 2, notes)
 
 

@@ -7,13 +7,13 @@ from matplotlib.ticker import MaxNLocator
 
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.run.peaks import flood_span, peak_table
-from hydrorun.reporting.wording import decompositions, honest_phase, quantity, unit_of
+from hydrorun.reporting.wording import decompositions, honest_phase, quantity, with_unit
 from hydrorun.spec.experiment import percent
 from hydrorun.stations.step import iso
 from hydrorun.store.run import Run
 
 
-def _forecast_at(run: Run, phase: str, horizon: int, times: pd.Series, column: str = "forecast") -> np.ndarray:
+def forecast_at(run: Run, phase: str, horizon: int, times: pd.Series, column: str = "forecast") -> np.ndarray:
     """NaN where there is no forecast, so that lines break at gaps."""
     table = run.forecasts
     rows = table[(table["phase"] == phase) & (table["horizon"] == horizon)]
@@ -31,7 +31,7 @@ def hydrograph(run: Run) -> Figure:
     for axes, horizon in zip(panels, horizons, strict=True):
         axes.plot(times, series["observed"], color=style.OBSERVED, linewidth=1.5, alpha=0.55, label="Observed")
         for phase, label, colour in style.forecast_lines(run):
-            axes.plot(times, _forecast_at(run, phase, horizon, times), color=colour, linewidth=0.7, label=label)
+            axes.plot(times, forecast_at(run, phase, horizon, times), color=colour, linewidth=0.7, label=label)
         axes.set(title=style.lead(run, horizon), ylabel=quantity(run.info["target"]))
         if axes is not panels[0]:
             axes.sharey(panels[0])
@@ -56,12 +56,12 @@ def floods(run: Run) -> Figure:
             for phase, _, _ in style.forecast_lines(run):
                 leaky = run.look_ahead and phase == "test"
                 label = style.lead(run, horizon) + (", look-ahead" if leaky else ", live" * run.look_ahead)
-                values = _forecast_at(run, phase, horizon, times)
+                values = forecast_at(run, phase, horizon, times)
                 axes.plot(steps, values, color=colour, linestyle=":" if leaky else "-", label=label)
         if run.intervals is not None:
             level, horizon = percent(run.intervals["level"].max()), run.config["horizons"][0]
             low, high = (
-                _forecast_at(run, honest_phase(run), horizon, times, side + level) for side in ("lower", "upper")
+                forecast_at(run, honest_phase(run), horizon, times, side + level) for side in ("lower", "upper")
             )
             label = f"{level}% interval, {style.lead(run, horizon)}"
             axes.fill_between(steps, low, high, color=style.HORIZON_COLOURS[0], alpha=0.15, lw=0, label=label)
@@ -97,8 +97,8 @@ def decomposition(run: Run) -> Figure | None:
         text for section, text in decompositions(spec).values() if column["name"] in (section["series"] or spec["lags"])
     ]
     transforms = [name for name in spec["transform"].get(column["name"], []) if name != "change"]
-    scale = f"after {' and '.join(transforms)}" if transforms else f"in {unit_of(column)}"
-    grid[0, 0].set_title(f"{'; '.join(methods)}: {column['name']} {scale}")
+    what = f"{column['name']} after {' and '.join(transforms)}" if transforms else with_unit(column["name"], column)
+    grid[0, 0].set_title(f"{'; '.join(methods)}: {what}")
     style.date_axis(grid[-1, 0], table["time"])
     figure.align_ylabels()
     if run.look_ahead:

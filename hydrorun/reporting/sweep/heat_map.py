@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.sweep.tables import cell_text, varying_keys
-from hydrorun.reporting.wording import number, unit_of
+from hydrorun.reporting.sweep.tables import cell_text, short_keys, varying_keys
+from hydrorun.reporting.wording import number, with_unit
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.store.sweep import Sweep
 
@@ -43,10 +43,11 @@ def heat_map(sweep: Sweep, group: str) -> Figure | None:
         weight = "bold" if ranks[i, j] == 1 else "normal"
         axes.text(j, i, text, ha="center", va="center", color="white" if dark else "black", fontweight=weight)
     axes.set(xticks=range(columns), xticklabels=order["across"], yticks=range(rows), yticklabels=order["down"])
-    axes.set(ylabel=keys[0], xlabel=keys[1] if keys[1:] else "", title=group or sweep.info["name"])
+    down, across, *_ = [*short_keys(keys), ""]
+    axes.set(ylabel=down.capitalize(), xlabel=across.capitalize(), title=group or sweep.info["name"])
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     run = sweep.best.get(group)
-    unit = f" ({unit_of(run.info['target'])})" + "²" * (objective == "MSE") if run and metric.has_unit else ""
-    figure.colorbar(image, label=f"{sweep.info['judged'].capitalize()}\n{objective}{unit}")
+    label = with_unit(objective, run.info["target"], objective == "MSE") if run and metric.has_unit else objective
+    figure.colorbar(image, label=f"{sweep.info['judged'].capitalize()}\n{label}")
     return figure

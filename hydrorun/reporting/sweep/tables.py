@@ -1,5 +1,6 @@
 """A sweep's ranked tables."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,16 @@ def varying_keys(sweep: Sweep, trials: pd.DataFrame) -> list[str]:
     return [key for key in sweep.info["keys"] if trials[key].nunique() > 1]
 
 
+def short_keys(keys: list[str]) -> list[str]:
+    """In words for a heading, as "flow lags" for lags.flow; but as they are if two would come out alike."""
+    short = [re.sub(r"^(wavelet|model|optimizer)\.", "", re.sub(r"\.(name|type)$", "", key)) for key in keys]
+    short = [re.sub(r"^lags\.(.+)", r"\1 lags", key) for key in short]
+    return short if len(set(short)) == len(short) else keys
+
+
 def _table(title: str, trials: pd.DataFrame, first: str, keys: list[str]) -> TextTable:
     """Where there is look-ahead, the test scores shown are the live ones."""
     objective, leaky = trials["objective"].iloc[0], bool(trials["look_ahead"].any())
-    short = [
-        key.removesuffix(".name").removeprefix("wavelet.").removeprefix("model.").removeprefix("optimizer.")
-        for key in keys
-    ]
     rows = []
     for _, row in trials.iterrows():
         phase = "live" if row["look_ahead"] else "test"
@@ -37,7 +41,7 @@ def _table(title: str, trials: pd.DataFrame, first: str, keys: list[str]) -> Tex
         rows.append([cell_text(row[first]), *(cell_text(row[key]) for key in keys), score, *tested])
     headings = [
         first.capitalize(),
-        *(short if len(set(short)) == len(short) else keys),
+        *short_keys(keys),
         objective,
         "Test NSE",
         "Gbench",

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from hydrorun.reporting.drawing.saving import save_figure
+from hydrorun.reporting.drawing.saving import Drawing, save_figures
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.studies.page import score_figures, series_figures
@@ -14,7 +14,7 @@ _MARK = "LOOK-AHEAD: purple has read the future. The published scores of those m
 _CUT = " A score under −1 is drawn at −1."
 
 
-def save_figures(results: Results, folder: Path) -> list[Picture]:
+def drawings(results: Results) -> dict[str, Drawing]:
     models = series_figures.shown_models(results)
     cut = _CUT * (not METRICS[results.plan.study.manifest.metric].has_unit)
     of_scores = {
@@ -44,10 +44,12 @@ def save_figures(results: Results, folder: Path) -> list[Picture]:
             "Convergence of the search. Lower is better, so an NSE is shown with its sign changed.",
         ),
     }
-    figures = {name: (partial(draw, results), caption) for name, (draw, caption) in of_scores.items()}
-    figures |= {name: (partial(draw, models), caption) for name, (draw, caption) in of_series.items()}
-    pictures = (
-        save_figure(folder, name, caption, draw, _PLOTS, bool(results.leaky), _MARK)
-        for name, (draw, caption) in figures.items()
-    )
-    return list(filter(None, pictures))
+    mark = _MARK if results.leaky else ""
+    figures = {name: Drawing(partial(draw, results), caption, mark) for name, (draw, caption) in of_scores.items()}
+    return figures | {
+        name: Drawing(partial(draw, models), caption, mark) for name, (draw, caption) in of_series.items()
+    }
+
+
+def write_figures(results: Results, folder: Path) -> list[Picture]:
+    return save_figures(folder, drawings(results), _PLOTS)

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.run.peaks import flood_span
-from hydrorun.reporting.wording import quantity, unit_of
+from hydrorun.reporting.wording import quantity, with_unit
 from hydrorun.scoring.peaks import largest_floods
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY
@@ -127,7 +127,7 @@ def scatters(models: list[Shown]) -> Figure | None:
         axes.axline((0, 0), slope=1, color=style.OBSERVED, linewidth=0.7, label="A perfect forecast")
         for set_limits in (axes.set_xlim, axes.set_ylim):
             _limit(set_limits, model.table["observed"])
-        axes.set(xlabel=f"Observed ({unit_of(model.column)})", ylabel="Forecast")
+        axes.set(xlabel=with_unit("Observed", model.column), ylabel="Forecast")
 
     return _panels(models, draw, 3, 2.3)
 
@@ -139,7 +139,7 @@ def errors(models: list[Shown]) -> Figure | None:
             model.plot(axes, source, residuals.index, residuals[source], ".", ms=1.8, rasterized=True)
         axes.axhline(0, color=style.OBSERVED, linewidth=0.7)
         most = min(1.1 * residuals.abs().max().max(), np.ptp(model.table["observed"])) or 1.0
-        axes.set(ylabel=f"Error ({unit_of(model.column)})", ylim=(-most, most))
+        axes.set(ylabel=with_unit("Error", model.column), ylim=(-most, most))
         model.time_axis(axes, residuals.index.to_series())
 
     return _panels(models, draw, 2, 1.6)

@@ -1,0 +1,144 @@
+"""A DataFrame or a Series in the place of a station file.
+
+It is written as a CSV file, so it meets the same checks as any other record, and a run keeps a copy of it.
+"""
+
+import atexit
+import functools
+import hashlib
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
+
+from hydrorun.spec.errors import InputError, writing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Frame: TypeAlias = "pd.DataFrame | pd.Series"
+Table: TypeAlias = "str | os.PathLike[str] | Frame"
+"""A file, or a frame in its place."""
+
+_NAME = "dataframe"
+
+
+def is_frame(value: object) -> TypeGuard[Frame]:
+    pandas = sys.modules.get("pandas")  # nobody has a frame before that is loaded
+    return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
+
+
+def _as_table(frame: Frame) -> "pd.DataFrame":
+    """With any index of times as its first column."""
+    import pandas as pd
+
+    table = frame.to_frame("value" if frame.name is None else frame.name) if isinstance(frame, pd.Series) else frame
+    if table.empty:
+        raise InputError(f"The {type(frame).__name__} is empty. It needs dates, as its index or a column, and flows.")
+    table = table.set_axis([_heading(name, i) for i, name in enumerate(table.columns)], axis=1)
+    is_row_count = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
+    if not is_row_count:
+        names = [str(name or ("date" if i == 0 else f"index{i}")) for i, name in enumerate(table.index.names)]
+        repeated = [i for i, name in enumerate(names) if name in table.columns]
+        table = table.rename_axis(names).reset_index(allow_duplicates=True)
+        table = table.iloc[:, [i for i in range(table.shape[1]) if i not in repeated]]
+    for i, kind in enumerate(table.dtypes):
+        if isinstance(kind, pd.PeriodDtype):
+            table.isetitem(i, table.iloc[:, i].dt.start_time.array)
+    return table
+
+
+def _heading(name: object, position: int) -> str:
+    """A bare number would be taken for a value."""
+    text = " ".join(map(str, name if isinstance(name, tuple) else [name])).strip()
+    return f"column{position + 1}" if name == position else text
+
+
+@functools.cache
+def _scratch() -> Path:
+    folder = tempfile.mkdtemp(prefix="hydrorun-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def as_file(table: Table, folder: Path | None = None, name: str = _NAME) -> Path:
+    """A file's own path, or that of a frame written out. Without a `folder`, that file lasts until Python ends.
+
+    The file is called after the frame's `attrs["name"]`, or else `name`.
+    """
+    if not is_frame(table):
+        if not isinstance(table, str | os.PathLike):
+            raise InputError(
+                f"{type(table).__name__} is not a record. Give a file's name, or a DataFrame or Series with dates."
+            )
+        return Path(table)
+    content = _as_table(table).to_csv(index=False, lineterminator="\n").encode(errors="replace")
+    stem = re.sub(r"[^\w\- ]+", "-", str(table.attrs.get("name", name)))[:60].strip("- ") or name
+    path = (folder or _scratch()).absolute() / hashlib.sha256(content).hexdigest()[:12] / f"{stem}.csv"
+    with writing(path, "out"):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    return path
+
+
+def is_temporary(path: Path) -> bool:
+    """Whether it is a frame's file that will not last."""
+    return bool(_scratch.cache_info().currsize) and path.is_relative_to(_scratch())
+
+
+def as_files(tables: Sequence[Table], folder: Path | None = None) -> list[Path]:
+    """Of several frames, each has a name of its own."""
+    return [as_file(each, folder, _NAME + f"-{i + 1}" * (len(tables) > 1)) for i, each in enumerate(tables)]
+
+
+def keys_overruled(frame: Frame) -> dict[str, None]:
+    """The reader's keys that were set for a file, and would misread this frame in its place."""
+    import pandas as pd
+
+    keys = ["decimal", "encoding", "sheet", "member"]
+    if any(map(pd.api.types.is_datetime64_any_dtype, _as_table(frame).dtypes)):
+        keys += ["date_format", "step"]
+    return dict.fromkeys(keys)
+
+
+def latest_files(data: "Table | Sequence[Table] | None") -> tuple[list[Path], dict[str, None]]:
+    """The `data` of `forecast` and `verify` as files; and the keys of the run's spec that do not hold for them."""
+    tables: list[Any] = [] if data is None else list(data) if isinstance(data, list | tuple) else [data]
+    overruled: dict[str, None] = {}
+    for i, table in enumerate(tables):
+        if is_frame(table):
+            section = f"data.join.{i - 1}" if i else "data"
+            overruled |= {f"{section}.{key}": None for key in (*keys_overruled(table), "date")}
+    return as_files(tables), overruled
+
+
+def section_with_files(section: Any, folder: Path | None, name: str = _NAME) -> Any:
+    """A `data` section, or one of its `join`, with files in the place of any frames."""
+    if is_frame(section):
+        section = {"path": section}
+    if not isinstance(section, Mapping):
+        return section
+    section = dict(section)
+    if is_frame(frame := section.get("path")):
+        section |= keys_overruled(frame) | {"path": as_file(frame, folder, name)}
+    if (join := section.get("join")) is not None:
+        joins = join if isinstance(join, list | tuple) else [join]
+        section["join"] = [section_with_files(each, folder, f"joined-{i + 1}") for i, each in enumerate(joins)]
+    return section
+
+
+def spec_with_files(values: dict[str, Any], folder: Path | None) -> dict[str, Any]:
+    """A spec's values with files in the place of any frames."""
+    values = dict(values)
+    if "data" in values:
+        values["data"] = section_with_files(values["data"], folder)
+    if isinstance(future := values.get("future"), Mapping) and is_frame(future.get("archive")):
+        values["future"] = {**future, "archive": as_file(future["archive"], folder, "weather-forecasts")}
+    if isinstance(sweep := values.get("sweep"), Mapping) and isinstance(paths := sweep.get("data.path"), list):
+        files = as_files(paths, folder) if any(map(is_frame, paths)) else paths
+        values["sweep"] = {**sweep, "data.path": files}
+    return values

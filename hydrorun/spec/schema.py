@@ -23,6 +23,8 @@ EDITOR_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}"
 
 Schema = dict[str, Any]
 
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
 
 def _reference(name: str) -> Schema:
     return {"$ref": f"#/definitions/{name}"}
@@ -91,10 +93,13 @@ def _family(base: type[Typed], keys_of: dict[str, Schema], is_type_required: boo
     return {"anyOf": [section, names]}
 
 
-def _with_members(schema: Any) -> Any:
+def _mended(schema: Any) -> Any:
+    """With the members' schema in its places; and JSON's names for the bounds that pydantic leaves under its own."""
+    if schema == MEMBER:
+        return _reference("Member")
     if isinstance(schema, dict):
-        return _reference("Member") if schema == MEMBER else {key: _with_members(each) for key, each in schema.items()}
-    return [_with_members(each) for each in schema] if isinstance(schema, list) else schema
+        return {_BOUNDS.get(key, key): _mended(each) for key, each in schema.items()}
+    return [_mended(each) for each in schema] if isinstance(schema, list) else schema
 
 
 def spec_schema() -> Schema:
@@ -104,7 +109,7 @@ def spec_schema() -> Schema:
         ref_template="#/definitions/{model}",
         schema_generator=_Generator,
     )
-    definitions: Schema = _with_members(generated["$defs"])
+    definitions: Schema = _mended(generated["$defs"])
     for section in _sections():
         if section.shorthand and not issubclass(section, Typed) and (full := definitions.get(section.__name__)):
             definitions[section.__name__] = {"anyOf": [full, full["properties"][section.shorthand]]}

@@ -130,10 +130,11 @@ def _ask_for_units(recipe: Recipe, record: Record, columns: list[str], has_key: 
         return
     recipe.lines.append("  # The file states no unit. Put the right ones in the next line, and remove its #.")
     recipe.lines.append(f"  # units: {flow_style(unknown)}")
-    options = " ".join(f"--set {quoted(f'data.units.{name}={unit}')}" for name, unit in unknown.items())
-    recipe.notes.append(
+    option = f"--set {quoted(f'data.units={flow_style(unknown)}')}"
+    recipe.notes.insert(
+        0,
         f"{record.file} states no unit for {listed(unknown)}, so tables and plots will show none. Fill in units in the "
-        f"spec, or give init or fit the right ones, as in: {options}"
+        f"spec, or give the right ones to init or fit, as in: {option}",
     )
 
 

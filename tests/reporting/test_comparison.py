@@ -110,7 +110,7 @@ def test_no_number_is_cut_when_the_table_is_too_wide(runs, folder):
         (["--horizons", "one"], "whole numbers"),
         (["--against", "rian"], "Did you mean 'rain'?"),
         (["--confidence", "95"], "such as 0.95"),
-        (["--output", "all.xlsx"], "cannot write .xlsx"),
+        (["--output", "all.pptx"], "cannot write .pptx"),
         (["--output", "nowhere/all.md"], "cannot be written"),
     ],
 )

@@ -39,7 +39,7 @@ def test_every_figure_is_saved_with_units_and_the_look_ahead_mark(leaky, name):
     assert (leaky.folder / "plots" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     svg = (leaky.folder / "plots" / f"{name}.svg").read_text(encoding="utf-8")
     assert "LOOK-AHEAD" in svg
-    assert ("(scaled)" if name == "training" else "m³/s") in svg
+    assert {"training": "(scaled)", "residual-acf": "(days)"}.get(name, "m³/s") in svg
 
 
 def test_figures_draw_the_stored_numbers(leaky):

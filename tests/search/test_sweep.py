@@ -343,10 +343,11 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path
     pd.testing.assert_frame_equal(comparable(trials), slow[1], check_exact=True)
 
 
-def test_a_stored_sweep_opens_whole():
-    sweep = hydrorun.load_sweep(FIXTURES / "sweep-format-1")
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_stored_sweep_opens_whole(number):
+    sweep = hydrorun.load_sweep(FIXTURES / f"sweep-format-{number}")
     (best,) = sweep.best.values()
-    assert scores(best.metrics, "RMSE", "validation")[1] == pytest.approx(sweep.trials["score"].min())
+    assert scores(best.metrics, "RMSE", "validation").mean() == pytest.approx(sweep.trials["score"].min())
     assert_model_gives_stored_forecasts(best)
 
 

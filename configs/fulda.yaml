@@ -1,5 +1,5 @@
 # The Fulda, 1 to 3 days ahead, from past flow and rain. `make demo` runs this.
-# docs/spec.md lists every key.
+# hydrorun list keys explains every key.
 data:
   path: ../data/fulda.csv       # relative to this file
   units: {flow: m3/s, rain: mm}

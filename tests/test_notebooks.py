@@ -43,6 +43,17 @@ def test_a_frame_of_any_shape_gives_its_values_to_the_last_digit(shape, seed, po
     np.testing.assert_array_equal(record.times, frame["date"])
 
 
+def test_a_frame_with_an_agencys_headings_is_taken_as_it_is_and_a_file_keeps_an_added_column(station):
+    frame = river().rename(columns={"date": "Date", "flow": "Q"})
+    frame.insert(2, "QCode", 10)
+    from_frame, from_file = (hydrorun.inspect(each).record for each in (frame, station(frame)))
+    assert (from_frame.columns["Q"].unit, from_file.columns["flow"].unit) == (None, "ML/day")
+    for record in (from_frame, from_file):
+        np.testing.assert_array_equal(record.observed["rain"], frame["rain"])
+    relabelled = hydrorun.inspect(station(frame), overrides={"units": "m3/s"}).record
+    assert "changes the label, and not the values" in relabelled.notes[-1]
+
+
 def test_a_run_from_frames_equals_that_from_files_and_needs_nothing_else(station, tmp_path):
     def spec(main, upstream, weather):
         data = {"path": main, "join": {"path": upstream, "columns": {"up": "flow"}}}
@@ -72,6 +83,11 @@ def test_keys_for_a_file_do_not_misread_the_frame_that_follows_it(station, tmp_p
     pd.testing.assert_frame_equal(again.forecasts, run.forecasts)
 
 
+def test_an_unnamed_series_is_the_runs_target(tmp_path):
+    run, latest = hydrorun.fit(SPEC | {"data": river(), "lags": 2}, tmp_path), river().set_index("date")["flow"]
+    pd.testing.assert_frame_equal(*(hydrorun.forecast(run, each).table for each in (latest, latest.rename(None))))
+
+
 def test_frames_are_forecast_directly_and_keep_their_names():
     named, weather = river(), pd.Series(9.0, pd.date_range("2002-08-24", periods=3), name="rain")
     named.attrs["name"] = "Wye"
@@ -87,7 +103,7 @@ def test_frames_are_forecast_directly_and_keep_their_names():
 def test_init_saves_a_frame_beside_its_spec_and_replaces_no_other(tmp_path):
     spec = hydrorun.init(river(), tmp_path / "wye.yaml")
     assert "path: dataframe.csv" in spec.text
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "dataframe.csv")[["flow"]], river()[["flow"]])
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "dataframe.csv", comment="#")[["flow"]], river()[["flow"]])
     other = river(seed=1)
     with pytest.raises(hydrorun.InputError, match="give the DataFrame another name"):
         hydrorun.init(other, tmp_path / "lugg.yaml", force=True)

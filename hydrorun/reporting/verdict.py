@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hydrorun.evaluation.outcome import BASELINES
+from hydrorun.reporting.formats.document import Unsure
 from hydrorun.reporting.wording import honest_phase, leads, number, weather_gain
 from hydrorun.scoring.significance import Difference, difference
 from hydrorun.spec.errors import listed
@@ -48,7 +49,7 @@ def sentences(subject: str, rival: str, by_horizon: Mapping[int, Difference]) ->
             UNCLEAR: f"{subject} against {rival} is unclear at {at}: {rmse}, but {luck}.",
             NO_VERDICT: f"{subject} against {rival} has no verdict at {at}: {rmse}, but {obstacle}.",
         }
-        yield texts[word], is_worse
+        yield texts[word] if word in (BEATS, LOSES) else Unsure(texts[word]), is_worse
 
 
 def verdict(run: Run) -> list[Sentence]:

@@ -97,9 +97,9 @@ def chance_text(chance: float) -> str:
     return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
 
 
-def threshold_text(name: str, threshold: Threshold) -> str:
+def threshold_text(name: str, threshold: Threshold, unit: str = "") -> str:
     """Such as "above 100 (flood)". A name that only repeats the value is left out."""
-    text = f"{threshold.side} {threshold.value:.10g}"
+    text = f"{threshold.side} {threshold.value:.10g} {unit}".rstrip()
     return text if re.fullmatch(r"(below_)?[-+\d.e]+", name) else f"{text} ({name})"
 
 
@@ -178,14 +178,22 @@ def _strategy(run: Run, spec: Mapping[str, Any]) -> str:
     return "" if run.config["horizons"] == [1] else f"; {_STRATEGIES[spec['strategy']].format(block=spec['block'])}"
 
 
-def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
+def inputs_text(run: Run, spec: Mapping[str, Any]) -> str:
     windows = {column: listed(each) for column, each in spec.get("means", {}).items()}
     means = [
         f"means of {listed(column for column in windows if windows[column] == each)} over {each} {run.step.noun}s"
         for each in dict.fromkeys(windows.values())
     ]
     cycles = ["the season"] * spec.get("season", False) + [f"the time of the {each}" for each in spec.get("cycles", [])]
-    lines = {"Inputs": "; ".join([lags_text(spec["lags"]), *means, *cycles])}
+    return "; ".join(filter(None, [lags_text(spec["lags"]), *means, *cycles]))
+
+
+def transforms_text(spec: Mapping[str, Any]) -> str:
+    return "; ".join(f"{column}: {', '.join(names)}" for column, names in spec.get("transform", {}).items() if names)
+
+
+def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
+    lines = {"Inputs": inputs_text(run, spec)}
     if spec["model"]["type"] == "pretrained":
         read = [spec["data"]["target"], spec["model"]["rain"], spec["model"]["temp"]]
         lines["Inputs"] = f"the whole past of {listed(filter(None, read))}"
@@ -196,8 +204,8 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
         lines[label] = (
             f"{text} of {listed(column for column in section['series'] or spec['lags'] if spec['lags'][column])}"
         )
-    if transforms := [f"{column}: {', '.join(names)}" for column, names in spec["transform"].items() if names]:
-        lines["Transform"] = "; ".join(transforms)
+    if transforms := transforms_text(spec):
+        lines["Transform"] = transforms
     trainer = spec["optimizer"] and spec["optimizer"]["type"]
     trained = f", trained by {_TRAINERS.get(trainer, trainer)}" if trainer else ""
     lines["Model"] = f"{model_text(run)} on {counted(run.info['inputs'], 'input')}{trained}{_strategy(run, spec)}"

@@ -17,8 +17,8 @@ LEAST_SAMPLES = 20
 RESAMPLED = ("RMSE", "NSE", "Gbench")
 FEW_SAMPLES, LONG_RUNS, FEW_FLOODS = (
     "there are too few samples",
-    "the errors come in too few runs",
-    "a few floods decide it",
+    "the errors change too slowly to be tested on so short a period",
+    "the difference comes from only a few floods",
 )
 """Why no verdict is possible."""
 

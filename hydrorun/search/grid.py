@@ -36,7 +36,7 @@ from hydrorun.stations.weather.archive import with_archive
 
 MAX_TRIALS = 20_000
 
-_SCORE_COLUMNS = ["phase", "horizon", "n", *METRICS, "look_ahead"]
+_SCORE_COLUMNS = ["phase", "horizon", "n", *METRICS, "look_ahead", "wavelet_level"]
 _APART = ("data", "horizons", "split.test", "cv", "metrics", "search.objective")
 """Keys that change what a score means. Trials that differ in one are ranked apart, like different stations."""
 
@@ -115,7 +115,8 @@ class SweepTrial:
             for phase in ("test", "live") if spec.look_ahead else ("test",):
                 means = rows.loc[rows["phase"] == phase, list(METRICS)].mean(skipna=False)
                 result.extra |= {f"{phase}_{name}": value for name, value in means.dropna().items()}
-            result.extra["scores"] = rows[_SCORE_COLUMNS].to_dict("records")
+            level = outcome.spec.wavelet.level if outcome.spec.wavelet and not spec.by_model else None
+            result.extra["scores"] = rows.assign(wavelet_level=level)[_SCORE_COLUMNS].to_dict("records")
             return result
 
         # A fault of the test period must not change the trial's score or its rank.

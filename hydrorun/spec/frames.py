@@ -24,6 +24,8 @@ Frame: TypeAlias = "pd.DataFrame | pd.Series"
 Table: TypeAlias = "str | os.PathLike[str] | Frame"
 """A file, or a frame in its place."""
 
+MARK = b"# A DataFrame, saved by hydrorun\n"
+"""Its first line. Such a table may keep an agency's headings, but not that agency's units or layout."""
 _NAME = "dataframe"
 
 
@@ -76,7 +78,7 @@ def as_file(table: Table, folder: Path | None = None, name: str = _NAME) -> Path
                 f"{type(table).__name__} is not a record. Give a file's name, or a DataFrame or Series with dates."
             )
         return Path(table)
-    content = _as_table(table).to_csv(index=False, lineterminator="\n").encode(errors="replace")
+    content = MARK + _as_table(table).to_csv(index=False, lineterminator="\n").encode(errors="replace")
     stem = re.sub(r"[^\w\- ]+", "-", str(table.attrs.get("name", name)))[:60].strip("- ") or name
     path = (folder or _scratch()).absolute() / hashlib.sha256(content).hexdigest()[:12] / f"{stem}.csv"
     with writing(path, "out"):
@@ -113,6 +115,8 @@ def latest_files(data: "Table | Sequence[Table] | None") -> tuple[list[Path], di
         if is_frame(table):
             section = f"data.join.{i - 1}" if i else "data"
             overruled |= {f"{section}.{key}": None for key in (*keys_overruled(table), "date")}
+            if i == 0 and table.ndim == 1 and table.name is None:  # it can only be the target
+                overruled["data.target"] = None
     return as_files(tables), overruled
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
-from hydrorun.stations.columns import known_unit, with_totals
+from hydrorun.stations.columns import known_unit, same_unit, with_totals
 from hydrorun.stations.processing.gaps import fill
 from hydrorun.stations.processing.join import extended_to, join, on_clock, select
 from hydrorun.stations.processing.resample import resample, summed
@@ -37,13 +37,19 @@ def load_record(spec: DataSpec, utc_offset: int | None = None, to_last_file: boo
     for name in spec.totals or []:
         record.find(name, "data.totals")
 
-    columns = dict(record.columns)
+    columns, notes = dict(record.columns), list(record.notes)
     for name, unit in spec.units.items():
         name = record.find(name, f"data.units.{name}")
+        stated = None if columns[name].total else columns[name].unit  # mm and mm/day are the same rain
+        if stated and known_unit(stated) and known_unit(unit) and not same_unit(stated, unit):
+            notes.append(
+                f"{record.file} has {name} in {stated}, but data.units calls it {unit}. That changes the label, and "
+                "not the values. Unless the file is wrong, remove the key."
+            )
         columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
         if record.step != main.step and name in main.columns:
             columns[name] = summed(columns[name], main.step)
-    return with_fill(replace(record, columns=columns), spec.fill)
+    return with_fill(replace(record, columns=columns, notes=tuple(notes)), spec.fill)
 
 
 def load_inputs(spec: Spec) -> Record:

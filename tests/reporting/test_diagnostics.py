@@ -20,7 +20,8 @@ from tests.helpers import river
 
 CLICKS = """<script>
 const control = (name) => document.querySelector(`[name=${name}]`), seen = [];
-const look = () => seen.push([document.querySelector("output").firstChild.textContent, document.querySelector("canvas").toDataURL().length]);
+const [key, canvas] = ["output", "canvas"].map((tag) => document.querySelector(tag));
+const look = () => seen.push([key.firstChild.textContent, canvas.toDataURL().length]);
 look();
 for (const name of ["log", "flood", "all"]) { control(name).click(); look(); }
 document.title = JSON.stringify(seen);

@@ -50,9 +50,8 @@ def wavelets() -> Iterator[Entry]:
 
 def _key_entry(key: Key) -> Entry:
     text = key.meaning
-    if key.choices:
-        names = [flow_style(each) for each in key.choices]
-        text += f" Takes {listed(names, 'or', most=_MOST_CHOICES)}." if len(names) <= _MOST_CHOICES else ""
+    if 1 < len(key.choices) <= _MOST_CHOICES:
+        text += f" Choices: {listed(map(flow_style, key.choices), 'or', most=_MOST_CHOICES)}."
     if key.default not in (None, [], {}):
         text += f" Default: {flow_style(key.default)}."
     return key.name + f" ({key.of_type})" * bool(key.of_type), text

@@ -118,11 +118,12 @@ def _check_level(spec: WaveletSpec, level: int, record: Record, split: Split) ->
             f"first forecast, and the training period has {training:,}"
         )
     advised = _deepest_level(spec, len(record), training // 2)
-    remedy = f"Use level {advised} or less, or" if advised else "Use a longer record or"
+    remedy = f"Use level {advised} or less" if advised else "Use a longer record"
+    remedy += "" if spec.name in ("haar", "db1") else f"{',' * bool(advised)} or a shorter wavelet such as haar"
     anyway = " wavelet.deep: true allows it, though the ends then shape every value." * bool(
         spec.look_ahead or spec.window
     )
     raise SpecError(
         "wavelet.level",
-        f"{spec.name} at level {level} is too deep {reason}. {remedy} a shorter wavelet such as haar.{anyway}",
+        f"{spec.name} at level {level} is too deep {reason}. {remedy}.{anyway}",
     )

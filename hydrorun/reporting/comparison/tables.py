@@ -108,7 +108,8 @@ def difference_table(comparison: Comparison, group: Group) -> TextTable | None:
         if "p" not in entry.row:
             return ["", "", ("reference" if choices.against else "best") * (entry is block.reference)]
         p = "" if entry.row["obstacle"] else p_text(entry.row["p_adjusted"])
-        return [_span(entry, "RMSE_difference", True), p, entry.row["verdict"]]
+        extra = _span(entry, "RMSE_difference", True) or number(entry.row["RMSE_difference"], True)
+        return [extra, p, entry.row["verdict"]]
 
     groups = [
         [
@@ -133,7 +134,7 @@ def difference_table(comparison: Comparison, group: Group) -> TextTable | None:
     obstacles = {entry.row.get("obstacle") for block in blocks_of(comparison, group) for entry in block.honest} - {None}
     note += f" There is no verdict where {listed(sorted(map(str, obstacles)), 'or')}." * bool(obstacles)
     title = f"Significance of the differences in test RMSE: {group.label}"
-    headings = ["Horizon", "Run", metric, "Extra RMSE", "p", "Verdict"]
+    headings = ["Horizon", "Run", f"{metric} interval", "Extra RMSE", "p", "Verdict"]
     return TextTable(title, headings, list(filter(None, groups)), 2, [note], "significance") if any(groups) else None
 
 

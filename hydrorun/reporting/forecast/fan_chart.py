@@ -50,7 +50,9 @@ def fan_chart(forecast: IssuedForecast, logged: pd.DataFrame, width: float = sty
     title = f"{info['name']}, {issued_text(forecast)}" if width == style.WIDTH else ""
     grid[0, 0].set_title(f"STALE: {title or 'every time forecast is past'}" if forecast.is_stale else title)
     style.date_axis(axes, pd.Series([times[0], times[-2] + (times[-1] - times[-2]) / 2]))
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=round(1.3 * width)))
+    axes.xaxis.set_major_locator(
+        AutoDateLocator(minticks=3, maxticks=round(1.3 * width), interval_multiples=not record.step.whole_days)
+    )
     if record.step.whole_days and not record.step.months:
         axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
     style.legend(figure)

@@ -44,7 +44,7 @@ def outlook_table(forecast: IssuedForecast) -> TextTable:
     ]
     chances = [threshold_text(name, threshold).capitalize() for name, threshold in forecast.thresholds.items()]
     title = f"{with_unit(target['name'], target)}, {issued_text(forecast)}"
-    notes = ["Under a threshold is the chance of passing it."] if chances else []
+    notes = ["A threshold's column gives the chance of passing it."] if chances else []
     return TextTable(title, ["Horizon", "Valid", *values.values(), *chances], [rows], 2, notes)
 
 
@@ -82,10 +82,12 @@ def last_year_sentences(forecast: IssuedForecast) -> list[str]:
 
 def risk(forecast: IssuedForecast) -> tuple[float, str]:
     """The highest chance of passing any threshold at any horizon, and of what; without thresholds, of a high flow."""
+    unit = forecast.table["unit"].iloc[0]
     if not forecast.thresholds:
-        return forecast.chance_of_high_flow, f"above {forecast.run.kind.text(forecast.high_flow)} (highest 5%)"
+        flow = f"{forecast.run.kind.text(forecast.high_flow)} {unit}".rstrip()
+        return forecast.chance_of_high_flow, f"above {flow} (highest 5%)"
     chances = [
-        (float(forecast.table[CHANCE + name].max()), threshold_text(name, threshold))
+        (float(forecast.table[CHANCE + name].max()), threshold_text(name, threshold, unit))
         for name, threshold in forecast.thresholds.items()
     ]
     return max(chances, key=lambda pair: pair[0])

@@ -20,6 +20,10 @@ class Leaky(str):
     """Marks its row as resting on look-ahead."""
 
 
+class Unsure(str):
+    """A finding that is neither good news nor bad."""
+
+
 def emphasis(row: list[str]) -> str:
     kinds = set(map(type, row))
     return "leaky" if Leaky in kinds else "strong" if Strong in kinds else ""

@@ -4,7 +4,7 @@ from base64 import b64encode
 
 import jinja2
 
-from hydrorun.reporting.formats.document import Best, Document, emphasis
+from hydrorun.reporting.formats.document import Best, Document, Unsure, emphasis
 
 
 def environment() -> jinja2.Environment:
@@ -18,6 +18,7 @@ def environment() -> jinja2.Environment:
     environment.filters["base64"] = lambda content: b64encode(content).decode("ascii")
     environment.filters["emphasis"] = emphasis
     environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.tests["unsure"] = lambda sentence: isinstance(sentence, Unsure)
     return environment
 
 

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from hydrorun.reporting.formats.document import Best, Document, TextTable, emphasis, one_line
+from hydrorun.reporting.formats.document import Best, Document, TextTable, Unsure, emphasis, one_line
 from hydrorun.spec.errors import printable
 
 PIPED_WIDTH = 80
@@ -88,7 +88,7 @@ def show_facts(console: Console, title: str, facts: Mapping[str, str]) -> None:
 
 def show_findings(console: Console, findings: list[tuple[str, bool]]) -> None:
     for sentence, bad in findings:
-        say(console, sentence, "bold yellow" if bad else "green")
+        say(console, sentence, "bold yellow" if bad else "" if isinstance(sentence, Unsure) else "green")
     if findings:
         console.print()
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable
 from hydrorun.reporting.sweep.tables import cell_text, short_keys, varying_keys
-from hydrorun.reporting.wording import PERIODS, errors_in, model_text, number, subject
+from hydrorun.reporting.wording import PERIODS, errors_in, inputs_text, model_text, number, subject, transforms_text
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.search import under
@@ -66,7 +66,7 @@ def _means_as_scores(sweep: Sweep) -> pd.DataFrame:
         if len(means):
             parts.append(means.assign(trial=sweep.trials["trial"], phase=phase, look_ahead=look_ahead))
     scores = pd.concat(parts) if parts else pd.DataFrame(columns=["trial", "phase"])
-    return scores.assign(horizon=_ALL_HORIZONS)
+    return scores.assign(horizon=_ALL_HORIZONS, wavelet_level=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,10 +149,24 @@ class _Grid:
             notes.append(f"{share:.0%} of each forecast is the pretrained network's, which reads no lags or wavelets.")
         return notes
 
+    def _about_inputs(self) -> list[str]:
+        """What every trial has, beside that which was swept."""
+        spec = self.best.specs[0]
+        if len(self.best.specs) > 1 or spec["model"]["type"] == "pretrained":
+            return []
+        swept = [key.partition(".")[2] for key in self.keys if under(key, "lags")]
+        lags = {column: each for column, each in spec["lags"].items() if column not in swept}
+        shared = {key: value for key, value in spec.items() if not any(under(each, key) for each in self.keys)}
+        inputs = inputs_text(self.best, shared | {"lags": lags if set(swept) <= set(spec["lags"]) else {}})
+        notes = [f"Every trial {'also ' * bool(swept)}reads {inputs}."] if inputs else []
+        return notes + [f"Transform of {text}." for text in [transforms_text(shared)] if text]
+
     def _notes(self, period: str, horizon: int, scores: pd.DataFrame) -> list[str]:
         criterion = f"{self.sweep.info['judged']} {self.trials['objective'].iloc[0]}"
         over = " over all horizons" * (len(self.best.config["horizons"]) > 1)
-        notes = self._about_model()
+        notes = self._about_model() + self._about_inputs()
+        if "wavelet.level" not in self.keys and (levels := sorted(set(scores["wavelet_level"].dropna()))):
+            notes.append(f"The wavelets are of level {listed(map(int, levels), 'or')}.")
         notes += [
             f"{self.choices.mark} marks the trial that was chosen, by its {criterion}{over} and by no test score."
         ]

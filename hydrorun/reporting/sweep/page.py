@@ -45,7 +45,7 @@ def best_verdict(sweep: Sweep) -> list[Sentence]:
     if sweep.trials["group"].nunique() > 1:
         return []
     sentences = verdict(next(iter(sweep.best.values())))
-    return [(sentence.replace("he model", "he best model", 1), bad) for sentence, bad in sentences]
+    return [(type(text)(text.replace("he model", "he best model", 1)), bad) for text, bad in sentences]
 
 
 def summary(sweep: Sweep, most: int = 10) -> Document:

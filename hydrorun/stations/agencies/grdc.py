@@ -3,7 +3,7 @@
 import re
 
 from hydrorun.spec.errors import counted
-from hydrorun.stations.agencies.helpers import lower_case, rows_below
+from hydrorun.stations.agencies.helpers import lower_case, rows_below, with_added_columns
 from hydrorun.stations.parsing.rows import FLAGS, Sheet
 
 _CORRECTED = "1"
@@ -45,5 +45,6 @@ def grdc(sheet: Sheet) -> bool:
         sheet.note(f"Calculated is used in {counted(corrected, 'row')} where flag 1 says that Original was corrected.")
     if not any("," in cells[1] for _, cells in rows):
         sheet.decimal = "."
-    sheet.rows, sheet.legend = [(sheet.rows[heading][0], ["date", "flow (m³/s)", FLAGS]), *rows], _LEGEND
+    rows.insert(0, (sheet.rows[heading][0], ["date", "flow (m³/s)", FLAGS]))
+    sheet.rows, sheet.legend = with_added_columns(sheet, heading, rows, after=3), _LEGEND
     return True

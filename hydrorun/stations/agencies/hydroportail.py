@@ -1,6 +1,6 @@
 """The files of France's HydroPortail."""
 
-from hydrorun.stations.agencies.helpers import heading_for, lower_case, rows_below
+from hydrorun.stations.agencies.helpers import heading_for, lower_case, rows_below, with_added_columns
 from hydrorun.stations.columns import split_heading, words
 from hydrorun.stations.parsing.rows import FLAGS, Sheet, cell_at
 
@@ -28,5 +28,6 @@ def hydroportail(sheet: Sheet) -> bool:
         flags = " ".join(f"{name}-{cell_at(cells, i)}" for name, i in marks.items() if cell_at(cells, i))
         rows.append((at, [cells[0], cell_at(cells, column), flags]))
     sheet.legend = {f"{name}-{code}": meaning for name, codes in _CODES.items() for code, meaning in codes.items()}
-    sheet.rows = [(line, ["date", heading_for("level" if unit in ("m", "cm", "mm") else "flow", unit), FLAGS]), *rows]
+    titles = ["date", heading_for("level" if unit in ("m", "cm", "mm") else "flow", unit), FLAGS]
+    sheet.rows = with_added_columns(sheet, heading, [(line, titles), *rows], after=column + 1)
     return True

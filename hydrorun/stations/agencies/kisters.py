@@ -1,6 +1,6 @@
 """Exports of KISTERS' software, which many agencies use, each with quality codes of its own."""
 
-from hydrorun.stations.agencies.helpers import heading_for, lower_case, rows_below
+from hydrorun.stations.agencies.helpers import heading_for, lower_case, rows_below, with_added_columns
 from hydrorun.stations.parsing.rows import FLAGS, Sheet, cell_at
 
 
@@ -11,7 +11,8 @@ def heading_row(sheet: Sheet) -> int | None:
 def as_plain_table(sheet: Sheet, heading: int, title: str) -> None:
     """From dates, values and flags under the row `heading`."""
     rows = [(line, [*cells, "", ""][:3]) for line, cells in rows_below(sheet, heading)]
-    sheet.rows = [*sheet.rows[:heading], (sheet.rows[heading][0], ["date", title, FLAGS]), *rows]
+    rows = [(sheet.rows[heading][0], ["date", title, FLAGS]), *rows]
+    sheet.rows = [*sheet.rows[:heading], *with_added_columns(sheet, heading, rows, after=3)]
 
 
 def kisters(sheet: Sheet) -> bool:

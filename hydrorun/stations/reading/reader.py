@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from hydrorun.spec import frames
 from hydrorun.spec.data import DataSpec, FileSpec
 from hydrorun.spec.errors import InputError, counted
 from hydrorun.stations.agencies import recognise
@@ -36,7 +37,9 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     data = data or DataSpec(path=spec.path)
     content, is_date = read_bytes(spec.path, key), partial(looks_like_date, date_format=spec.date_format)
     sheet = read_sheet(content, spec, key)
-    if agency := recognise(sheet):
+    if content.startswith(frames.MARK):
+        del sheet.rows[0]
+    elif agency := recognise(sheet):
         sheet.note(f"read as {agency} data.")
     one_date_a_row(sheet, is_date, spec, data)
     table = keep_rows(read_table(sheet, is_date), spec.where, key)

@@ -178,7 +178,7 @@ class Audit:
             key: lines[key] for key in ("Inputs", "Wavelet", "SSA", "Model", "Models") if key in lines
         }
         if self.as_written == WHOLE and (wavelet := group.runs[CAUSAL].specs[0]["wavelet"]) and wavelet["window"]:
-            facts["Causal"] = f"the dwt of the last {group.first.step.span(wavelet['window'])}"
+            facts["Causal"] = f"the discrete transform of the last {group.first.step.span(wavelet['window'])}"
         if SAME_MEMORY in group.runs and (inputs := design(group.runs[SAME_MEMORY]).get("Inputs")):
             facts["Same memory"] = inputs
         return Document(f"Audit of {self.name}", facts, self.verdict, [table], notes=self.notes)

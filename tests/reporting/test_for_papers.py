@@ -50,7 +50,7 @@ def test_a_score_with_look_ahead_stands_marked_beside_its_live_one_and_is_never_
     assert [row[2] for row in table.rows] == ["look-ahead", "live"] * 2
     assert not any(isinstance(cell, Best) for row in table.rows if emphasis(row) == "leaky" for cell in row)
     assert "LOOK-AHEAD" in table.notes[-1]
-    assert {"Every trial also reads rain 1 lag.", "The wavelets are of level 2."} <= set(table.notes)
+    assert table.notes[0] == "Model: linear. Every trial also reads rain 1 lag. The wavelets are of level 2."
 
 
 @pytest.mark.parametrize("number", [1, 2])

@@ -159,17 +159,18 @@ class _Grid:
         shared = {key: value for key, value in spec.items() if not any(under(each, key) for each in self.keys)}
         inputs = inputs_text(self.best, shared | {"lags": lags if set(swept) <= set(spec["lags"]) else {}})
         notes = [f"Every trial {'also ' * bool(swept)}reads {inputs}."] if inputs else []
-        return notes + [f"Transform of {text}." for text in [transforms_text(shared)] if text]
+        if transforms := transforms_text(shared):
+            notes.append(f"Transform of {transforms}.")
+        return notes
 
     def _notes(self, period: str, horizon: int, scores: pd.DataFrame) -> list[str]:
         criterion = f"{self.sweep.info['judged']} {self.trials['objective'].iloc[0]}"
         over = " over all horizons" * (len(self.best.config["horizons"]) > 1)
-        notes = self._about_model() + self._about_inputs()
+        design = self._about_model() + self._about_inputs()
         if "wavelet.level" not in self.keys and (levels := sorted(set(scores["wavelet_level"].dropna()))):
-            notes.append(f"The wavelets are of level {listed(map(int, levels), 'or')}.")
-        notes += [
-            f"{self.choices.mark} marks the trial that was chosen, by its {criterion}{over} and by no test score."
-        ]
+            design.append(f"The wavelets are of level {listed(map(int, levels), 'or')}.")
+        chosen = f"{self.choices.mark} marks the trial that was chosen, by its {criterion}{over} and by no test score."
+        notes = [" ".join(design), chosen] if design else [chosen]
         if scores["n"].nunique() > 1:
             notes.append(f"The trials are scored on {scores['n'].min():,} to {scores['n'].max():,} samples.")
         baseline = self.best.metrics.query("forecaster == 'persistence'")

@@ -92,6 +92,7 @@ def save_figure(folder: Path | None, name: str, drawing: Drawing, plots: Mapping
         figure = _drawn(drawing) if plots["formats"] else None
         if figure is None:
             return None
+        _fix_layout(figure, plots["dpi"])
         images = {form: _render(figure, form, plots["dpi"]) for form in {"png", *plots["formats"]}}
     if folder:
         for form in plots["formats"]:
@@ -102,6 +103,14 @@ def save_figure(folder: Path | None, name: str, drawing: Drawing, plots: Mapping
 def save_figures(folder: Path | None, drawings: Mapping[str, Drawing], plots: Mapping[str, Any]) -> list[Picture]:
     """Those that apply."""
     return list(filter(None, (save_figure(folder, name, drawing, plots) for name, drawing in drawings.items())))
+
+
+def _fix_layout(figure: Figure, dpi: int) -> None:
+    """Otherwise matplotlib would draw it once to lay it out, and then again, for every format."""
+    figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def _render(figure: Figure, form: str, dpi: int) -> bytes:

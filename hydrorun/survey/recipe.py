@@ -8,7 +8,6 @@ import numpy as np
 
 from hydrorun.spec.document import flow_style
 from hydrorun.spec.errors import InputError, listed
-from hydrorun.spec.shell import quoted
 from hydrorun.stations.columns import is_label, suggests
 from hydrorun.stations.kinds import well_below_zero
 from hydrorun.stations.processing.gaps import unbroken
@@ -128,14 +127,10 @@ def _ask_for_units(recipe: Recipe, record: Record, columns: list[str], has_key: 
     }
     if has_key or not (unknown := {name: unit for name, unit in usual.items() if not record.columns[name].unit}):
         return
-    recipe.lines.append("  # The file states no unit. Put the right ones in the next line, and remove its #.")
-    recipe.lines.append(f"  # units: {flow_style(unknown)}")
-    option = f"--set {quoted(f'data.units={flow_style(unknown)}')}"
-    recipe.notes.insert(
-        0,
-        f"{record.file} states no unit for {listed(unknown)}, so tables and plots will show none. Fill in units in the "
-        f"spec, or give the right ones to init or fit, as in: {option}",
+    recipe.lines.append(
+        "  # The file states no unit. To label tables and plots, correct the next line and remove its #."
     )
+    recipe.lines.append(f"  # units: {flow_style(unknown)}")
 
 
 def _test_period(record: Record) -> tuple[int, float | str]:

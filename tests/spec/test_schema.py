@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 
@@ -98,10 +97,8 @@ def test_inits_spec_points_at_a_schema_that_it_passes_and_asks_for_units(station
     name = re.match(r"# yaml-language-server: \$schema=(.+)", spec.text)[1]
     jsonschema.validate(values_of(spec.text), json.loads((tmp_path / name).read_text(encoding="utf-8")))
     assert values_of(spec.text.replace("# units:", "units:"))["data"]["units"] == {"flow": "m3/s", "rain": "mm"}
-    options = shlex.split(spec.notes[0].partition("as in: ")[2])
-    again = cli("init", station(), "--output", tmp_path / "river.yaml", "--force", *options)
-    assert "units: {flow: m3/s, rain: mm}" in again.stdout
-    assert "no unit" not in again.stdout + again.stderr
+    again = hydrorun.init(station(), spec.path, overrides={"units": "m3/s"}, force=True)
+    assert "no unit" not in again.text
 
 
 @pytest.mark.parametrize(

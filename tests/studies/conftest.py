@@ -20,7 +20,7 @@ budgets: {full: {seeds: 3}}
 @pytest.fixture
 def toy(tmp_path, monkeypatch):
     """A study of its own, and a way to run it on files in a folder. For speed, it has no figures or network."""
-    monkeypatch.setattr(reproduction, "save_figures", lambda results, folder: [])
+    monkeypatch.setattr(reproduction, "write_figures", lambda results, folder: [])
     monkeypatch.setattr(plan, "_recipe", lambda design, horizons, source: plan._control(design))
     study, data = tmp_path / "toy", tmp_path / "data"
     (study / "published").mkdir(parents=True)

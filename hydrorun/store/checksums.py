@@ -28,7 +28,7 @@ def checksums_of(folder: Path) -> dict[str, str]:
 
 def _matches(content: bytes, expected: str) -> bool:
     """Git on Windows may have changed the ends of the lines."""
-    return expected in (checksum(content), checksum(content.replace(b"\r\n", b"\n")))
+    return expected == checksum(content) or expected == checksum(content.replace(b"\r\n", b"\n"))
 
 
 def require_unchanged(folder: Path, info: Mapping[str, Any], name: str, content: bytes) -> None:

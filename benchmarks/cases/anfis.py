@@ -22,7 +22,7 @@ def run(bench: Bench) -> Iterator[Line]:
 
     def ours() -> Timed:
         seconds, forecaster = timed(jang.train)
-        (sample,) = jang.samples(forecaster, ["test"])["test"]
+        (sample,) = jang.metric_samples(forecaster, ["test"])["test"]
         error = np.sqrt(np.mean((sample.observed - sample.forecast) ** 2))
         return seconds / len(forecaster.models[0].history.epochs), error
 

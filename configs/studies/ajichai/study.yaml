@@ -38,7 +38,7 @@ claims:
   - {text: Selection helps, these: '*-GA', beat: ['?ANN-BP', '?ANN-ELM'], pairs: true}
   - {text: The stack is best, these: Stack, beat: [WANN-BP-GA, WANN-ELM-GA, SANN-BP-GA, SANN-ELM-GA]}
 budgets:
-  full: {seeds: 10, minutes: 300}
+  full: {seeds: 10, minutes: 75}
   medium:
     seeds: 5
     minutes: 6

@@ -37,7 +37,7 @@ claims:
   - {text: Wavelets help ANFIS, these: WNF*, beat: ANFIS*-1}
 once: [anfis, wnf]
 budgets:
-  full: {seeds: 3, minutes: 30}
+  full: {seeds: 3, minutes: 40}
   medium:
     seeds: 3
     minutes: 24

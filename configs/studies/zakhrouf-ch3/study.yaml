@@ -46,7 +46,7 @@ claims:
   - {text: Wavelets help, these: [WFFNN, WANFIS], beat: [FFNN, ANFIS], pairs: true}
   - {text: WANFIS is best, these: WANFIS, beat: [WFFNN, FFNN, ANFIS]}
 budgets:
-  full: {seeds: 3, minutes: 700}
+  full: {seeds: 3, minutes: 420}
   medium:
     seeds: 3
     minutes: 12

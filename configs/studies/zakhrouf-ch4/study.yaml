@@ -41,7 +41,7 @@ families: {GRU: '* GRU', LSTM: '* LSTM', Elman: '* Elman', Plain network: '* FFN
 claims:
   - {text: GRU is best, these: '* GRU', beat: ['* FFNN', '* Elman', '* LSTM']}
 budgets:
-  full: {seeds: 3, minutes: 2400}
+  full: {seeds: 3, minutes: 2600}
   medium:
     seeds: 3
     minutes: 12

@@ -38,7 +38,7 @@ horizon: 3
 claims:
   - {text: Wavelets help, these: WFFNN, beat: [FFNN, ANFIS]}
 budgets:
-  full: {seeds: 3, minutes: 8000}
+  full: {seeds: 3, minutes: 5200}
   medium:
     seeds: 3
     minutes: 9

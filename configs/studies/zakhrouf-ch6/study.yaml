@@ -42,7 +42,7 @@ claims:
   - {text: Wavelets help, these: WFFNN *, beat: FFNN *, pairs: true}
   - {text: MISMO is best, these: WFFNN MISMO, beat: [WFFNN MISO, WFFNN MIMO]}
 budgets:
-  full: {seeds: 3, minutes: 1700}
+  full: {seeds: 3, minutes: 1600}
   medium:
     seeds: 3
     minutes: 7

@@ -35,7 +35,7 @@ claims:
   - {text: GA beats descent, these: R-ANFIS(GL), beat: R-ANFIS(SL)}
 once: [anfis-sl]
 budgets:
-  full: {seeds: 3, minutes: 50}
+  full: {seeds: 3, minutes: 40}
   medium:
     seeds: 3
     minutes: 1

@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import nbclient
@@ -39,7 +40,9 @@ def run(command: list[str], folder: Path) -> None:
 def run_notebook(path: Path) -> None:
     """Leaves it with its outputs. Any error in a cell is raised."""
     notebook = nbformat.read(path, as_version=4)
-    nbclient.execute(notebook, cwd=str(path.parent), config=Config(KernelManager={"transport": "ipc"}))
+    with tempfile.TemporaryDirectory() as sockets:  # so that the kernel opens no port
+        config = Config(KernelManager={"transport": "ipc", "ip": f"{sockets}/kernel"})
+        nbclient.execute(notebook, cwd=str(path.parent), config=config)
     nbformat.write(notebook, path)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):

@@ -18,7 +18,7 @@ FIGURES = {
 }
 PAGES = {
     "run-page": ("forecast-example/gauges/*/report.html", 960, 650),
-    "bulletin": ("forecast-example/bulletin.html", 620, 1010),
+    "bulletin": ("forecast-example/bulletin.html", 620, 1025),
 }
 """Each with the width and height of the window."""
 FORECAST = """

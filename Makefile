@@ -18,7 +18,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 demo: $(INSTALLED)
 	$(BIN)/hydrorun fit configs/fulda.yaml
 
-# The tests share the cores among processes, so numpy has one thread in each.
+# The tests share the cores among processes, so each has one thread.
 test: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 

@@ -1,7 +1,6 @@
 import gc
 
 import pytest
-import torch
 from hypothesis import HealthCheck, settings
 
 from tests.helpers import river
@@ -15,7 +14,6 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     gc.freeze()  # or Python would keep searching torch and every test for garbage
     gc.set_threshold(100_000)
-    torch.set_num_threads(2)  # as users have several, so that a training that does not keep to one shows
 
 
 @pytest.fixture(autouse=True)

@@ -29,9 +29,12 @@ def test_choosing_a_device(monkeypatch):
 
 
 def test_the_callers_threads_and_random_state_are_left_alone(station):
+    threads = torch.get_num_threads()
+    torch.set_num_threads(2)  # with one, a count that was not restored would not show
     before = torch.get_num_threads(), torch.get_rng_state()
     tables(station(), model="lstm", optimizer={"epochs": 1})
     assert torch.get_num_threads() == before[0]
+    torch.set_num_threads(threads)
     assert torch.equal(torch.get_rng_state(), before[1])
 
 

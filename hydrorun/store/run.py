@@ -167,6 +167,18 @@ class Run:
         except (OSError, ValueError, KeyError, AttributeError):
             raise damaged(path, "it cannot be read as JSON") from None
 
+    @property
+    def test_series(self) -> pd.DataFrame:
+        """The rows of `series` from the start of the test period on."""
+        start = pd.Timestamp(self.info["periods"]["test"][0])
+        rows: pd.DataFrame = self.series[self.series["time"] >= start]
+        return rows
+
+    def forecasts_of(self, phase: str, horizon: int) -> pd.DataFrame:
+        """The rows of `forecasts` in one phase and at one horizon."""
+        table = self.forecasts
+        return table[(table["phase"] == phase) & (table["horizon"] == horizon)]
+
     def checked_bytes(self, name: str) -> bytes:
         """One of the run's files, if it is as the run wrote it."""
         content = (self.folder / name).read_bytes()

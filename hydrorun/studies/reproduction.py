@@ -105,7 +105,7 @@ class Reproduction:
         return figure_named(name, drawings(self.results), style)
 
     def _repr_html_(self) -> str:
-        return html.fragment(replace(self.document, details=[]))
+        return html.fragment(self.document)
 
     def write(self) -> None:
         (self.folder / "specs").mkdir(parents=True, exist_ok=True)

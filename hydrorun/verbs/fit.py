@@ -32,9 +32,8 @@ def fit(
 
     `overrides` replaces dotted keys, as in `{"lags.flow": 8}`. A DataFrame may stand for any file.
 
-    Trials and folds run in `jobs` processes, or on the
-    Dask cluster at `scheduler`. Raises `InputError` when the spec or the data are at fault, and `RunError` when
-    training or writing fails.
+    Trials and folds run in `jobs` processes, or on the Dask cluster at `scheduler`. Raises `InputError` when the spec
+    or the data are at fault, and `RunError` when training or writing fails.
     """
     started = time.perf_counter()
     progress = progress or Progress()

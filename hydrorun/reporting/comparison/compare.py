@@ -54,8 +54,7 @@ class Entry:
     @cached_property
     def own(self) -> pd.DataFrame:
         """Its forecasts, by valid time."""
-        table = self.run.forecasts
-        rows: pd.DataFrame = table[(table["phase"] == self.row["phase"]) & (table["horizon"] == self.row["horizon"])]
+        rows = self.run.forecasts_of(self.row["phase"], self.row["horizon"])
         column = "forecast" if self.row["forecaster"] == "model" else self.row["forecaster"]
         return rows.assign(forecast=rows[column]).set_index("valid").sort_index()
 

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -62,7 +61,7 @@ class Lines:
 
 def hydrographs(lines: Lines) -> Figure:
     run = lines.group.first
-    series = run.series[run.series["time"] >= pd.Timestamp(run.info["periods"]["test"][0])].reset_index(drop=True)
+    series = run.test_series.reset_index(drop=True)
     peak, span = int(series["observed"].argmax()), flood_span(run.step)
     views = (series, series.iloc[max(0, peak - span) : peak + span + 1])
     count = len(lines.few)

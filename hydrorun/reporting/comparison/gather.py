@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from hydrorun.reporting.comparison.naming import distinct_names
 from hydrorun.reporting.wording import design, period, subject
 from hydrorun.scoring.metrics import METRICS
@@ -41,7 +39,7 @@ class Group:
 
 def _tested(run: Run) -> tuple[str, ...]:
     """Runs are alike by what they forecast, whatever their files are called."""
-    values = run.series.loc[run.series["time"] >= pd.Timestamp(run.info["periods"]["test"][0]), "observed"]
+    values = run.test_series["observed"]
     digest = hashlib.sha256(values.fillna(-1).to_numpy(dtype="float32").tobytes()).hexdigest()
     return run.info["step"], period(run, "test"), digest
 

@@ -70,11 +70,11 @@ def _rule(cell: _Cell, sides: dict[str, int]) -> None:
 
 
 def _fill(row: _Row, texts: list[str], table: TextTable, most_decimals: list[int], rules: dict[str, int]) -> None:
-    is_leaky = emphasis(texts) == "leaky"
+    is_leaky, is_short = emphasis(texts) == "leaky", sum(map(len, table.groups)) <= _KEPT_TOGETHER
     for i, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
         paragraph, is_number = cell.paragraphs[0], i >= table.labels
         paragraph._p.style = "Tabletext"  # by its identifier: python-docx would search every style for the name
-        paragraph.paragraph_format.keep_with_next = len(table.rows) <= _KEPT_TOGETHER
+        paragraph.paragraph_format.keep_with_next = is_short
         run = paragraph.add_run(one_line(with_minus_signs(text) if is_number else text))
         run.bold, run.italic = isinstance(text, Best) or None, is_leaky or None
         if is_number:

@@ -14,11 +14,6 @@ _LEAST_ERRORS = 20
 _USUAL_LAGS = 30
 
 
-def _rows(run: Run, phase: str, horizon: int) -> pd.DataFrame:
-    table = run.forecasts
-    return table[(table["phase"] == phase) & (table["horizon"] == horizon)]
-
-
 def _duration_curve(values: pd.Series) -> tuple[Array, Array]:
     """The percentage of the time for which each value is reached, by Weibull's rank / (n + 1); and the values."""
     return 100 * np.arange(1, len(values) + 1) / (len(values) + 1), np.sort(values.to_numpy(dtype=float))[::-1]
@@ -28,10 +23,10 @@ def flow_duration(run: Run) -> Figure:
     horizons = style.shown_horizons(run)
     figure, grid = style.new_figure(1, len(horizons), 3.0, min(style.WIDTH, 2.4 * len(horizons) + 2), sharey=True)
     for axes, horizon in zip(grid[0], horizons, strict=True):
-        observed = _rows(run, honest_phase(run), horizon)["observed"]
+        observed = run.forecasts_of(honest_phase(run), horizon)["observed"]
         axes.plot(*_duration_curve(observed), color=style.OBSERVED, linewidth=1.6, label="Observed")
         for phase, label, colour in style.forecast_lines(run):
-            axes.plot(*_duration_curve(_rows(run, phase, horizon)["forecast"]), color=colour, label=label)
+            axes.plot(*_duration_curve(run.forecasts_of(phase, horizon)["forecast"]), color=colour, label=label)
         axes.set(title=style.lead(run, horizon), xlabel="Time exceeded (%)", xlim=(-2, 100))
     first, flowing = grid[0, 0], observed[observed > 0]
     first.set_ylabel(quantity(run.info["target"]))
@@ -47,7 +42,7 @@ def residual_autocorrelation(run: Run) -> Figure | None:
     """Of the honest forecasts; None if their errors are too few, or all alike."""
     errors = {}
     for horizon in style.shown_horizons(run):
-        rows = _rows(run, honest_phase(run), horizon).set_index("valid")
+        rows = run.forecasts_of(honest_phase(run), horizon).set_index("valid")
         errors[horizon] = (rows["observed"] - rows["forecast"]).reindex(run.series["time"])
     errors = {
         horizon: each.loc[each.first_valid_index() : each.last_valid_index()]

@@ -32,8 +32,7 @@ def _panels(run: Run) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]
             mark = (", live" if phase == "live" else ", look-ahead") * run.look_ahead
             for axes, horizon in zip(row, horizons, strict=True):
                 axes.set_title(style.lead(run, horizon) + mark)
-                table = run.forecasts
-                yield axes, table[(table["phase"] == phase) & (table["horizon"] == horizon)], colour
+                yield axes, run.forecasts_of(phase, horizon), colour
                 axes.label_outer()
                 axes.locator_params(nbins=5)
                 axes.ticklabel_format(scilimits=(-3, 5))

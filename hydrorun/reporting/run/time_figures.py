@@ -15,13 +15,11 @@ from hydrorun.store.run import Run
 
 def forecast_at(run: Run, phase: str, horizon: int, times: pd.Series, column: str = "forecast") -> np.ndarray:
     """NaN where there is no forecast, so that lines break at gaps."""
-    table = run.forecasts
-    rows = table[(table["phase"] == phase) & (table["horizon"] == horizon)]
-    return rows.set_index("valid")[column].reindex(times).to_numpy()
+    return run.forecasts_of(phase, horizon).set_index("valid")[column].reindex(times).to_numpy()
 
 
 def hydrograph(run: Run) -> Figure:
-    series = run.series[run.series["time"] >= pd.Timestamp(run.info["periods"]["test"][0])]
+    series = run.test_series
     times, horizons = series["time"], style.shown_horizons(run)
     heights = [0.8] * ("rain" in series) + [1.8 if len(horizons) > 1 else 2.6] * len(horizons)
     figure, grid = style.new_figure(len(heights), 1, sum(heights) + 0.8, sharex=True, height_ratios=heights)

@@ -43,7 +43,7 @@ def _horizon(run: Run, horizon: int, times: pd.Series) -> dict[str, Any]:
 
 def zoomable_hydrograph(run: Run) -> dict[str, Any]:
     """The test period at every step, with the forecasts of up to three horizons."""
-    series = run.series[run.series["time"] >= pd.Timestamp(run.info["periods"]["test"][0])]
+    series = run.test_series
     times, observed, step = series["time"], series["observed"].to_numpy(), run.step
     return {
         "start": (times.iloc[0] - pd.Timestamp(0).as_unit("s")) / pd.Timedelta(seconds=1) * 1000,

@@ -37,7 +37,7 @@ _FORMS = {
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAY = re.compile(r"^[^\W\d]{2,13}(-feira)?\.?,? (?=\d\d?\D+\w+\D+\d{2,4}$|[^\W\d]{3,}\.? \d|\d{4}-)")
 _COMPACT = re.compile(r"(.{8,30})[-T /_:](\d\d)(\d\d)(\d\d)?(Z?)")
-_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 """So common that it is worth a shortcut."""
 _MOST_FORMS = 3
 
@@ -52,7 +52,7 @@ class Dates:
 
 def _plain(day: str) -> str:
     """A day with single spaces between its fields, and any month's name as three English letters."""
-    if _ISO_DAY.fullmatch(day):
+    if ISO_DAY.fullmatch(day):
         return day.replace("-", " ")
     if re.fullmatch(r"\d+[.,]\d+|[\d ,.]+,\d+|\d+,[\d,.]+", day):
         return ""
@@ -76,7 +76,7 @@ def _is_whole_day(day: str) -> bool:
 
 def _split(cell: str) -> tuple[str, ...]:
     """The day, and the five fields of `CLOCK`."""
-    if _ISO_DAY.fullmatch(cell):
+    if ISO_DAY.fullmatch(cell):
         return cell, "", "", "", "", ""
     if (compact := _COMPACT.fullmatch(cell)) and _is_whole_day(compact[1]):
         return *compact.groups("")[:4], "", compact[5]

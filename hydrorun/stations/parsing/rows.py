@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from hydrorun.spec.errors import InputError
+from hydrorun.stations.cells.dates import ISO_DAY
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.parsing.aligned import with_cells_marked
 
@@ -15,7 +16,6 @@ SAMPLE_ROWS = 1000
 MAX_COLUMNS = 5000
 FLAGS = "(flags)"
 """Heads the flags of the column before it, where an agency's format or a layout has set them beside their values."""
-_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 Row = tuple[int, list[str]]
@@ -51,7 +51,7 @@ class Sheet:
     def find(self, test: Callable[[list[str]], object]) -> int | None:
         """The position of the first row near the top that passes a test. One that opens with an ISO date is data."""
         for position, (_, cells) in enumerate(self.rows[:SAMPLE_ROWS]):
-            if not _ISO_DAY.match(cells[0]) and test(cells):
+            if not ISO_DAY.match(cells[0]) and test(cells):
                 return position
         return None
 

@@ -184,3 +184,10 @@ def test_every_kind_of_result_gives_a_figure(run):
 def test_a_figure_that_cannot_be_had_is_explained(run, arguments, message):
     with pytest.raises(hydrorun.InputError, match=message):
         run.plot(*arguments)
+
+
+def test_the_latest_files_may_come_from_any_iterable(run, station):
+    file = station()
+    pd.testing.assert_frame_equal(
+        hydrorun.forecast(run, file.parent.glob("*.csv")).table, hydrorun.forecast(run, file).table
+    )

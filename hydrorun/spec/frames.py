@@ -11,7 +11,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
@@ -92,6 +92,12 @@ def is_temporary(path: Path) -> bool:
     return bool(_scratch.cache_info().currsize) and path.is_relative_to(_scratch())
 
 
+def one_or_many(given: Any) -> list[Any]:
+    """The items of a list, or of any other iterable; or one file or frame alone."""
+    is_one = isinstance(given, str | os.PathLike) or is_frame(given) or not isinstance(given, Iterable)
+    return [given] if is_one else list(given)
+
+
 def as_files(tables: Sequence[Table], folder: Path | None = None) -> list[Path]:
     """Of several frames, each has a name of its own."""
     return [as_file(each, folder, _NAME + f"-{i + 1}" * (len(tables) > 1)) for i, each in enumerate(tables)]
@@ -109,7 +115,7 @@ def keys_overruled(frame: Frame) -> dict[str, None]:
 
 def latest_files(data: "Table | Sequence[Table] | None") -> tuple[list[Path], dict[str, None]]:
     """The `data` of `forecast` and `verify` as files; and the keys of the run's spec that do not hold for them."""
-    tables: list[Any] = [] if data is None else list(data) if isinstance(data, list | tuple) else [data]
+    tables = [] if data is None else one_or_many(data)
     overruled: dict[str, None] = {}
     for i, table in enumerate(tables):
         if is_frame(table):

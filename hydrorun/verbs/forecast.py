@@ -15,7 +15,7 @@ from hydrorun.operation.timing import parse_age
 from hydrorun.reporting.forecast.tables import by_risk
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.errors import InputError, listed
-from hydrorun.spec.frames import Table, as_file, as_files, is_frame, latest_files
+from hydrorun.spec.frames import Table, as_file, as_files, latest_files, one_or_many
 from hydrorun.spec.operation import Threshold, Thresholds
 from hydrorun.spec.origin import explain
 from hydrorun.stations.parsing.text import station_name
@@ -92,7 +92,7 @@ def forecast(
 
 
 def _runs_and_files(given: Any) -> list[Path | Run | Sweep]:
-    each = [given] if isinstance(given, str | os.PathLike | Run | Sweep) or is_frame(given) else list(given)
+    each = one_or_many(given)
     files = iter(as_files([one for one in each if not isinstance(one, Run | Sweep)]))
     return [one if isinstance(one, Run | Sweep) else next(files) for one in each]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hydrorun.forecasting.progress import Progress
 from hydrorun.spec.errors import InputError, listed
-from hydrorun.spec.frames import Table, as_file, as_files
+from hydrorun.spec.frames import Table, as_file, as_files, one_or_many
 from hydrorun.spec.shell import quoted
 from hydrorun.store import layout
 from hydrorun.studies.files import Files, NoRecord, named_records
@@ -117,7 +117,7 @@ def _record_files(record: Any, frames: Path) -> list[str]:
     """Each as FILE or NAME=FILE."""
     if isinstance(record, Mapping):
         return [f"{name}={as_file(table, frames, name)}" for name, table in record.items()]
-    return [str(file) for file in as_files(record if isinstance(record, list | tuple) else [record], frames)]
+    return [str(file) for file in as_files(one_or_many(record), frames)]
 
 
 def _budget(budget: str | None, quick: bool) -> str:

@@ -16,7 +16,7 @@ from hydrorun.reporting.formats.document import Document
 from hydrorun.reporting.formats.html import fragment
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.errors import InputError, counted, describe_failure, one_of_many
-from hydrorun.spec.frames import Table, latest_files
+from hydrorun.spec.frames import Table, latest_files, one_or_many
 from hydrorun.store.run import Run
 from hydrorun.store.sweep import Sweep
 
@@ -54,7 +54,7 @@ def verify(
 
     The arguments are those of `forecast`. In a folder of runs, the logs of all the runs of one name count together.
     """
-    given = [run] if isinstance(run, str | os.PathLike | Run | Sweep) else list(run)
+    given = one_or_many(run)
     files, overruled = latest_files(data)
     keys = overruled | data_keys(overrides)
     gauges = find_gauges(given)

@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PEERS := benchmarks/peers/.venv
 
-.PHONY: install demo test wheel lowest pictures reproduce bench lint format
+.PHONY: install demo test mutants wheel lowest pictures reproduce bench lint format
 
 install: $(INSTALLED)
 
@@ -21,6 +21,10 @@ demo: $(INSTALLED)
 # The tests share the cores among processes, so each has one thread.
 test: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# MUTANTS may have options, such as --count 20 --seed 3 hydrorun/scoring.
+mutants: $(INSTALLED)
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.mutation $(MUTANTS)
 
 wheel: $(INSTALLED)
 	.ci/wheel

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.bench import FULDA, Bench, Line
 from benchmarks.cases import anfis, anfis_ga, gauges, growth, levenberg, recipe, scaling, search, stacks, startup, sweep
-from hydrorun.models.device import computing
+from hydrorun.core.device import computing
 
 CASES = {
     "levenberg": levenberg.run,

@@ -15,10 +15,10 @@ import pandas as pd
 
 import hydrorun
 from benchmarks.bench import FULDA, Bench
+from hydrorun.api.pretraining import Pretraining
 from hydrorun.pretraining.rivers import files_of
 from hydrorun.spec.loading import load_pretrain_spec
 from hydrorun.stations.parsing.text import station_name
-from hydrorun.workflows.pretraining import Pretraining
 
 HORIZONS = [1, 3]
 

@@ -10,24 +10,23 @@ from typing import TYPE_CHECKING, Any
 from hydrorun.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from hydrorun.forecasting.progress import Progress
-    from hydrorun.spec.errors import HydrorunError, InputError, RunError
-    from hydrorun.store.run import Run, load_run
-    from hydrorun.store.sweep import Sweep, load_sweep
-    from hydrorun.verbs.audit import audit
-    from hydrorun.verbs.compare import compare
-    from hydrorun.verbs.examples import examples
-    from hydrorun.verbs.fit import fit
-    from hydrorun.verbs.forecast import forecast
-    from hydrorun.verbs.init import init
-    from hydrorun.verbs.inspect import inspect
-    from hydrorun.verbs.pretrain import pretrain
-    from hydrorun.verbs.report import report
-    from hydrorun.verbs.reproduce import reproduce
-    from hydrorun.verbs.resume import resume
-    from hydrorun.verbs.schema import schema
-    from hydrorun.verbs.sweep import sweep
-    from hydrorun.verbs.verify import verify
+    from hydrorun.api.audit import audit
+    from hydrorun.api.compare import compare
+    from hydrorun.api.examples import examples
+    from hydrorun.api.fit import fit
+    from hydrorun.api.forecast import forecast
+    from hydrorun.api.init import init
+    from hydrorun.api.inspect import inspect
+    from hydrorun.api.pretrain import pretrain
+    from hydrorun.api.report import report
+    from hydrorun.api.reproduce import reproduce
+    from hydrorun.api.results import Run, Sweep, load_run, load_sweep
+    from hydrorun.api.resume import resume
+    from hydrorun.api.schema import schema
+    from hydrorun.api.sweep import sweep
+    from hydrorun.api.verify import verify
+    from hydrorun.core.errors import HydrorunError, InputError, RunError
+    from hydrorun.core.progress import Progress
 
 __all__ = [
     "HydrorunError",
@@ -56,28 +55,28 @@ __all__ = [
 ]
 
 _HOMES = {
-    "HydrorunError": "spec.errors",
-    "InputError": "spec.errors",
-    "RunError": "spec.errors",
-    "Progress": "forecasting.progress",
-    "Run": "store.run",
-    "load_run": "store.run",
-    "Sweep": "store.sweep",
-    "load_sweep": "store.sweep",
-    "sweep": "verbs.sweep",
-    "resume": "verbs.resume",
-    "fit": "verbs.fit",
-    "forecast": "verbs.forecast",
-    "verify": "verbs.verify",
-    "pretrain": "verbs.pretrain",
-    "init": "verbs.init",
-    "inspect": "verbs.inspect",
-    "report": "verbs.report",
-    "compare": "verbs.compare",
-    "examples": "verbs.examples",
-    "schema": "verbs.schema",
-    "audit": "verbs.audit",
-    "reproduce": "verbs.reproduce",
+    "HydrorunError": "core.errors",
+    "InputError": "core.errors",
+    "RunError": "core.errors",
+    "Progress": "core.progress",
+    "Run": "api.results",
+    "load_run": "api.results",
+    "Sweep": "api.results",
+    "load_sweep": "api.results",
+    "sweep": "api.sweep",
+    "resume": "api.resume",
+    "fit": "api.fit",
+    "forecast": "api.forecast",
+    "verify": "api.verify",
+    "pretrain": "api.pretrain",
+    "init": "api.init",
+    "inspect": "api.inspect",
+    "report": "api.report",
+    "compare": "api.compare",
+    "examples": "api.examples",
+    "schema": "api.schema",
+    "audit": "api.audit",
+    "reproduce": "api.reproduce",
 }
 
 

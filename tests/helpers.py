@@ -1,55 +1,20 @@
-from pathlib import Path
-
 import numpy as np
-import pandas as pd
 import torch
 from torch.utils._python_dispatch import TorchDispatchMode
 from typer.testing import CliRunner
 
 from hydrorun.cli.app import app
+from hydrorun.core.device import computing
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.models.base import TrainingJob
-from hydrorun.models.device import computing
 from hydrorun.models.registry import create_model
-from hydrorun.spec.data import DataSpec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.models import ModelSpec
 from hydrorun.stations.loading import load_inputs, load_record
-from hydrorun.store.model import load_forecaster
+from hydrorun.store.model import load_model
 
-ROOT = Path(__file__).parent.parent
-FULDA = ROOT / "data" / "fulda.csv"
-FIXTURES = Path(__file__).parent / "fixtures"
 STRATEGIES = ["miso", "mimo", "mismo", "recursive", "recurrent"]
 NO_PLOTS = {"plots": {"formats": []}}
-
-
-def river(steps=600, freq="D", seed=0):
-    """A linear reservoir fed by seasonal showers, which reach the gauge one step later."""
-    rng = np.random.default_rng(seed)
-    dates = pd.date_range("2001-01-01", periods=steps, freq=freq)
-    wet = 0.35 + 0.2 * np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365)
-    rain = np.round(rng.exponential(6, steps) * (rng.random(steps) < wet), 1)
-    flow = np.full(steps, 5.0)
-    for t in range(1, steps):
-        flow[t] = 0.2 + 0.8 * flow[t - 1] + 0.3 * rain[t - 1] + 0.1 * rain[t] + 0.05 * rng.random()
-    return pd.DataFrame({"date": dates, "flow": flow.round(4), "rain": rain})
-
-
-def archive_of(frame, leads=4, error=0.3, seed=0):
-    """Forecasts of a frame's rain from every step, right on average."""
-    issue, lead = (each.ravel() for each in np.mgrid[: len(frame) - leads, 1 : leads + 1])
-    noise = np.exp(error * np.random.default_rng(seed).normal(size=len(issue)) - error**2 / 2)
-    dates, rain = frame["date"].to_numpy(), frame["rain"].to_numpy()
-    return pd.DataFrame({"issued": dates[issue], "valid": dates[issue + lead], "rain": rain[issue + lead] * noise})
-
-
-def series(values, freq="D", **others):
-    return pd.DataFrame({"date": pd.date_range("2001-01-01", periods=len(values), freq=freq), "flow": values, **others})
-
-
-def record_of(path, **keys):
-    return load_record(DataSpec.model_validate({"path": path, **keys}))
 
 
 def experiment(path, data=None, **keys):
@@ -98,7 +63,7 @@ class LargestTensor(TorchDispatchMode):
 
 def assert_model_gives_stored_forecasts(run):
     """The stored model, on the record cut at an issue time, repeats the stored forecast."""
-    forecaster, data = load_forecaster(run), load_spec(run.folder / "config.yaml")[0].data
+    forecaster, data = load_model(run).forecaster, load_spec(run.folder / "config.yaml")[0].data
     stored = run.forecasts[run.forecasts["phase"] == ("live" if run.look_ahead else "test")]
     for issued in stored["issued"].iloc[[0, 20]]:
         record = load_record(data.model_copy(update={"end": issued.isoformat()}))

@@ -6,9 +6,9 @@ import pytest
 import yaml
 
 import hydrorun
-from tests.helpers import ROOT
+from tests.records import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "hydrorun/models/weights/README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "hydrorun/network/design1/README.md"]
 
 
 def anchors(page):

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 import hydrorun
 from hydrorun.evaluation.outcome import BASELINES
-from hydrorun.features.river.inputs import river_inputs
-from hydrorun.forecasting.run_forecaster import RunForecaster
-from tests.helpers import NO_PLOTS, STRATEGIES, archive_of, river, scores, series, tables
+from hydrorun.forecasting import storing
+from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.network.design1.inputs import river_inputs
+from tests.helpers import NO_PLOTS, STRATEGIES, scores, tables
+from tests.records import archive_of, river, series
 
 RECORDS = {  # resample: the file's step, its length, and whether training spans a year
     None: ("D", 800, True),
@@ -162,7 +164,7 @@ def test_the_check_catches_a_network_that_reads_the_whole_records_mean(station, 
     def leaky(flow, rain, temp):
         return river_inputs(flow, 3 * rain / np.nanmean(rain), temp)
 
-    monkeypatch.setattr("hydrorun.features.blocks._river_inputs", leaky)
+    monkeypatch.setattr("hydrorun.network.design1.design._cached_inputs", leaky)
     with pytest.raises(AssertionError, match="are different"):
         assert_service_ignores_the_future(station, tmp_path, (SERVICE[0] | {"model": "pretrained"}, *SERVICE[1:]))
 
@@ -176,12 +178,10 @@ def test_the_check_catches_the_weather_that_came(station, tmp_path):
 
 
 def test_the_check_catches_a_refitted_model_used_too_early(station, tmp_path, monkeypatch):
-    restore = RunForecaster.restore
+    def too_early(*arguments):
+        return replace(Forecaster(*arguments), refitted_at=pd.Timestamp("2001-01-01"))
 
-    def too_early(*stored):
-        return replace(restore(*stored), refitted_at=pd.Timestamp("2001-01-01"))
-
-    monkeypatch.setattr(RunForecaster, "restore", too_early)
+    monkeypatch.setattr(storing, "Forecaster", too_early)
     with pytest.raises(AssertionError, match="are different"):
         assert_service_ignores_the_future(station, tmp_path, SERVICE)
 

@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 
 import hydrorun
 from hydrorun.spec import frames
-from tests.helpers import FIXTURES, NO_PLOTS, archive_of, river
+from tests.helpers import NO_PLOTS
+from tests.records import FIXTURES, archive_of, river
 
 SPEC = {"model": "linear", "lags": {"flow": 2, "rain": 2}, "horizons": [1, 2], **NO_PLOTS}
 SHAPES = {

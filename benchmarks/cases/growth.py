@@ -15,7 +15,7 @@ from benchmarks.cases.scaling import GIGABYTE, USUAL, hourly_river
 
 GAUGES, ISSUED, LEADS = 10, 30, 3
 _CALL = """
-import json, resource, sys, time, hydrorun, hydrorun.workflows.search
+import json, resource, sys, time, hydrorun, hydrorun.api.searching
 verb, arguments, keys = json.loads(sys.argv[1])
 started = time.perf_counter()
 result = getattr(hydrorun, verb)(*arguments, **keys)

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 import hydrorun
 from benchmarks.bench import Bench, Line, Timed, experiment, in_turns, timed
-from hydrorun.features.cache import forget
+from hydrorun.core.cache import forget
 
 USUAL, LONG, ROUNDS = 3_650, 300_000, 5
 GIGABYTE = 1e9

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 
 
 def _key_names(incomplete: str) -> list[str]:

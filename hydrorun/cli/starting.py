@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrorun.cli.output.console import fail_for
-from hydrorun.spec.errors import InputError, one_of_many
+from hydrorun.core.errors import InputError, one_of_many
 
 
 def run_or_resume(
@@ -27,7 +27,7 @@ def run_or_resume(
     if not folder and not spec:
         raise InputError(f"Name a spec file, as in: hydrorun {verb.__name__} river.yaml")
     if folder:
-        from hydrorun.verbs.resume import resume
+        from hydrorun.api.resume import resume
 
         verb = resume
     with ConsoleProgress() as progress:

@@ -3,11 +3,11 @@
 import numpy as np
 import torch
 
-from hydrorun.features.arrays import Array, at
-from hydrorun.features.blocks import terms_of
+from hydrorun.core.arrays import Array, at
+from hydrorun.core.progress import Progress
+from hydrorun.features.inputs import terms_of
 from hydrorun.features.seasons import season_of, seasonal_mean
-from hydrorun.forecasting.forecaster import Forecaster, training_view
-from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.part import Lesson, Part, training_view
 from hydrorun.forecasting.splits import Split
 from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.experiment import Spec
@@ -46,4 +46,4 @@ def linear(spec: Spec, record: Record, split: Split, device: torch.device) -> Ar
         }
     )
     view = training_view(plain, record, split)
-    return Forecaster.fit(view, split, device, Progress()).forecast(view)
+    return np.asarray(Part.fit(Lesson(view, split), device, Progress()).by_seed(view)[0])

@@ -1,30 +1,38 @@
-"""An experiment's error models: which samples they are fitted on, and the distribution of each forecast."""
+"""An experiment's uncertainty: which samples it is set on, and the distribution that it gives each scored forecast."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from hydrorun.core.arrays import Array, Mask
+from hydrorun.core.errors import SpecError
+from hydrorun.core.wording import counted
 from hydrorun.evaluation.samples import UsableSamples
-from hydrorun.features.arrays import Array
-from hydrorun.features.weather import as_issued, as_observed, for_calibration, only_with_weather
+from hydrorun.evaluation.tables import PhaseForecasts
+from hydrorun.features.weather import for_calibration
 from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.forecasts import Forecasts, spread_over
+from hydrorun.forecasting.part import Part
+from hydrorun.forecasting.uncertainty.base import TrackRecord, Uncertainty
 from hydrorun.forecasting.uncertainty.cases import Cases
+from hydrorun.forecasting.uncertainty.conformal import ConformalUncertainty
 from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
-from hydrorun.forecasting.uncertainty.error_model import ErrorModel, ErrorModels
-from hydrorun.forecasting.uncertainty.intervals import fewest_samples
-from hydrorun.forecasting.uncertainty.network import network_distribution, stretches
-from hydrorun.spec.errors import SpecError, counted
+from hydrorun.forecasting.uncertainty.error_model import ErrorModel
+from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
+from hydrorun.forecasting.uncertainty.network import own_uncertainty
 from hydrorun.spec.experiment import percent
-from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, Step
 
-_WINDOW_STEPS = (120, 8760)
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 120, 8760
 _MOST_LIVE = 2000
-"""The latest training samples that a whole-record run decomposes afresh to shape its intervals."""
+"""How many of the latest training samples a whole-record run decomposes afresh to shape its intervals."""
 
 
 def require_calibration(samples: UsableSamples) -> None:
+    """Raise `SpecError` if the intervals must be set on the validation period, and that is too short."""
+    if _own_uncertainty(samples):
+        return
     spec = samples.view.encoding.spec
     level = max(spec.levels)
     count = min(int(samples.usable_in(samples.split.validation, each).sum()) for each in spec.horizons)
@@ -36,90 +44,79 @@ def require_calibration(samples: UsableSamples) -> None:
         )
 
 
-def _window(step: Step) -> int:
-    """A year, within limits."""
-    return int(np.clip(12 if step.months else 365 * DAY // step.size, *_WINDOW_STEPS))
+def calibrate(samples: UsableSamples, part: Part, forecasts: Forecasts) -> tuple[Uncertainty, TrackRecord]:
+    """A part's uncertainty, from the periods before the test; and its track record. `forecasts` has every step's."""
+    record = samples.view.record
+    if part.spec.look_ahead:  # intervals must not rest on that
+        steps = np.arange(max(0, int(samples.split.validation.argmax()) - _MOST_LIVE), len(record))
+        forecasts = replace(forecasts, past_only=spread_over(len(record), steps, part.issue(record, steps)))
+    uncertainty = _own_uncertainty(samples) or _fit_conformal(samples, part, forecasts.past_only)
+    return uncertainty, TrackRecord(Forecaster([part]), record, forecasts)
 
 
-def live_forecasts(samples: UsableSamples, forecaster: Forecaster) -> Array:
-    """(steps, horizons) for a whole-record run, whose intervals must not rest on look-ahead."""
-    record, start = samples.view.record, int(samples.split.validation.argmax())
-    steps = np.arange(max(0, start - _MOST_LIVE), len(record))
-    live = np.full((len(record), len(forecaster.encoding.spec.horizons)), np.nan)
-    live[steps] = forecaster.issue(record, steps)
-    return live
+def scored_distribution(
+    phases: Mapping[str, PhaseForecasts], uncertainty: Uncertainty, track_record: TrackRecord
+) -> Distribution:
+    """With a case for each row of the table of forecasts: by phase, then by horizon, then by issue time."""
+    quantiles = {}
+    for by_seed in dict.fromkeys(phase.by_seed for phase in phases.values()):
+        # The periods of the split share one set of forecasts, which is worked through once.
+        sharing = {name: phase.scored for name, phase in phases.items() if phase.by_seed is by_seed}
+        scored = by_seed.mean_of_seeds().only(np.any(list(sharing.values()), axis=0))
+        every = uncertainty.distribution(scored, track_record).quantiles
+        for name, mask in sharing.items():
+            column, issue = np.nonzero(mask.T)
+            quantiles[name] = every[issue * mask.shape[1] + column]
+    return Distribution(probabilities_for(uncertainty.levels), np.vstack([quantiles[name] for name in phases]))
 
 
-def fit_error_models(samples: UsableSamples, forecaster: Forecaster, past_only: Array) -> ErrorModels:
-    """From the periods before the test. `past_only` has the forecasts without weather, as (steps, horizons)."""
-    spec, split = forecaster.encoding.spec, samples.split
-    record = samples.view.record.first(int(split.test.argmax()))
-    series, root = record.observed[record.target], forecaster.encoding.has_root_errors
-    recent = {"since": record.times[int(split.validation.argmax())].isoformat(), "window": _window(record.step)}
-    forecasts = {False: past_only}
-    if spec.future:
-        steps = np.arange(len(record))
-        forecasts[True] = forecaster.issue(record, steps, for_calibration(spec, record, steps, max(spec.horizons)))
+def _own_uncertainty(samples: UsableSamples) -> Uncertainty | None:
+    trained_until = samples.view.record.times[samples.split.train][-1]
+    return own_uncertainty(samples.view.encoding.spec, trained_until)
 
-    def cases(phase: np.ndarray, values: Array, horizon: int) -> Cases:
-        issues = np.flatnonzero(samples.usable_in(phase, horizon))
-        return Cases(series, issues, values[issues], horizon).verifiable()
+
+def _fit_conformal(samples: UsableSamples, part: Part, past_only: Array) -> ConformalUncertainty:
+    """Error models for the forecasts `past_only`, which are (steps, horizons); and with `future`, for those with it."""
+    spec = part.spec
+    models = _fit_error_models(samples, part, past_only, with_weather=False)
+    if not spec.future:
+        return ConformalUncertainty(models)
+    record = samples.view.record.first(int(samples.split.test.argmax()))
+    steps = np.arange(len(record))
+    forecasts = part.issue(record, steps, for_calibration(spec, record, steps, max(spec.horizons)))
+    return ConformalUncertainty(models, _fit_error_models(samples, part, forecasts, with_weather=True))
+
+
+def _fit_error_models(
+    samples: UsableSamples, part: Part, forecasts: Array, with_weather: bool
+) -> dict[int, ErrorModel]:
+    """By horizon: each is shaped on the training period's `forecasts`, and scaled on the validation period's."""
+    spec, split, record = part.spec, samples.split, samples.view.record
+    before_test = record.observed[record.target][: int(split.test.argmax())]
+
+    def cases(steps: Mask, values: Array, horizon: int) -> Cases:
+        issues = np.flatnonzero(samples.usable_in(steps, horizon))
+        return Cases(before_test, issues, values[issues], horizon).verifiable()
 
     models = {}
-    for with_weather, table in forecasts.items():
-        for horizon, values in zip(spec.horizons, table.T, strict=True):
-            shaping, held_out = cases(split.train, values, horizon), cases(split.validation, values, horizon)
-            if with_weather and len(held_out.issues) < fewest_samples(max(spec.levels)):
-                raise SpecError(
-                    "future",
-                    f"gaps in these columns leave {counted(len(held_out.issues), 'sample')} of the validation period "
-                    "to set intervals on. Raise split.validation, or name other columns.",
-                )
-            fitted = ErrorModel.fit(spec.levels, shaping, held_out, root, by_count=with_weather, **recent)
-            models[horizon, with_weather] = fitted
+    for horizon, values in zip(spec.horizons, forecasts.T, strict=True):
+        shaping, held_out = cases(split.train, values, horizon), cases(split.validation, values, horizon)
+        if with_weather and len(held_out.issues) < fewest_samples(max(spec.levels)):
+            raise SpecError(
+                "future",
+                f"gaps in these columns leave {counted(len(held_out.issues), 'sample')} of the validation period "
+                "to set intervals on. Raise split.validation, or name other columns.",
+            )
+        intervals = replace(
+            Intervals.fit(spec.levels, shaping, held_out, part.encoding.has_root_errors),
+            since=record.times[int(split.validation.argmax())].isoformat(),
+            window=_steps_in_a_year(record.step),
+            by_count=with_weather,
+        )
+        models[horizon] = ErrorModel.around(intervals, shaping, held_out)
     return models
 
 
-def distributions(
-    table: pd.DataFrame, record: Record, models: ErrorModels, issued: Mapping[bool, Array], horizons: list[int]
-) -> Distribution:
-    """One for each row of a table of forecasts.
-
-    `issued` has the forecasts that could have been issued without weather and with it, as (steps, horizons).
-    """
-    probabilities = probabilities_for(next(iter(models.values())).levels)
-    quantiles = np.empty((len(table), len(probabilities)))
-    issues = record.issued.get_indexer(pd.DatetimeIndex(table["issued"])).astype(np.int64)
-    for (horizon, with_weather), model in models.items():
-        rows = np.asarray((table["horizon"] == horizon) & (table.get("weather", False) == with_weather))
-        if rows.any():
-            cases = Cases(record.observed[record.target], issues[rows], table["forecast"].to_numpy()[rows], horizon)
-            earlier = model.recent_cases(record, issued[with_weather][:, horizons.index(horizon)], horizon)
-            quantiles[rows] = model.distribution(cases, earlier).quantiles
-    return Distribution(probabilities, quantiles)
-
-
-def network_distributions(table: pd.DataFrame, samples: UsableSamples, forecaster: Forecaster) -> Distribution:
-    """The same for the pretrained network, which needs no error model."""
-    spec, record = forecaster.encoding.spec, samples.view.record
-    steps, series, leads = np.arange(len(record)), record.observed[record.target], max(spec.horizons)
-    issues = record.issued.get_indexer(pd.DatetimeIndex(table["issued"])).astype(np.int64)
-    with_weather, is_perfect = table.get("weather", pd.Series(False, table.index)), table["phase"] == "perfect"
-    own = forecaster.quantiles(record, steps)
-    kinds = [(~with_weather, own, own)]  # the rows, their quantiles, and those that their stretch follows
-    if spec.future:
-        weather = as_issued(spec, record, steps, leads)
-        issued = only_with_weather(forecaster.quantiles(record, steps, weather), weather, spec.horizons)
-        perfect = forecaster.quantiles(record, steps, as_observed(spec, record, steps, leads))
-        kinds += [(with_weather & ~is_perfect, issued, issued), (with_weather & is_perfect, perfect, issued)]
-    is_held_out = steps >= (np.flatnonzero(samples.split.train)[-1] if spec.tunes_network else 0)
-    probabilities = probabilities_for(spec.levels)
-    quantiles = np.empty((len(table), len(probabilities)))
-    for kind, given, followed in kinds:
-        for i, horizon in enumerate(spec.horizons):
-            rows = np.asarray(kind & (table["horizon"] == horizon))
-            stretch = stretches(np.where(is_held_out[:, None], followed[:, i], np.nan), series, horizon)
-            cases = Cases(series, issues[rows], table["forecast"].to_numpy()[rows], horizon)
-            distribution = network_distribution(cases, given[cases.issues, i], stretch[cases.issues], spec.levels)
-            quantiles[rows] = distribution.quantiles
-    return Distribution(probabilities, quantiles)
+def _steps_in_a_year(step: Step) -> int:
+    """For how many steps an error stays recent: a year's, but neither too few to set a bound on nor too many."""
+    return int(np.clip(12 if step.months else 365 * DAY // step.size, _SHORTEST_WINDOW, _LONGEST_WINDOW))

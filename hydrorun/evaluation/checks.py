@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.encoding import View, columns_of
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import counted
+from hydrorun.features.inputs import columns_of
+from hydrorun.features.views import View
 from hydrorun.features.zero import really_below_zero, why_cut_at_zero
 from hydrorun.forecasting.splits import MIN_TRAIN, Split, split_record
-from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.kinds import FLOW, well_below_zero
 from hydrorun.stations.processing.shifted import holds_later_values
@@ -18,32 +20,29 @@ from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
 MIN_SCORED = 2
+"""The fewest samples that a period is scored on."""
 _IMPLAUSIBLE = 10
 """A forecast this many times the record's largest value earns a warning."""
 
 
 def period(record: Record, steps: np.ndarray) -> str:
+    """The first and the last time of a mask of steps, for a message."""
     times = record.times[steps]
     return f"{iso(times[0])} to {iso(times[-1])}"
 
 
-def _how_to_drop(spec: Spec, column: str) -> str:
-    if spec.is_pretrained and spec.network:
-        return f"set model.{'rain' if column == spec.network.rain else 'temp'} to none"
-    return "remove it from lags"
-
-
 def check_training_data(spec: Spec, record: Record, split: Split) -> None:
+    """Raise `InputError` if a column is too short or constant in the training period, or unfit for its transform."""
     span = f"the training period ({period(record, split.train)})"
     for column in columns_of(spec):
         values = record.observed[column][split.train]
         present = values[np.isfinite(values)]
         is_target = column == record.target
-        otherwise = "set data.target to another column" if is_target else _how_to_drop(spec, column)
-        if spec.is_pretrained and not is_target and len(present):
-            continue  # the network needs to learn nothing from it
+        otherwise = "set data.target to another column" if is_target else spec.model.how_to_drop(column)
+        if not spec.model.needs_samples and not is_target and len(present):
+            continue
         if len(present) < MIN_TRAIN:
-            lower = "lower data.coverage, " * bool(spec.data.resample and len(present) < len(values))
+            lower = "lower data.coverage, " if spec.data.resample and len(present) < len(values) else ""
             raise InputError(
                 f"{record.file}: too few samples: {column} has {len(present)} values in {span}. Use a longer "
                 f"record, {lower}change data.start or split, or {otherwise}."
@@ -92,7 +91,7 @@ def negative_warnings(view: View) -> Iterator[str]:
             steps, lowest = record.step.span(int((values < 0).sum())), f"{np.nanmin(values):.4g}"
             yield (
                 f"{column} is below 0 for {steps} from {iso(record.times[int((values < 0).argmax())])} on, down to "
-                f"{lowest}, but {cut[0]}. If these values are real, {cut[1]}."
+                f"{lowest}, but {cut.effect}. If these values are real, {cut.remedy}."
             )
 
 
@@ -124,7 +123,7 @@ def forecast_warnings(view: View, forecasts: pd.DataFrame, rules: list[dict[str,
 
 
 def check_test_data(spec: Spec, record: Record) -> None:
-    """A search never looks at the test period, and should not run all night to find it empty."""
+    """Raise `InputError` if the test period is too empty to score. A search would find that out only at its end."""
     test = split_record(spec.split, record).test
     count = int(np.isfinite(record.observed[record.target][test]).sum())
     if count < max(spec.horizons) + MIN_SCORED - 1:

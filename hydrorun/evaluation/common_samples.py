@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hydrorun.features.arrays import Mask
-from hydrorun.features.blocks import build_blocks
+from hydrorun.core.arrays import Mask
+from hydrorun.features.inputs import build_blocks
 from hydrorun.forecasting.resolving.resolve import resolve_widest
 from hydrorun.forecasting.splits import issues_for, split_record
 from hydrorun.spec.experiment import CommonSpec, Spec
@@ -21,13 +21,14 @@ def needs(spec: Spec, record: Record) -> CommonSpec:
     """How many steps of each column, up to the issue time, a spec can need without a gap."""
     steps = {record.target: 1}
     for block in build_blocks(resolve_widest(spec, record)):
-        steps[block.column] = max(steps.get(block.column, 1), 1 if spec.is_pretrained else block.reach + 1)
+        needed = 1 if block.bridges_gaps else block.reach + 1
+        steps[block.column] = max(steps.get(block.column, 1), needed)
     limits = fill_limits(record, spec.data.fill)
     return CommonSpec(steps=steps, fill={column: limits.get(column, 0) for column in steps})
 
 
 def common_issues(common: CommonSpec, record: Record) -> Mask:
-    """The issue times that meet these needs."""
+    """The issue times at which each column has as many steps without a gap as `common` asks."""
     result = np.ones(len(record), dtype=bool)
     for name, steps in common.steps.items():
         values = record.observed[record.find(name, f"metrics.common.steps.{name}")]
@@ -44,7 +45,10 @@ def meets(common: CommonSpec, need: CommonSpec) -> bool:
 
 
 def joint_needs(each: Iterable[CommonSpec], record: Record, scored: Mask) -> CommonSpec:
-    """What candidates need together, when they are to be compared on the `scored` steps. The modest come first."""
+    """What candidates need together, when they are to be compared on the `scored` steps.
+
+    The needs are taken from the most modest on. One that would leave too few samples is passed over.
+    """
     distinct = {repr(need): need for need in each}.values()
     masks = [(need, common_issues(need, record) & scored) for need in distinct]
     masks.sort(key=lambda pair: -int(pair[1].sum()))
@@ -65,5 +69,6 @@ def scored_issues(spec: Spec, record: Record) -> Mask:
     common = spec.metrics.common
     if common is None:
         return np.ones(len(record), dtype=bool)
-    free = issues_for(split_record(spec.split, record).test, 1) & (not common.test)
-    return common_issues(common, record) | free
+    if common.test:
+        return common_issues(common, record)
+    return common_issues(common, record) | issues_for(split_record(spec.split, record).test, 1)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from hydrorun.core.device import computing
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.folds import folds, without_test
 from hydrorun.evaluation.running import train_folds_in_order
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags, resolve_widest
 from hydrorun.forecasting.training import in_stacks, stack_size
-from hydrorun.models.device import computing
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
@@ -32,9 +32,9 @@ def score_folds(spec: Spec, record: Record, numbers: Sequence[int]) -> pd.DataFr
     record, tables = without_test(spec, record), []
     with computing():
         by_fold = [fold_experiments(spec.parts(), record, number) for number in numbers]
-        for number, experiments, forecasters in zip(numbers, by_fold, train_folds_in_order(by_fold), strict=True):
-            for experiment, forecaster in zip(experiments, forecasters, strict=True):
+        for number, experiments, parts in zip(numbers, by_fold, train_folds_in_order(by_fold), strict=True):
+            for experiment, part in zip(experiments, parts, strict=True):
                 start, end = record.times[experiment.split.test][[0, -1]]
-                tables.append(experiment.test_metrics(forecaster).assign(fold=number + 1, start=start, end=end))
+                tables.append(experiment.test_metrics(part).assign(fold=number + 1, start=start, end=end))
     table = pd.concat(tables, ignore_index=True).replace({"phase": {"test": "cv"}})
     return table[["fold", "start", "end", *table.columns[:-3]]]

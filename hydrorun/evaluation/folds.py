@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrorun.core.arrays import Mask
+from hydrorun.core.errors import SpecError
 from hydrorun.evaluation.checks import MIN_SCORED
 from hydrorun.evaluation.common_samples import common_issues, needs
-from hydrorun.features.arrays import Mask
 from hydrorun.forecasting.splits import Split, split_record
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
@@ -51,7 +51,8 @@ def folds(spec: Spec, record: Record) -> list[Split]:
         ranked_on & np.isfinite(record.observed[record.target]) & np.r_[False, common_issues(common, record)[:-1]]
     )
     held = np.flatnonzero(scorable)
-    held = held[len(held) // 2 :] if spec.cv.type == "rolling" else held
+    if spec.cv.type == "rolling":  # the first half only ever trains
+        held = held[len(held) // 2 :]
     if len(held) // spec.cv.folds < max(spec.horizons) + MIN_SCORED:
         raise SpecError(
             "cv.folds",
@@ -62,8 +63,9 @@ def folds(spec: Spec, record: Record) -> list[Split]:
     result = []
     for fold in np.array_split(held, spec.cv.folds):
         # A later sample may train only if none of its inputs reaches back into the fold.
-        after = steps > fold[-1] + max(common.steps.values()) if spec.cv.type == "blocked" else False
-        rest = ranked_on & ((steps < fold[0]) | after)
+        rest = ranked_on & (steps < fold[0])
+        if spec.cv.type == "blocked":
+            rest |= ranked_on & (steps > fold[-1] + max(common.steps.values()))
         counted = np.cumsum(rest & scorable)
         stopping = rest & (counted > counted[-1] - round(share * counted[-1]))
         result.append(Split(rest & ~stopping, stopping, (steps >= fold[0]) & (steps <= fold[-1])))

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
+from hydrorun.core.wording import horizons_label
 from hydrorun.features.blocks import input_name
 from hydrorun.features.cycles import cycle_names
 from hydrorun.features.encoding import Encoding
 from hydrorun.features.scaling import Scaler
 from hydrorun.features.transforms import Transform
-from hydrorun.forecasting.horizons import label
 from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.models.base import RuleBase
 from hydrorun.spec.decomposition import RAW
@@ -30,10 +30,12 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Variable:
+    """An input or an output of a rule base, as a reader is shown it."""
+
     name: str
-    """In a rule's conditions and on a plot."""
+    """What it is called in a rule's conditions and on a plot."""
     symbol: str
-    """In a rule's formula, which is linear in the transformed value."""
+    """What it is called in a rule's formula, which is linear in the transformed value."""
     unit: str | None
     undo: Transform | None = None
 
@@ -42,7 +44,10 @@ class Variable:
 
 
 def _variable(encoding: Encoding, record: Record, column: str, part: str, lag: int) -> Variable:
-    """A log or a square root is undone for showing. A seasonal anomaly or a part of a transformed series cannot be."""
+    """How one term of a column is shown.
+
+    A log or a square root is undone for showing. A seasonal anomaly or a part of a transformed series cannot be.
+    """
     transform, name = encoding.transforms[column], input_name(column, part, lag)
     symbol = name
     if "log" in transform.names:
@@ -57,14 +62,16 @@ def _variable(encoding: Encoding, record: Record, column: str, part: str, lag: i
 
 
 def describe_rules(encoding: Encoding, record: Record, models: list[TrainedModel]) -> list[dict[str, Any]]:
+    """The contents of rules.json: an entry for each fuzzy system in these models."""
     return [description for trained in models for description in _describe_model(encoding, record, trained)]
 
 
 def _describe_model(encoding: Encoding, record: Record, trained: TrainedModel) -> Iterator[dict[str, Any]]:
+    """An entry for each of one model's fuzzy systems. A stack may have several, and most models have none."""
     target = record.target
     fed = trained.horizons[0] - 1 if encoding.spec.strategy == "recurrent" else 0
     inputs = [
-        _variable(encoding, record, block.column, part, lag - fed * (block.column == target))
+        _variable(encoding, record, block.column, part, lag - fed if block.column == target else lag)
         for block in encoding.blocks
         for part, lag in block.terms
     ] + [Variable(name, name, None) for name in cycle_names(encoding.spec)]
@@ -84,12 +91,13 @@ def _describe_model(encoding: Encoding, record: Record, trained: TrainedModel) -
                 for name in members
             ]
             described = _describe(base, forecasts, scaler, [output], scaler)
-        yield {"model": f"{label(trained.horizons)} {base.name}".strip(), **described}
+        yield {"model": f"{horizons_label(trained.horizons)} {base.name}".strip(), **described}
 
 
 def _describe(
     base: RuleBase, inputs: list[Variable], input_scaler: Scaler, outputs: list[Variable], target_scaler: Scaler
 ) -> dict[str, Any]:
+    """One rule base with its scaling undone: each input's curves, and the rules in words, the most used first."""
     values, grades, rules, consequents, shares = (
         tensor.cpu().numpy() for tensor in (base.values, base.grades, base.rules, base.consequents, base.shares)
     )
@@ -144,4 +152,6 @@ def _describe(
 
 
 def _number(value: float, figures: int) -> str:
-    return "−" * bool(value < 0) + format(float(f"{abs(value):.{figures}g}"), "g")
+    """A value to so many significant figures, with a true minus sign."""
+    size = format(float(f"{abs(value):.{figures}g}"), "g")
+    return f"−{size}" if value < 0 else size

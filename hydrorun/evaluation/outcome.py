@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from hydrorun.features.arrays import State
+from hydrorun.core.arrays import State
+from hydrorun.evaluation.facts import ExperimentFacts
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Source
 
@@ -23,7 +24,7 @@ class Outcome:
 
     spec: Spec
     sources: tuple[Source, ...]
-    facts: dict[str, Any]
+    facts: ExperimentFacts
     tables: dict[str, pd.DataFrame]
     model: dict[str, Any]
     arrays: State

@@ -3,67 +3,64 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 import torch
 
+from hydrorun.core.device import computing
+from hydrorun.core.progress import Progress
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.outcome import Outcome
-from hydrorun.features.arrays import State, nested
-from hydrorun.forecasting.forecaster import Forecaster, training_view
-from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.part import Lesson, Part, training_view
 from hydrorun.forecasting.splits import Split
-from hydrorun.models.device import computing
+from hydrorun.forecasting.storing import Exported, export_refit
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
 
 class Refitted(NamedTuple):
-    until: str
-    descriptions: list[dict[str, Any]]
-    arrays: State
+    until: pd.Timestamp
+    exported: Exported
     seconds: float
 
     def add_to(self, outcome: Outcome) -> None:
-        """Beside the forecaster that was scored."""
-        outcome.arrays.update(self.arrays)
-        outcome.model["refit"] = {"until": self.until, "parts": self.descriptions}
-        outcome.facts["refit_until"] = self.until
-        outcome.facts["timings"]["refit"] = self.seconds
+        """Have it stored beside the forecaster that was scored."""
+        outcome.model.update(self.exported.description)
+        outcome.arrays.update(self.exported.arrays)
+        outcome.facts.refit_until = self.until
+        outcome.facts.timings["refit"] = self.seconds
 
 
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """The work, which needs nothing from the scored fit and so can be done in another process meanwhile."""
+    """The work of refitting. It needs nothing from the scored fit, and so can be done in another process meanwhile."""
 
     record: Record
-    parts: list[tuple[Spec, Split]]
+    specs_and_splits: list[tuple[Spec, Split]]
     device: torch.device
 
     @classmethod
     def of(cls, experiments: Sequence[Experiment]) -> Self | None:
-        """None where nothing is learnt from the record."""
-        if all(each.spec.is_pretrained and not each.spec.tunes_network for each in experiments):
+        """For a run's experiments. None if they learn nothing from the record."""
+        if not any(each.spec.model.needs_samples or each.spec.tunes_network for each in experiments):
             return None
-        return cls(experiments[0].record, [(each.spec, _whole(each)) for each in experiments], experiments[0].device)
+        first = experiments[0]
+        return cls(first.record, [(each.spec, _whole_split(each)) for each in experiments], first.device)
 
     def __call__(self) -> Refitted:
-        started, descriptions, earlier = time.perf_counter(), [], None
-        arrays: State = {}
+        started, until = time.perf_counter(), self.record.times[-1]
+        parts: list[Part] = []
         with computing():
-            for i, (spec, split) in enumerate(self.parts):
-                view = training_view(spec, self.record, split)
-                forecaster = Forecaster.fit(view, split, self.device, Progress(), earlier)
-                earlier = forecaster if spec.strategy == "recurrent" else None
-                description, own = forecaster.export()
-                descriptions.append(description)
-                arrays |= nested(f"refit{i}", own)
-        return Refitted(self.record.times[-1].isoformat(), descriptions, arrays, time.perf_counter() - started)
+            for spec, split in self.specs_and_splits:
+                lesson = Lesson(training_view(spec, self.record, split), split, before=parts)
+                parts.append(Part.fit(lesson, self.device, Progress()))
+        return Refitted(until, export_refit(parts, until), time.perf_counter() - started)
 
 
-def _whole(experiment: Experiment) -> Split:
-    """Every step trains, unless the model needs its validation period to know when to stop."""
+def _whole_split(experiment: Experiment) -> Split:
+    """The split in which every step trains, unless the model needs its validation period to know when to stop."""
     nothing = np.zeros(len(experiment.record), dtype=bool)
-    stopping = experiment.split.validation if experiment.spec.stops_early else nothing
-    return Split(~stopping, stopping, nothing)
+    validation = experiment.split.validation if experiment.spec.stops_early else nothing
+    return Split(~validation, validation, nothing)

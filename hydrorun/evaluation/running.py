@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
+from hydrorun.core.progress import Progress
 from hydrorun.evaluation.experiment import Experiment, train_together
+from hydrorun.evaluation.facts import ExperimentFacts
 from hydrorun.evaluation.folds import folds
 from hydrorun.evaluation.outcome import Outcome
-from hydrorun.features.arrays import State, nested
-from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.progress import Progress
+from hydrorun.forecasting.part import Part
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags
+from hydrorun.forecasting.storing import Exported, join_parts
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
 
@@ -30,26 +30,24 @@ def prepare_experiments(spec: Spec, record: Record, progress: Progress) -> list[
     return experiments
 
 
-def train_in_order(experiments: Sequence[Experiment]) -> list[Forecaster]:
-    """A forecaster for each experiment. With `recurrent`, each is fed the forecasts of those before it."""
+def train_in_order(experiments: Sequence[Experiment]) -> list[Part]:
+    """A trained part for each of a run's experiments. Each knows those before it, which a strategy may feed it."""
     return train_folds_in_order([experiments])[0]
 
 
-def train_folds_in_order(by_fold: Sequence[Sequence[Experiment]]) -> list[list[Forecaster]]:
-    """`train_in_order` for several folds at once. Both lists are by fold, then by experiment."""
-    trained: list[list[Forecaster]] = [[] for _ in by_fold]
+def train_folds_in_order(by_fold: Sequence[Sequence[Experiment]]) -> list[list[Part]]:
+    """Train a run's experiments in order, on several folds at once. Both lists are by fold, then by experiment."""
+    trained: list[list[Part]] = [[] for _ in by_fold]
     for alike in zip(*by_fold, strict=True):
-        is_fed = alike[0].spec.strategy == "recurrent"
-        earlier = [fold[-1] if fold and is_fed else None for fold in trained]
-        for fold, forecaster in zip(trained, train_together(alike, earlier), strict=True):
-            fold.append(forecaster)
+        for fold, part in zip(trained, train_together(alike, before=trained), strict=True):
+            fold.append(part)
     return trained
 
 
 def run_experiments(spec: Spec, experiments: Sequence[Experiment]) -> Outcome:
     """Train and score the experiments that were prepared from `spec`, and join their results."""
-    forecasters = train_in_order(experiments)
-    outcomes = [experiment.run(forecaster) for experiment, forecaster in zip(experiments, forecasters, strict=True)]
+    parts = train_in_order(experiments)
+    outcomes = [experiment.run(part) for experiment, part in zip(experiments, parts, strict=True)]
     if spec.by_model:
         return _joined(spec, outcomes)
     if spec.cv:  # folds choose their own automatic lags, so the spec that gives the same run must still say auto
@@ -58,15 +56,14 @@ def run_experiments(spec: Spec, experiments: Sequence[Experiment]) -> Outcome:
 
 
 def _joined(spec: Spec, outcomes: list[Outcome]) -> Outcome:
-    arrays: State = {}
-    for i, outcome in enumerate(outcomes):
-        arrays |= nested(f"part{i}", outcome.arrays)
+    """The outcomes of the entries of a spec's `by_model`, as one run's."""
+    model, arrays = join_parts([Exported(outcome.model, outcome.arrays) for outcome in outcomes])
     return Outcome(
         spec=spec,
         sources=outcomes[0].sources,
-        facts=_joined_facts([outcome.facts for outcome in outcomes]),
+        facts=ExperimentFacts.joined([outcome.facts for outcome in outcomes]),
         tables=_joined_tables(outcomes),
-        model={"parts": [outcome.model for outcome in outcomes]},
+        model=model,
         arrays=arrays,
         archive=outcomes[0].archive,
         rules=[base for outcome in outcomes for base in outcome.rules],
@@ -74,6 +71,7 @@ def _joined(spec: Spec, outcomes: list[Outcome]) -> Outcome:
 
 
 def _joined_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
+    """Each table with the rows of every outcome, in the order that a single experiment would give them."""
     pieces: dict[str, list[pd.DataFrame]] = {}
     for outcome in outcomes:
         for name, table in outcome.tables.items():
@@ -85,16 +83,3 @@ def _joined_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
             table = pd.concat([rows for _, rows in table.groupby(_GROUPED_BY[name], sort=False)], ignore_index=True)
         tables[name] = table
     return tables
-
-
-def _joined_facts(each: list[dict[str, Any]]) -> dict[str, Any]:
-    """Where they cannot be added up, the first experiment's."""
-    facts = {key: value for part in reversed(each) for key, value in part.items()}
-    return facts | {
-        "look_ahead": any(part["look_ahead"] for part in each),
-        "samples_dropped": {horizon: counts for part in each for horizon, counts in part["samples_dropped"].items()},
-        "training": [entry for part in each for entry in part["training"]],
-        "notes": list(dict.fromkeys(note for part in each for note in part["notes"])),
-        "timings": {task: sum(part["timings"][task] for part in each) for task in facts["timings"]},
-        **{key: sum(part[key] for part in each) for key in ("weights", "rule_bases")},
-    }

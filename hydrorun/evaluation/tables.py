@@ -6,20 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.arrays import Array, Mask
+from hydrorun.core.wording import horizons_label, listed
+from hydrorun.evaluation.facts import TrainingFacts
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
-from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.blocks import LagBlock, LookAheadBlock, MeanBlock, RiverBlock
-from hydrorun.features.encoding import View
-from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.horizons import label
+from hydrorun.features.decompositions.blocks import DecomposedBlock, LookAheadBlock
+from hydrorun.features.views import View
+from hydrorun.forecasting.forecasts import Forecasts
+from hydrorun.forecasting.part import Part
 from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.models.base import History
 from hydrorun.scoring.metrics import Sample, score
 from hydrorun.scoring.peaks import peak_threshold
 from hydrorun.spec.decomposition import RAW
-from hydrorun.spec.errors import listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record
+from hydrorun.stations.roles import shown_rain
 
 _COMPONENT_STEPS = 500
 _MOST_PARTS = 12
@@ -29,10 +31,8 @@ _MOST_PARTS = 12
 class PhaseForecasts:
     scored: Mask
     """(steps, horizons): the pairs of issue time and horizon that belong to the phase."""
-    by_seed: Array
-    """(seeds, steps, horizons)"""
-    with_weather: Mask
-    """(steps, horizons): which forecasts read the coming weather."""
+    by_seed: Forecasts
+    """Each seed's, at every step."""
 
 
 def forecast_table(
@@ -40,7 +40,7 @@ def forecast_table(
 ) -> pd.DataFrame:
     """The rows of forecasts.csv for one phase. Each baseline is (steps, horizons)."""
     column, issue = np.nonzero(forecasts.scored.T)
-    horizon, by_seed = np.array(spec.horizons)[column], forecasts.by_seed
+    horizon, by_seed = np.array(spec.horizons)[column], forecasts.by_seed.values
     table = pd.DataFrame(
         {
             "issued": record.issued[issue],
@@ -56,14 +56,14 @@ def forecast_table(
     if len(by_seed) > 1:
         table["spread"] = by_seed[:, issue, column].std(axis=0, ddof=1)
     if spec.future:
-        table["weather"] = forecasts.with_weather[issue, column]
+        table["weather"] = forecasts.by_seed.has_weather[0, issue, column]
     return table
 
 
 def metric_table(
     forecasts: pd.DataFrame, threshold: float | None, baselines: Sequence[str] = (*BASELINES, PAST_ONLY)
 ) -> pd.DataFrame:
-    """Every forecaster on the same rows of the forecast table."""
+    """The rows of metrics.csv: the model and each baseline, scored on the same rows of the table of forecasts."""
     baselines = [name for name in baselines if name in forecasts]
     rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("model", *baselines)}
     for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
@@ -81,6 +81,7 @@ def metric_table(
 
 
 def _why(reasons: Mapping[str, str]) -> str:
+    """A note on why some metrics are undefined, from the reason for each. Those with one reason are named together."""
     return "; ".join(
         f"{listed(name for name in reasons if reasons[name] == reason)} undefined: {reason}"
         for reason in dict.fromkeys(reasons.values())
@@ -93,46 +94,60 @@ def member_table(forecasts: Iterable[tuple[int, pd.DataFrame]], threshold: float
     return pd.concat(tables, names=["seed"]).reset_index("seed").drop(columns="forecaster").reset_index(drop=True)
 
 
-def named_models(forecaster: Forecaster, suffix: str = "") -> list[tuple[str, TrainedModel]]:
-    models = [(label(each.horizons) + suffix, each) for each in forecaster.models]
-    models += [(f"{label(each.horizons)}{suffix} with weather", each) for each in forecaster.weather_models]
-    return models + (named_models(forecaster.network, " pretrained") if forecaster.network else [])
+def named_models(part: Part, suffix: str = "") -> list[tuple[str, TrainedModel]]:
+    """Each of a part's trained models with its name, such as "t+1 with weather" or "t+1..3 pretrained"."""
+    models = [(horizons_label(each.horizons) + suffix, each) for each in part.models]
+    models += [(f"{horizons_label(each.horizons)}{suffix} with weather", each) for each in part.weather_models]
+    if part.network:
+        models += named_models(part.network, " pretrained")
+    return models
 
 
-def trainings(forecaster: Forecaster) -> list[tuple[str, TrainedModel, History]]:
+def trainings(part: Part) -> list[tuple[str, TrainedModel, History]]:
     """Every model that was trained, those inside a stack too, by name."""
     result = []
-    for name, trained in named_models(forecaster):
+    for name, trained in named_models(part):
         histories = trained.history.flattened(name) if trained.history else {}
         result += [(inner, trained, history) for inner, history in histories.items()]
     return result
 
 
-def history_table(forecaster: Forecaster) -> pd.DataFrame:
+def training_facts(part: Part) -> list[TrainingFacts]:
+    """How each training went, for run.json."""
+    return [
+        TrainingFacts(
+            model=name,
+            seed=trained.seed,
+            epochs=len(history.epochs),
+            kept=history.kept,
+            stop=history.stop,
+            **history.details,
+        )
+        for name, trained, history in trainings(part)
+    ]
+
+
+def history_table(part: Part) -> pd.DataFrame:
+    """The rows of history.csv: every epoch of every training."""
     rows = [
         (name, number, epoch.train, epoch.validation, number == history.kept, trained.seed)
-        for name, trained, history in trainings(forecaster)
+        for name, trained, history in trainings(part)
         for number, epoch in enumerate(history.epochs, start=1)
     ]
     table = pd.DataFrame(rows, columns=["model", "epoch", "train_loss", "validation_loss", "kept", "seed"])
     return table.astype({"validation_loss": float})
 
 
-def rain_column(spec: Spec, record: Record) -> str | None:
-    """The rain that plots show: one that the model uses, if there is one."""
-    rains = [name for name in (*spec.lags, *record.observed) if record.columns[name].kind == "rain"]
-    return next((name for name in rains if name != record.target), None)
-
-
 def series_table(spec: Spec, record: Record) -> pd.DataFrame:
-    rain = rain_column(spec, record)
+    """The rows of series.csv: the target, and any rain, at every step."""
+    rain = shown_rain(record, spec.lags)
     table = pd.DataFrame({"time": record.times, "observed": record.observed[record.target]})
     return table.assign(rain=record.observed[rain]) if rain else table
 
 
 def component_table(view: View, scored: Mask) -> tuple[str, pd.DataFrame] | None:
     """A decomposed input (the target, if it is one) and its parts, around its peak among the `scored` steps."""
-    blocks = [block for block in view.encoding.blocks if not isinstance(block, LagBlock | MeanBlock | RiverBlock)]
+    blocks = [block for block in view.encoding.blocks if isinstance(block, DecomposedBlock)]
     if not blocks:
         return None
     column = next((block.column for block in blocks if block.column == view.record.target), blocks[0].column)
@@ -142,7 +157,7 @@ def component_table(view: View, scored: Mask) -> tuple[str, pd.DataFrame] | None
     steps = np.arange(max(0, stop - _COMPONENT_STEPS), stop)
     columns = {"time": view.record.times[steps], "series": series[steps]}
     for block in (block for block in blocks if block.column == column):
-        parts = list(dict.fromkeys(part for part, _ in block.terms if part != RAW))[:_MOST_PARTS]
+        parts = [part for part in block.parts if part != RAW][:_MOST_PARTS]
         at_issue = replace(block, terms=tuple((part, 0) for part in parts))
         columns |= dict(zip(parts, at_issue.read(series, steps).T, strict=True))
         if isinstance(block, LookAheadBlock):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
 from hydrorun.scoring.chances import alarms, brier, brier_skill, crps
 from hydrorun.spec.experiment import Spec, percent
@@ -16,6 +16,7 @@ _HIGH_OBSERVATIONS = 0.98
 
 
 def with_bounds_and_chances(forecasts: pd.DataFrame, distribution: Distribution, spec: Spec) -> pd.DataFrame:
+    """The table of forecasts with those columns after `forecast`. The distribution has a case for each row."""
     added = pd.DataFrame(distribution.columns(spec.levels, spec.thresholds))
     return pd.concat([forecasts.loc[:, :"forecast"], added, forecasts.loc[:, "persistence":]], axis=1)
 
@@ -52,7 +53,10 @@ def coverage_table(forecasts: pd.DataFrame, distribution: Distribution, levels: 
 
 
 def chance_table(forecasts: pd.DataFrame, thresholds: Mapping[str, Threshold], training: Array) -> pd.DataFrame:
-    """Brier skill is over the share of the `training` values that passed the threshold, and over persistence."""
+    """How well the chances of passing each threshold did, by phase and horizon.
+
+    Brier skill is over the share of the `training` values that passed the threshold, and over persistence.
+    """
     rows = []
     for name, threshold in thresholds.items():
         usual = float(threshold.is_passed_by(training[np.isfinite(training)]).mean())

@@ -4,15 +4,15 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, at, lagged
+from hydrorun.core.arrays import Array, at, lagged
 from hydrorun.features.kendall import kendall_tau
 
 _STRONG = 1 / 3
-"""Of the largest tau: on a long record nearly every delay is significant, but few matter."""
+"""A delay is strong if its tau is this share of the largest. On a long record nearly every one is significant."""
 
 
 def autocorrelation(values: Array, most: int) -> Array:
-    """At lags 0 to `most`, from the pairs that are present."""
+    """The autocorrelation at lags 0 to `most`, from the pairs that are present."""
     present = np.isfinite(values).astype(np.float64)
     centred = np.nan_to_num(values - np.nanmean(values))
     size = len(values)
@@ -23,7 +23,7 @@ def autocorrelation(values: Array, most: int) -> Array:
 
 
 def partial_autocorrelation(values: Array, most: int) -> Array:
-    """At lags 1 to `most`: the last coefficient of each Yule–Walker autoregression."""
+    """The partial autocorrelation at lags 1 to `most`: the last coefficient of each Yule–Walker autoregression."""
     r = autocorrelation(values, most)
     toeplitz = r[np.abs(np.subtract.outer(np.arange(most), np.arange(most)))]
     return np.array([np.linalg.lstsq(toeplitz[:k, :k], r[1 : k + 1])[0][-1] for k in range(1, most + 1)])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.features.seasons import season_of, seasons_in_a_year
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.step import DAY, Step
@@ -12,7 +12,7 @@ SECONDS = {"day": DAY, "week": 7 * DAY}
 
 
 def _cycles(spec: Spec) -> list[str]:
-    return ["season"] * spec.season + spec.cycles
+    return ["season", *spec.cycles] if spec.season else spec.cycles
 
 
 def cycle_names(spec: Spec) -> list[str]:
@@ -20,7 +20,7 @@ def cycle_names(spec: Spec) -> list[str]:
 
 
 def cycle_inputs(spec: Spec, times: pd.DatetimeIndex, step: Step) -> Array:
-    """(times, inputs), in the order of `cycle_names`."""
+    """The sine and cosine of each time's place in each cycle, as (times, inputs) in the order of `cycle_names`."""
     columns = []
     for cycle in _cycles(spec):
         if cycle == "season":

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, Index
+from hydrorun.core.arrays import Array, Index
 
 _WORTH_THE_IMPORT = 30_000
+"""On more values than this, scipy's speed repays its import."""
 
 
 def kendall_tau(first: Array, second: Array) -> tuple[float, float]:
@@ -31,6 +32,7 @@ def kendall_tau(first: Array, second: Array) -> tuple[float, float]:
 
 
 def _tie_sums(counts: Index) -> tuple[float, float, float]:
+    """Over groups of t tied values, the sums of t(t − 1), t(t − 1)(t − 2) and t(t − 1)(2t + 5)."""
     t = counts.astype(np.float64)
     ordered_pairs = t * (t - 1)
     return float(ordered_pairs.sum()), float(ordered_pairs @ (t - 2)), float(ordered_pairs @ (2 * t + 5))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, State
+from hydrorun.core.arrays import Array, State
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, Index
+from hydrorun.core.arrays import Array, Index
 from hydrorun.stations.step import Step
 
 _HALF_WINDOW_DAYS = 15

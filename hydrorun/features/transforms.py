@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, Index, State
+from hydrorun.core.arrays import Array, Index, State
 from hydrorun.features.seasons import seasonal_mean
 from hydrorun.stations.step import Step
 
 _LOG_OFFSET = 0.01
-"""Of the training mean: added before the log, so that a dry day has one."""
+"""This share of the training mean is added before taking the log, so that a dry day has one."""
 _SPREAD_FLOOR = 0.1
-"""Of the overall deviation: the least that a season has, so that a dry season does not divide by zero."""
+"""A season's deviation is at least this share of the overall one, so that a dry season does not divide by zero."""
 _LARGEST_LOG = 80.0
 
 
 @dataclass(frozen=True)
 class Transform:
+    """The transforms with these `names`, and the `state` that they have learnt. `seasons` has each value's own."""
+
     names: Sequence[str]
     state: State
 
@@ -34,6 +36,7 @@ class Transform:
         return transform
 
     def _compress(self, values: Array) -> Array:
+        """The log or the square root, if either is asked for. A value below 0 counts as 0."""
         if "log" in self.names:
             return np.asarray(np.log(np.maximum(values, 0) + self.state["offset"]))
         return np.sqrt(np.maximum(values, 0)) if "sqrt" in self.names else values

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, Index, at
+from hydrorun.core.arrays import Array, Index, Mask, at
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.record import Record, WeatherForecasts
 from hydrorun.stations.step import DAY
@@ -20,7 +20,7 @@ _CHANGE_ERROR = 0.7
 
 
 def max_age(spec: Spec, record: Record) -> int:
-    """In steps."""
+    """For how many steps a weather forecast stays in use when no newer one comes."""
     assert spec.future
     if spec.future.max_age is not None:
         return spec.future.max_age
@@ -36,7 +36,7 @@ def issue_steps(forecasts: WeatherForecasts, record: Record) -> Index:
 
 
 def as_issued(spec: Spec, record: Record, issues: Index, leads: int) -> Weather:
-    """From the newest weather forecast that was at hand at each issue time, and not too old."""
+    """The weather for so many `leads`, from the newest forecast at hand at each issue time that is not too old."""
     assert spec.future
     result = {column: np.full((len(issues), leads), np.nan) for column in spec.future.columns}
     if not record.weather or not len(issues):
@@ -59,20 +59,21 @@ def as_issued(spec: Spec, record: Record, issues: Index, leads: int) -> Weather:
 
 
 def as_observed(spec: Spec, record: Record, issues: Index, leads: int) -> Weather:
-    """What then fell. This looks ahead."""
+    """The weather that came in the `leads` steps after each issue time. This looks ahead."""
     assert spec.future
     steps = issues[:, None] + np.arange(1, leads + 1)
     return {column: at(record.observed[column], steps) for column in spec.future.columns}
 
 
 def for_training(spec: Spec, record: Record, issues: Index, leads: int) -> Weather:
-    """The archive where it reaches, and elsewhere what fell."""
+    """The weather that models train on: the archive's forecasts where it has any, and elsewhere what came."""
     return _or_else(as_issued(spec, record, issues, leads), as_observed(spec, record, issues, leads))
 
 
 def for_calibration(spec: Spec, record: Record, issues: Index, leads: int) -> Weather:
-    """The archive where it reaches, and elsewhere what fell, spoilt about as much as a weather forecast is.
+    """The weather that intervals are set on: the archive's forecasts, and elsewhere what came, spoilt at random.
 
+    It is spoilt about as much as a weather forecast is wrong.
     The `record` must end before any forecast that is calibrated on this is issued.
     """
     spoilt = {}
@@ -92,9 +93,18 @@ def for_calibration(spec: Spec, record: Record, issues: Index, leads: int) -> We
 
 def only_with_weather(values: Array, weather: Weather, horizons: list[int]) -> Array:
     """`values`, whose first axes are (issue times, horizons), with NaN where the weather does not reach the horizon."""
-    missing = np.isnan(np.sum(list(weather.values()), axis=0).cumsum(axis=1))[:, np.array(horizons) - 1]
-    return np.where(missing.reshape(*missing.shape, *[1] * (values.ndim - 2)), np.nan, values)
+    has_a_gap = np.any([np.isnan(coming) for coming in weather.values()], axis=0)
+    falls_short = np.logical_or.accumulate(has_a_gap, axis=1)[:, np.array(horizons) - 1]
+    values = values.copy()
+    values[falls_short] = np.nan
+    return values
 
 
 def _or_else(weather: Weather, other: Weather) -> Weather:
+    """`weather`, with the values of `other` in its gaps."""
     return {column: np.where(np.isnan(values), other[column], values) for column, values in weather.items()}
+
+
+def rows_of(weather: Weather | None, rows: Index | Mask) -> Weather | None:
+    """The weather, if there is any, at some of its issue times."""
+    return None if weather is None else {column: values[rows] for column, values in weather.items()}

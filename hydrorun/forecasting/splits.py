@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Mask
-from hydrorun.spec.errors import SpecError
+from hydrorun.core.arrays import Mask
+from hydrorun.core.errors import SpecError
 from hydrorun.spec.experiment import SplitSpec
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
@@ -40,6 +40,7 @@ def issues_for(steps: Mask, horizon: int) -> Mask:
 
 
 def split_record(spec: SplitSpec, record: Record) -> Split:
+    """The test period is the end of the record, and the validation period the end of what is left."""
     test = _first_step(spec.test, record, len(record), "split.test")
     validation = _first_step(spec.validation, record, test, "split.validation") if spec.validation else test
     steps = np.arange(len(record))
@@ -47,11 +48,13 @@ def split_record(spec: SplitSpec, record: Record) -> Split:
 
 
 def _first_step(extent: int | float | str, record: Record, stop: int, key: str) -> int:
-    """Where the end part of the first `stop` steps begins."""
+    """The first step of a period that ends before the step `stop`. Its `extent` is a count, a share or a date."""
     if isinstance(extent, str):
         first = int(record.times.searchsorted(pd.Period(extent).start_time))
+    elif isinstance(extent, int):
+        first = stop - extent
     else:
-        first = stop - (extent if isinstance(extent, int) else max(1, round(stop * extent)))
+        first = stop - max(1, round(stop * extent))
     if not 0 < first < stop:
         left = "no steps for that period" if first >= stop else "too few samples to train on"
         raise SpecError(

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import torch
 
-from hydrorun.features.arrays import Array, State, below, nested
-from hydrorun.features.encoding import View
+from hydrorun.core.arrays import Array, State, below, nested
+from hydrorun.core.errors import RunError
+from hydrorun.core.wording import horizons_label
 from hydrorun.features.scaling import Scaler
-from hydrorun.forecasting.horizons import label
+from hydrorun.features.views import View
 from hydrorun.models.base import History, Model
 from hydrorun.models.registry import create_model
-from hydrorun.spec.errors import RunError
 from hydrorun.spec.experiment import Spec
 
 _BATCH_ROWS = 4096
@@ -32,7 +32,11 @@ class TrainedModel:
     history: History | None = None
 
     def forecast(self, view: View, ahead: Mapping[str, Array], horizons: list[int] | None = None) -> Array:
-        """(issue times, horizons), NaN where an input is missing. `horizons` relabels the outputs."""
+        """The forecasts as (issue times, horizons), NaN where an input is missing.
+
+        `ahead` has stand-ins for the steps after each issue time. With those, the outputs are for later `horizons`
+        than the model's own.
+        """
         horizons = horizons or self.horizons
         inputs = self.input_scaler.apply(view.inputs_for(horizons, ahead))
         complete = ~np.isnan(inputs).any(axis=1)
@@ -45,8 +49,8 @@ class TrainedModel:
             outputs = self.target_scaler.undo(outputs)
             if not (np.abs(outputs[complete]) < 1e100).all():
                 raise RunError(
-                    f"The forecasts for {label(horizons)} grow without bound. Use strategy: miso, or a smaller or "
-                    "more regularised model."
+                    f"The forecasts for {horizons_label(horizons)} grow without bound. Use strategy: miso, or a "
+                    "smaller or more regularised model."
                 )
         outputs[~complete] = np.nan
         return view.forecasts(outputs, horizons, ahead)
@@ -60,12 +64,14 @@ class TrainedModel:
         return quantiles
 
     def state(self) -> State:
+        """All that a run stores of it: the scalers and the weights."""
         weights = {name: tensor.cpu().numpy() for name, tensor in self.model.weights.items()}
         scalers = nested("inputs", self.input_scaler.state()) | nested("targets", self.target_scaler.state())
         return scalers | nested("model", weights)
 
     @classmethod
     def restore(cls, spec: Spec, horizons: list[int], seed: int, state: State, device: torch.device) -> "TrainedModel":
+        """The model of a resolved spec, from what `state` gave."""
         inputs, targets = (Scaler(**below(name, state)) for name in ("inputs", "targets"))
         model = create_model(spec.model, len(inputs.centre), len(horizons))
         model.load({name: torch.tensor(array, device=device) for name, array in below("model", state).items()})

@@ -1,5 +1,6 @@
 """Training a strategy's models: from a record's samples to scaled tensors, and on to trained models."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -7,17 +8,17 @@ from typing import Any, TypeVar
 import numpy as np
 import torch
 
-from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.blocks import count_inputs
-from hydrorun.features.encoding import View
+from hydrorun.core.arrays import Array, Mask
+from hydrorun.core.errors import SpecError
+from hydrorun.core.progress import Progress
+from hydrorun.core.wording import counted, horizons_label
+from hydrorun.features.inputs import count_inputs
 from hydrorun.features.scaling import Scaler
-from hydrorun.forecasting.horizons import label
-from hydrorun.forecasting.progress import Progress
+from hydrorun.features.views import View
 from hydrorun.forecasting.splits import MIN_TRAIN, Split, issues_for
 from hydrorun.forecasting.trained_model import TrainedModel
 from hydrorun.models.base import History, Samples, TrainingJob
 from hydrorun.models.registry import create_model
-from hydrorun.spec.errors import SpecError, counted
 from hydrorun.spec.experiment import Spec
 
 T = TypeVar("T")
@@ -46,10 +47,10 @@ class TrainingTask:
         complete = np.isfinite(inputs).all(axis=1) & np.isfinite(targets).all(axis=1)
         train = complete & issues_for(self.split.train, max(horizons))[view.issues]
         validation = complete & issues_for(self.split.validation, max(horizons))[view.issues]
-        if train.sum() < MIN_TRAIN and not encoding.spec.is_pretrained:
+        if train.sum() < MIN_TRAIN and encoding.spec.model.needs_samples:
             raise SpecError(
                 "strategy",
-                f"gaps leave the model for {label(horizons)} too few samples to train on ({train.sum()}). "
+                f"gaps leave the model for {horizons_label(horizons)} too few samples to train on ({train.sum()}). "
                 "Use strategy: miso, or data.fill.",
             )
         input_scaler = Scaler.fit(encoding.spec.scaling, inputs[train])
@@ -79,6 +80,7 @@ class TrainingTask:
         return job, input_scaler, target_scaler
 
     def _layout(self, inputs: int) -> list[tuple[int, int]]:
+        """The series and the lag of each of so many inputs, any weather forecasts included."""
         encoding, weather = self.view.encoding, self.view.weather
         if weather is None:
             return encoding.layout
@@ -93,8 +95,8 @@ def stack_size(spec: Spec, steps: int) -> int:
 
 
 def in_stacks(items: Sequence[T], size: int) -> list[list[T]]:
-    """In order, in as few lists of at most `size` as can be, of lengths as equal as can be."""
-    count = -(-len(items) // size)
+    """The items in order, cut into as few lists of at most `size` as can be, of nearly equal lengths."""
+    count = math.ceil(len(items) / size)
     return [list(items[len(items) * i // count : len(items) * (i + 1) // count]) for i in range(count)]
 
 
@@ -112,6 +114,7 @@ def train_models(tasks: Sequence[TrainingTask], device: torch.device, progress: 
 
 
 def _train_stack(tasks: Sequence[TrainingTask], device: torch.device, progress: Progress) -> list[TrainedModel]:
+    """Train the models of tasks with the same inputs as one computation."""
     spec, horizons = tasks[0].view.encoding.spec, tasks[0].horizons
     jobs, input_scalers, target_scalers = zip(*(task.job(device, progress) for task in tasks), strict=True)
     models = [create_model(spec.model, job.train.inputs.shape[1], len(horizons)) for job in jobs]
@@ -125,8 +128,9 @@ def _train_stack(tasks: Sequence[TrainingTask], device: torch.device, progress: 
 
 
 def _title(tasks: Sequence[TrainingTask]) -> str:
+    """What the progress bar says while a stack trains."""
     first, last, spec = tasks[0], tasks[-1], tasks[0].view.encoding.spec
-    title = f"Training {spec.model.type} for {label(first.horizons)}"
+    title = f"Training {spec.model.type} for {horizons_label(first.horizons)}"
     if first.view.weather is not None:
         title += " with weather"
     if spec.ensemble == 1:
@@ -135,6 +139,7 @@ def _title(tasks: Sequence[TrainingTask]) -> str:
 
 
 def _how_it_ended(histories: Sequence[History]) -> str:
+    """What the progress bar says of a trained stack: the epochs of its longest training, and why that stopped."""
     longest = max(histories, key=lambda history: len(history.epochs))
     if len(longest.epochs) <= 1:
         return longest.stop

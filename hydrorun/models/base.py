@@ -128,7 +128,7 @@ class Model(ABC, Generic[S]):
         """(samples, inputs) to (samples, outputs). Each row's outputs depend on that row alone."""
 
     def quantiles(self, inputs: Tensor) -> Tensor:
-        """(samples, outputs, probabilities), for a model that gives its own distribution."""
+        """Quantiles as (samples, outputs, probabilities), for a model that gives its own distribution."""
         raise NotImplementedError
 
     def load(self, weights: dict[str, Tensor]) -> None:

@@ -7,9 +7,9 @@ import torch
 from threadpoolctl import threadpool_limits
 from torch import Tensor
 
+from hydrorun.core.errors import RunError
 from hydrorun.models.base import Epoch, History, Samples, TrainingJob
 from hydrorun.models.corrector import Corrector
-from hydrorun.spec.errors import RunError
 from hydrorun.spec.models import BoostingSpec
 
 _CHUNK_VALUES = 1_000_000

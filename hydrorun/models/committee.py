@@ -6,12 +6,12 @@ from itertools import pairwise
 import torch
 from torch import Tensor
 
+from hydrorun.core.errors import RunError, SpecError
 from hydrorun.models.base import Epoch, History, Model, TrainingJob, spread
 from hydrorun.models.numerics.committee_networks import KINDS, STORED, Networks, with_ones
 from hydrorun.models.numerics.least_squares import least_squares
 from hydrorun.models.numerics.sampling import WeightedDraws
 from hydrorun.models.trainers.adam import Adam
-from hydrorun.spec.errors import RunError, SpecError
 from hydrorun.spec.models import CommitteeSpec
 from hydrorun.spec.optimizers import AdamSpec
 

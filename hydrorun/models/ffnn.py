@@ -7,6 +7,7 @@ from typing import Self
 import torch
 from torch import Tensor
 
+from hydrorun.core.errors import SpecError
 from hydrorun.models.base import History, Model, TrainingJob
 from hydrorun.models.numerics.activations import net_for
 from hydrorun.models.numerics.network import Network
@@ -15,7 +16,6 @@ from hydrorun.models.trainers.descent import adaptive_descent, momentum_descent
 from hydrorun.models.trainers.levenberg import MAX_WEIGHTS, levenberg_marquardt
 from hydrorun.models.trainers.linearisation import Linearisation
 from hydrorun.models.trainers.monitor import Steps, train
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec, OptimizerSpec
 

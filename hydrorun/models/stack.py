@@ -9,8 +9,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from hydrorun.core.errors import SpecError
 from hydrorun.models.base import History, Model, RuleBase, Samples, TrainingJob
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import Member, ModelSpec, StackSpec
 
 _MIN_ROWS = 10

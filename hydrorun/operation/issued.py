@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
+from hydrorun.operation.gauge import Gauge
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.record import Record
-from hydrorun.store.run import Run
 
 STALE = "stale"
 
@@ -21,14 +21,14 @@ class Caution:
     warning: str
     """Whole sentences, with any remedy."""
     horizons: tuple[int, ...] | None = None
-    """Those that it concerns. Default: all."""
+    """The horizons that it concerns. Default: all."""
 
 
 @dataclass(frozen=True, eq=False)
 class IssuedForecast:
     """The forecasts of one issue time."""
 
-    run: Run
+    gauge: Gauge
     record: Record
     issue: int
     """The step of the `record` at which they are issued."""
@@ -45,8 +45,9 @@ class IssuedForecast:
     high_flow: float
     """The 95th percentile of the record so far."""
     chance_of_high_flow: float
-    """The highest over the horizons. It ranks the gauges that have no threshold."""
+    """The highest chance of passing `high_flow`, over the horizons. It ranks the gauges that have no threshold."""
     is_stale: bool
+    """Whether the file already covers every time that is forecast."""
     is_replay: bool
     last_year: pd.DataFrame | None = None
     """For a forecast straight from a file: how the network would have done on its last year, by horizon."""

@@ -1,42 +1,42 @@
 """Forecasting from the end of the latest record."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, Mask
-from hydrorun.features.weather import Weather, as_issued
-from hydrorun.forecasting.run_forecaster import RunForecaster
+from hydrorun.core.arrays import Array
+from hydrorun.core.device import computing
+from hydrorun.core.errors import InputError
+from hydrorun.features.weather import as_issued
+from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.forecasts import Forecasts, spread_over
+from hydrorun.forecasting.storing import Restored
+from hydrorun.forecasting.uncertainty.base import TrackRecord, Uncertainty
+from hydrorun.forecasting.uncertainty.conformal import ConformalUncertainty
 from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
-from hydrorun.forecasting.uncertainty.error_model import ErrorModels
-from hydrorun.models.device import computing
+from hydrorun.forecasting.uncertainty.network import own_uncertainty
 from hydrorun.operation import cautions as about
-from hydrorun.operation.inputs import reach_of
+from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.issued import Caution, IssuedForecast
 from hydrorun.operation.latest_record import Latest
-from hydrorun.operation.latest_weather import missing_weather, read_forecasts, require_plausible
+from hydrorun.operation.latest_weather import coming_weather, read_forecasts, weather_cautions
+from hydrorun.operation.outage_uncertainty import OutageUncertainty
 from hydrorun.operation.outages import Outage, bridge, find_outage
 from hydrorun.operation.stored_errors import stored_errors
-from hydrorun.operation.timing import require_fresh
-from hydrorun.operation.uncertainty import (
-    hindcasts,
-    ordinary_distribution,
-    outage_distribution,
-    pretrained_distribution,
-)
-from hydrorun.spec.errors import InputError
-from hydrorun.spec.experiment import USUAL_LEVEL, Spec
+from hydrorun.operation.timing import require_fresh, require_real_replay
 from hydrorun.spec.operation import Threshold
-from hydrorun.stations.processing.suspects import threshold_warnings
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso, offset_text
-from hydrorun.store.run import Run
 
 _MOST_FILLED = 1000
+"""An issue time is looked for at most so many steps after the newest observation."""
+_LEAST_HINDCASTS = 40
+"""The latest forecasts are made again for at least so many steps, so that a chart can show them."""
 _HIGH_FLOW = 0.95
+"""A flow above this quantile of the record counts as high."""
 
 
 @dataclass(frozen=True)
@@ -44,79 +44,68 @@ class Request:
     """What a user asks of a forecast, beside the data."""
 
     future: Path | None = None
+    """The file of the latest weather forecast."""
     thresholds: Mapping[str, Threshold] = field(default_factory=dict)
     at: pd.Timestamp | None = None
     """The time that is replayed. Default: now."""
     max_age: pd.Timedelta | None = None
 
 
-def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request: Request) -> IssuedForecast:
-    """From the last step of the latest record that has, or can be given, all its inputs."""
-    spec = forecaster.spec
-    if spec.is_pretrained:
+def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Request) -> IssuedForecast:
+    """Forecast from the last step of the latest record that has, or can be given, all its inputs."""
+    forecaster, spec = model.forecaster, model.forecaster.spec
+    if forecaster.bridges_gaps:
         latest = replace(latest, record=replace(latest.record, filled={}))
+    issue, outage = _issue_time(forecaster, latest.record)
+    require_fresh(latest.record, issue, request.max_age, request.at)
+    if request.at is not None:
+        require_real_replay(gauge, latest.record, issue)
+    whole = read_forecasts(gauge, spec, latest, request.future, issue) if spec.future else latest.record
+    record = whole.first(issue + 1)  # nothing later can reach the forecast
+
     with computing():
-        issue, outage = _issue_time(forecaster, latest.record)
-        require_fresh(latest.record, issue, request.max_age, request.at)
-        is_stale = issue + max(forecaster.horizons) < len(latest.record)
-        cautions = [*about.about_time(forecaster, latest.record, issue, is_stale), *latest.cautions]
-        cautions += _about_period(run, latest, issue, request)
-        whole = latest.record
-        if spec.future:
-            whole = read_forecasts(run, spec, latest, request.future, issue)
-        record = whole.first(issue + 1)  # nothing later can reach the forecast
-
         treated = bridge(forecaster, record, np.array([issue]), outage.bridged)
-        values, with_weather, weather = _forecast(forecaster, treated, latest.known, bool(request.future))
-        if spec.future:
-            without = np.array(forecaster.horizons)[~with_weather].tolist()
-            cautions += missing_weather(spec, record, issue, weather, without, bool(request.future))
-        if request.future:
-            cautions += [Caution("check the weather file", note) for note in record.weather[-1].notes]
-
-        errors = forecaster.errors
-        if not errors and not spec.is_pretrained:
-            errors = stored_errors(
-                run, forecaster.intervals, record.times[issue], forecaster.parts[0].encoding.has_root_errors
-            )
-        earlier = hindcasts(forecaster, errors, record)
-        distribution = None
-        if spec.is_pretrained:
-            distribution = pretrained_distribution(
-                forecaster, record, values, with_weather, weather, _held_out(run, spec, record)
-            )
-        elif errors:
-            distribution = ordinary_distribution(forecaster, errors, record, values, with_weather, earlier)
-        if distribution and outage.recent.span:
-            like, history = next(iter(errors.values())), _history(run, record, latest.known)
-            wider = outage_distribution(forecaster, like, treated, values, with_weather, outage.recent, history)
+        forecasts = _forecasts(gauge, forecaster, treated, was_given=request.future is not None)
+        uncertainty = _uncertainty_of(gauge, model, record.times[issue])
+        track_record = TrackRecord(forecaster, record, _hindcasts(forecaster, record, uncertainty))
+        distribution = uncertainty.distribution(forecasts, track_record) if uncertainty else None
+        if distribution and isinstance(uncertainty, ConformalUncertainty) and outage.recent.span:
+            after_outage = OutageUncertainty(outage.recent, uncertainty.nearest, *_history(gauge, record))
+            wider = after_outage.distribution(forecasts, replace(track_record, record=treated))
             distribution = wider.no_narrower_than(distribution)
-    has_bounds = distribution is not None and bool(np.isfinite(distribution.quantiles).all())
-    cautions += about.about_outage(forecaster, record, issue, outage, has_bounds and bool(outage.recent.span))
-    cautions += about.about_network(forecaster, record, issue)
-    cautions += about.about_values(forecaster, record, issue)
-    cautions += about.about_zero(forecaster, record, issue, values if distribution is None else distribution.quantiles)
-    cautions += _about_run(run, errors, record, has_bounds)
 
-    thresholds = {**spec.thresholds, **request.thresholds}
-    seen = _seen_so_far(record, latest.known)
-    column = replace(record.columns[record.target], unit=run.info["target"]["unit"])
-    cautions += [Caution("check the threshold's unit", text) for text in threshold_warnings(thresholds, seen, column)]
+    values, thresholds = forecasts.values[0], {**spec.thresholds, **request.thresholds}
+    has_bounds = distribution is not None and bool(np.isfinite(distribution.quantiles).all())
+    is_stale = issue + max(forecaster.horizons) < len(whole)
+    seen = _seen_so_far(record, gauge.known)
+    cautions = [
+        *about.about_time(forecaster, whole, issue, is_stale),
+        *latest.cautions,
+        *(about.about_period(gauge, whole, issue) if request.at is None else about.about_replay(whole, request.at)),
+        *weather_cautions(forecaster, record, forecasts, was_given=request.future is not None),
+        *about.about_outage(record, outage, is_widened=has_bounds and bool(outage.recent.span)),
+        *about.about_network(spec, record),
+        *about.about_values(forecaster, record),
+        *about.about_zero(forecaster, record, values if distribution is None else distribution.quantiles),
+        *about.about_run(gauge, record, uncertainty, has_bounds),
+        *about.about_thresholds(gauge, record, thresholds, seen),
+    ]
+
     high_flow = float(np.quantile(seen, _HIGH_FLOW))
     columns = {CHANCE + name: np.full(len(values), np.nan) for name in thresholds}
-    if distribution:
-        columns = distribution.columns(spec.levels or [USUAL_LEVEL], thresholds)
-    nearest = earlier.get(True, earlier[False])[:, 0]
+    if uncertainty and distribution:
+        columns = distribution.columns(uncertainty.levels, thresholds)
+    read_weather = forecasts.weather if forecasts.weather and forecasts.has_weather.any() else {}
     return IssuedForecast(
-        run=run,
+        gauge=gauge,
         record=whole,
         issue=issue,
-        table=_table(run, record, forecaster.horizons, {"forecast": values, **columns}, cautions),
+        table=_table(gauge, record, forecaster.horizons, {"forecast": values, **columns}, cautions),
         warnings=list(dict.fromkeys(caution.warning for caution in cautions if caution.warning)),
         thresholds=thresholds,
         assumed=treated.inputs(record.target),
-        coming={name: steps[0] for name, steps in weather.items()} if with_weather.any() else {},
-        hindcast=np.where(np.isnan(nearest), earlier[False][:, 0], nearest),
+        coming={name: coming[0] for name, coming in read_weather.items()},
+        hindcast=track_record.hindcasts.values[:, 0],
         high_flow=high_flow,
         chance_of_high_flow=_highest_chance(distribution, high_flow),
         is_stale=is_stale,
@@ -124,16 +113,20 @@ def issue_forecast(run: Run, forecaster: RunForecaster, latest: Latest, request:
     )
 
 
-def _issue_time(forecaster: RunForecaster, record: Record) -> tuple[int, Outage]:
-    """At least one of its horizons lies after the newest observation."""
-    newest, reach = int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1]), reach_of(forecaster)
-    if newest + 1 < reach:
+def _issue_time(forecaster: Forecaster, record: Record) -> tuple[int, Outage]:
+    """The last step from which a forecast can be issued, and what it lacks. Raises `InputError` if there is none.
+
+    At least one of the forecast's horizons must lie after the newest observation.
+    """
+    newest = int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1])
+    if newest + 1 < forecaster.steps_read:
         raise InputError(
-            f"{record.file}: the model reads the last {record.step.span(reach)}, but the record has only "
-            f"{newest + 1:,} up to {iso(record.times[newest])}. Give a file that goes further back."
+            f"{record.file}: the model reads the last {record.step.span(forecaster.steps_read)}, but the record has "
+            f"only {newest + 1:,} up to {iso(record.times[newest])}. Give a file that goes further back."
         )
+    first = max(0, newest + 1 - max(forecaster.horizons))
     last = min(len(record) - 1, newest + _MOST_FILLED)
-    for issue in range(last, max(-1, newest - max(forecaster.horizons)), -1):
+    for issue in reversed(range(first, last + 1)):
         if (outage := find_outage(forecaster, record, issue)) is not None:
             return issue, outage
     raise InputError(
@@ -142,81 +135,74 @@ def _issue_time(forecaster: RunForecaster, record: Record) -> tuple[int, Outage]
     )
 
 
-def _forecast(forecaster: RunForecaster, record: Record, known: Record, was_given: bool) -> tuple[Array, Mask, Weather]:
-    """From the record's last step: a value for each horizon, which of them read a weather forecast, and that."""
-    issue = np.array([len(record) - 1])
-    values = forecaster.issue(record, issue)[0]
-    if np.isnan(values).any():
+def _forecasts(gauge: Gauge, forecaster: Forecaster, record: Record, was_given: bool) -> Forecasts:
+    """The forecasts from the record's last step. `was_given` says whether the user named a weather forecast."""
+    weather = coming_weather(forecaster, record, gauge.known, was_given) if forecaster.spec.future else None
+    forecasts = forecaster.forecasts(record, np.array([len(record) - 1]), weather)
+    if np.isnan(forecasts.past_only).any():
         raise InputError(f"{record.file}: an input is missing at {iso(record.times[-1])}. Supply the latest values.")
-    if not forecaster.spec.future:
-        return values, np.zeros(len(values), dtype=bool), {}
-    if was_given:  # the archive must not cover for a file that is at fault
-        record = replace(record, weather=record.weather[-1:])
-    weather = as_issued(forecaster.spec, record, issue, max(forecaster.horizons))
-    require_plausible(weather, record, known)
-    better = forecaster.issue(record, issue, weather)[0]
-    return np.where(np.isfinite(better), better, values), np.isfinite(better), weather
+    return forecasts
 
 
-def _history(run: Run, record: Record, known: Record) -> tuple[Record, int]:
-    """The latest record or the run's own, whichever has more steps outside training; and the first of those."""
-    trained_until = pd.Timestamp(run.info["periods"]["train"][1])
-    own = known.first(int(known.times.searchsorted(record.times[-1], side="right")))
-    own = replace(own, observed={name: own.observed[name] for name in record.observed}, weather=record.weather)
-    options = [(each, int(each.times.searchsorted(trained_until))) for each in (record, own)]
+def _uncertainty_of(gauge: Gauge, model: Restored, issue_time: pd.Timestamp) -> Uncertainty | None:
+    """The model's own, or else the one that its run stores, or else one from the run's forecasts due by now.
+
+    None if those are too few.
+    """
+    uncertainty = own_uncertainty(model.forecaster.spec, gauge.trained_until) or model.uncertainty
+    if uncertainty or gauge.run is None:
+        return uncertainty
+    root = model.forecaster.parts[0].encoding.has_root_errors
+    return stored_errors(gauge.run, model.intervals, issue_time, root)
+
+
+def _hindcasts(forecaster: Forecaster, record: Record, uncertainty: Uncertainty | None) -> Forecasts:
+    """The forecasts that could have been issued at every step, made again as far back as the `uncertainty` follows.
+
+    Those with weather are made for the whole archive, since that may have ended long ago.
+    """
+    spec, furthest, steps = forecaster.spec, max(forecaster.horizons), np.arange(len(record))
+    count = max(_LEAST_HINDCASTS, uncertainty.window if uncertainty else 0) + furthest + 1
+    recent = steps[-count:]
+    hindcasts = Forecasts.without_weather(recent, forecaster.issue(record, recent)).at_every_step(len(record))
+    if not spec.future:
+        return hindcasts
+    next_step = np.hstack(list(as_issued(spec, record, steps, 1).values()))
+    archived = steps[np.isfinite(next_step).all(axis=1)]
+    if not len(archived):
+        return hindcasts
+    with_weather = forecaster.issue(record, archived, as_issued(spec, record, archived, furthest))
+    return replace(hindcasts, with_weather=spread_over(len(record), archived, with_weather))
+
+
+def _history(gauge: Gauge, record: Record) -> tuple[Record, int]:
+    """The record in which to simulate outages, and its first step outside training.
+
+    That is the latest `record`, or the gauge's known one up to the same time, whichever has more such steps.
+    """
+    assert gauge.trained_until is not None
+    known = gauge.known.first(int(gauge.known.times.searchsorted(record.times[-1], side="right")))
+    known = replace(known, observed={name: known.observed[name] for name in record.observed}, weather=record.weather)
+    options = [(each, int(each.times.searchsorted(gauge.trained_until))) for each in (record, known)]
     return max(options, key=lambda option: len(option[0]) - option[1])
 
 
-def _held_out(run: Run, spec: Spec, record: Record) -> int:
-    """The first step whose forecasts the pretrained network was not tuned on."""
-    return int(record.times.searchsorted(pd.Timestamp(run.info["periods"]["train"][1]))) if spec.tunes_network else 0
-
-
 def _seen_so_far(record: Record, known: Record) -> Array:
+    """Every observed value of the target: those of the `known` record before this one starts, and this one's."""
     before = known.observed[known.target][known.times < record.times[0]]
     values = np.append(before, record.observed[record.target])
     return np.asarray(values[np.isfinite(values)])
 
 
 def _highest_chance(distribution: Distribution | None, value: float) -> float:
+    """The highest chance, over the horizons, of being above a value. NaN without a distribution."""
     return float(distribution.chance(Threshold(above=value)).max()) if distribution else np.nan
 
 
-def _about_period(run: Run, latest: Latest, issue: int, request: Request) -> Iterator[Caution]:
-    periods, record = run.info["periods"], latest.record
-    seen_until = pd.Timestamp(periods.get("validation", periods["train"])[1])
-    if request.at is None:
-        yield from about.about_file(record, latest.known)
-        yield from about.about_hindsight(record, issue, seen_until)
-        return
-    if record.steps_at(pd.DatetimeIndex([seen_until]))[0] > issue:
-        raise InputError(
-            f"--at: {run.name} was fitted on values up to {iso(seen_until)}, so it knows what came after "
-            f"{iso(record.times[issue])}. Give a time from {iso(seen_until)} on."
-        )
-    behind = int(record.steps_at(pd.DatetimeIndex([request.at]))[0]) - len(record)
-    late = f"{record.file} ends at {iso(record.times[-1])}, before the time given to --at. Give --data that reach it."
-    yield Caution("replay", late if behind > 0 else "")
-
-
-def _about_run(run: Run, errors: ErrorModels, record: Record, has_bounds: bool) -> Iterator[Caution]:
-    is_short = any(model.intervals.window >= len(record) for model in errors.values())
-    if is_short and record.times[0] > run.series["time"].iloc[0]:
-        yield Caution("", "The intervals cannot follow the last year's errors, for the file does not go back so far.")
-    if not has_bounds:
-        yield Caution(
-            "no intervals", "The run has too few forecasts outside its training period to set intervals or chances on."
-        )
-    if run.look_ahead:
-        yield Caution(
-            "fitted with look-ahead",
-            "This model was fitted with look-ahead. Expect the skill of its live scores, not of its test.",
-        )
-
-
 def _table(
-    run: Run, record: Record, horizons: list[int], values: Mapping[str, Array], cautions: list[Caution]
+    gauge: Gauge, record: Record, horizons: list[int], values: Mapping[str, Array], cautions: list[Caution]
 ) -> pd.DataFrame:
+    """The table of a forecast from the record's last step: a row for each horizon, with the columns in `values`."""
     notes = []
     for horizon in horizons:
         own = (each.note for each in cautions if each.note and horizon in (each.horizons or horizons))
@@ -227,12 +213,12 @@ def _table(
             "valid": record.calendar(max(horizons))[len(record) - 1 + np.array(horizons)],
             "horizon": horizons,
             **values,
-            "gauge": run.name,
-            "unit": run.info["target"]["unit"] or record.columns[record.target].unit or "",
+            "gauge": gauge.name,
+            "unit": gauge.target.unit or record.columns[record.target].unit or "",
             "notes": notes,
         }
     )
-    utc_offset = record.utc_offset if record.utc_offset is not None else run.info.get("utc_offset")
+    utc_offset = gauge.utc_offset if record.utc_offset is None else record.utc_offset
     if utc_offset is not None and not record.step.whole_days:
         table["utc_offset"] = f"UTC{offset_text(utc_offset)}"
     return table

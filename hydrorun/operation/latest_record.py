@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.encoding import columns_of
-from hydrorun.features.river.suitability import unit_fault
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import listed
+from hydrorun.features.inputs import columns_of
+from hydrorun.network.registry import find_design
+from hydrorun.network.units import unit_fault
 from hydrorun.operation.issued import Caution
 from hydrorun.operation.matching import disagreements, matched, with_past
 from hydrorun.operation.timing import parse_time
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.data_overrides import data_section, with_set_hints
-from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import Spec
-from hydrorun.spec.pretraining import LEAST_DAYS
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.loading import in_season, load_record, with_fill
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso, offset_text
 from hydrorun.store.checksums import require_copies_unchanged
-from hydrorun.store.run import Run, damaged
+from hydrorun.store.run import StoredRun, damaged
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class Latest:
     cautions: list[Caution] = field(default_factory=list)
 
 
-def run_specs(run: Run) -> list[Spec]:
+def run_specs(run: StoredRun) -> list[Spec]:
     try:
         return [Spec.model_validate(each) for each in run.specs]
     except ValueError:
@@ -47,7 +48,7 @@ def run_specs(run: Run) -> list[Spec]:
 
 
 def read_latest(
-    run: Run,
+    run: StoredRun,
     files: Sequence[Path],
     overrides: dict[str, Any],
     until: pd.Timestamp | None = None,
@@ -55,9 +56,9 @@ def read_latest(
 ) -> Latest:
     """The `files` under the run's names and on its clock, up to `until`. Without any, the run's own record."""
     specs = run_specs(run)
-    require_copies_unchanged(run.folder, run.info)
+    require_copies_unchanged(run.folder, run.facts)
     own = specs[0].data.model_dump(mode="json")
-    sections, fitted = [own, *own["join"]], [entry["file"] for entry in run.info["data"]]
+    sections, fitted = [own, *own["join"]], [entry.file for entry in run.facts.data]
     if files and len(files) != len(sections):
         raise InputError(f"{run.folder} was fitted on {listed(fitted)}. Give --data once for each, in that order.")
     for section in sections:
@@ -98,8 +99,10 @@ def read_latest(
 
 def _odd_units(spec: Spec, record: Record) -> Iterator[Caution]:
     """Only a warning: the run's own record was sound, and this file may just hold a dry season's drizzle."""
-    for kind in ("rain", "temp") if spec.network and len(record) >= LEAST_DAYS else ():
-        if (name := getattr(spec.network, kind)) and (fault := unit_fault(record, kind, name, len(record))):
+    if spec.network is None or len(record) < find_design(spec.network.design).least_days:
+        return
+    for role, name in spec.network.columns.items():
+        if name and (fault := unit_fault(record, role, name, len(record))):
             yield Caution(f"check the unit of {name}", f"Check the unit: {fault} If it has changed, convert it.")
 
 

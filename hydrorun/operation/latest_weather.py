@@ -7,32 +7,35 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.weather import Weather, issue_steps, max_age
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import listed
+from hydrorun.features.weather import Weather, as_issued, issue_steps, max_age
+from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.forecasts import Forecasts
+from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.issued import Caution
 from hydrorun.operation.latest_record import Latest
 from hydrorun.spec.data_overrides import with_set_hints
-from hydrorun.spec.errors import InputError, listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import Column, known_unit
 from hydrorun.stations.record import Record, WeatherForecasts
 from hydrorun.stations.step import iso
 from hydrorun.stations.weather.archive import compare_with_record
 from hydrorun.stations.weather.reader import read_weather
-from hydrorun.store.run import Run
 
 _BEYOND = 2
 """A value so many times the record's range outside that range is no weather."""
 
 
-def read_forecasts(run: Run, spec: Spec, latest: Latest, file: Path | None, issue: int) -> Record:
+def read_forecasts(gauge: Gauge, spec: Spec, latest: Latest, file: Path | None, issue: int) -> Record:
     """The latest record with the run's archive and then the `file`, whose plain dates count as issued at `issue`."""
     assert spec.future
     record, columns = latest.record, spec.future.columns
-    stated = replace(record, columns={**record.columns, **_columns_with_units(run, latest)})
+    stated = replace(record, columns={**record.columns, **_columns_with_units(spec, latest)})
     forecasts, notes = [], list[str]()
-    with with_set_hints(run.folder):
+    with with_set_hints(gauge.folder):
         if spec.future.archive:
-            forecasts.append(read_weather(run.folder / spec.future.archive, stated, columns, spec.data, "--future"))
+            forecasts.append(read_weather(gauge.folder / spec.future.archive, stated, columns, spec.data, "--future"))
         if file:
             given = read_weather(file, stated, columns, latest.data, "--future")
             if given.issued is None:
@@ -42,10 +45,10 @@ def read_forecasts(run: Run, spec: Spec, latest: Latest, file: Path | None, issu
     return replace(record, weather=tuple(forecasts), notes=(*record.notes, *notes))
 
 
-def _columns_with_units(run: Run, latest: Latest) -> dict[str, Column]:
-    """The spec or the latest file may state units that the run's own file does not."""
+def _columns_with_units(spec: Spec, latest: Latest) -> dict[str, Column]:
+    """The known record's columns, each with any unit that its own file, the spec or the latest file states."""
     known, newest = latest.known, latest.record.columns
-    units = {known.find(name, "data.units"): unit for name, unit in run.specs[0]["data"]["units"].items()}
+    units = {known.find(name, "data.units"): unit for name, unit in spec.data.units.items()}
     return {
         name: replace(column, unit=column.unit or known_unit(units.get(name, "")) or newest.get(name, column).unit)
         for name, column in known.columns.items()
@@ -53,13 +56,24 @@ def _columns_with_units(run: Run, latest: Latest) -> dict[str, Column]:
 
 
 def _only_ahead(forecasts: WeatherForecasts, record: Record) -> WeatherForecasts:
+    """The entries for steps after their own issue time."""
     assert forecasts.issued is not None
     rows = record.steps_at(forecasts.valid) > issue_steps(forecasts, record)
     values = {name: each[rows] for name, each in forecasts.values.items()}
     return replace(forecasts, issued=forecasts.issued[rows], valid=forecasts.valid[rows], values=values)
 
 
-def require_plausible(weather: Weather, record: Record, known: Record) -> None:
+def coming_weather(forecaster: Forecaster, record: Record, known: Record, was_given: bool) -> Weather:
+    """The weather forecast for the record's last step: from the user's file if one `was_given`, or the archive."""
+    if was_given:  # the archive must not cover for a file that is at fault
+        record = replace(record, weather=record.weather[-1:])
+    weather = as_issued(forecaster.spec, record, np.array([len(record) - 1]), max(forecaster.horizons))
+    _require_plausible(weather, record, known)
+    return weather
+
+
+def _require_plausible(weather: Weather, record: Record, known: Record) -> None:
+    """Raise `InputError` if the `weather` lies so far outside the `known` record's that it must be in another unit."""
     for column, values in weather.items():
         low, high = np.nanmin(known.observed[column]), np.nanmax(known.observed[column])
         beyond = (values > high + _BEYOND * (high - low)) | (values < low - _BEYOND * (high - low))
@@ -71,23 +85,30 @@ def require_plausible(weather: Weather, record: Record, known: Record) -> None:
             )
 
 
-def missing_weather(
-    spec: Spec, record: Record, issue: int, weather: Weather, without: list[int], was_given: bool
+def weather_cautions(
+    forecaster: Forecaster, record: Record, forecasts: Forecasts, was_given: bool
 ) -> Iterator[Caution]:
-    """Why the horizons `without` have no weather forecast."""
-    if not without:
+    """Cautions on the forecasts from the record's last step: which had no weather forecast, and why.
+
+    If the user named a weather file, it is the last of the record's `weather`, and its reader's notes follow.
+    """
+    if forecasts.weather is None:
         return
-    horizons = listed(f"t+{horizon}" for horizon in without)
-    result = f"So {horizons} {'is' if len(without) == 1 else 'are'} forecast from past values only"
+    if without := np.array(forecaster.horizons)[~forecasts.has_weather[0]].tolist():
+        horizons = listed(f"t+{horizon}" for horizon in without)
+        result = f"So {horizons} {'is' if len(without) == 1 else 'are'} forecast from past values only"
+        warning = f"No weather forecast is at hand for {listed(forecasts.weather)}. {result}. Give one with --future."
+        if was_given:
+            problem, remedy = _fault(forecaster.spec, record, forecasts.weather)
+            warning = f"{record.weather[-1].source.name} {problem}. {result}. {remedy}"
+        yield Caution("no weather forecast", warning, tuple(without))
     if was_given:
-        problem, remedy = _fault(spec, record, issue, weather)
-        warning = f"{record.weather[-1].source.name} {problem}. {result}. {remedy}"
-    else:
-        warning = f"No weather forecast is at hand for {listed(weather)}. {result}. Give one with --future."
-    yield Caution("no weather forecast", warning, tuple(without))
+        yield from (Caution("check the weather file", note) for note in record.weather[-1].notes)
 
 
-def _fault(spec: Spec, record: Record, issue: int, weather: Weather) -> tuple[str, str]:
+def _fault(spec: Spec, record: Record, weather: Weather) -> tuple[str, str]:
+    """Why the user's weather file leaves gaps in the `weather` at the record's last step, and the remedy."""
+    issue = len(record) - 1
     given, when = record.weather[-1], iso(record.times[issue])
     assert given.issued is not None
     leads = len(next(iter(weather.values()))[0])

@@ -16,14 +16,14 @@ from hydrorun.operation.issued import IssuedForecast
 from hydrorun.spec.operation import Threshold
 from hydrorun.store import layout
 from hydrorun.store.journal import Journal
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _LEAST_OBSERVED = 32
 """An entry keeps the latest observations too, so that the log alone can verify the entries before it."""
 _LOCK_SECONDS = 60
 
 
-def add_to_log(forecast: IssuedForecast) -> Path:
+def add_to_log(run: StoredRun, forecast: IssuedForecast) -> Path:
     """Unless the very same forecast is there already. Raises `OSError` if the run's folder cannot be written."""
     record, table, issue = forecast.record, forecast.table, forecast.issue
     count = max(_LEAST_OBSERVED, 2 * int(table["horizon"].max()))
@@ -37,7 +37,7 @@ def add_to_log(forecast: IssuedForecast) -> Path:
         "observed": dict(zip(np.datetime_as_string(observed.index.to_numpy(), "s"), observed.tolist(), strict=True)),
     }
     key = hashlib.sha256(json.dumps(entry).encode()).hexdigest()[:24]
-    folder = forecast.run.folder / layout.ISSUED
+    folder = run.folder / layout.ISSUED
     folder.mkdir(exist_ok=True)
     with filelock.FileLock(folder / ".lock", timeout=_LOCK_SECONDS):
         log = Journal(folder, layout.ISSUED_LOG)
@@ -56,7 +56,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_log(runs: Sequence[Run]) -> Log:
+def read_log(runs: Sequence[StoredRun]) -> Log:
     """The logs of one gauge's runs together, with the tables that were issued before there was a log."""
     log, entries = Log(pd.DataFrame()), []
     for run in runs:

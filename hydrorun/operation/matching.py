@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import listed
 from hydrorun.operation.issued import Caution
-from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.stations.columns import known_unit, match, same_unit
 from hydrorun.stations.record import Record
 

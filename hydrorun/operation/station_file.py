@@ -1,149 +1,162 @@
 """Forecasting straight from a station file with the pretrained network: no training, and no run folder."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.evaluation.tables import rain_column, series_table
-from hydrorun.features.arrays import at
-from hydrorun.features.river.suitability import find_column, record_fault, unit_fault
-from hydrorun.forecasting.forecaster import Forecaster, training_view
-from hydrorun.forecasting.progress import Progress
-from hydrorun.forecasting.resolving.network import hindsight_note
+from hydrorun.core.arrays import at
+from hydrorun.core.device import computing, find_device
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.progress import Progress
+from hydrorun.core.wording import listed
+from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.part import Lesson, Part, training_view
+from hydrorun.forecasting.resolving.network import forecast_columns, hindsight_note
 from hydrorun.forecasting.resolving.resolve import resolve_spec
-from hydrorun.forecasting.run_forecaster import RunForecaster
 from hydrorun.forecasting.splits import Split
-from hydrorun.models.device import computing, find_device
-from hydrorun.models.weights import read_weights
+from hydrorun.forecasting.storing import Restored
+from hydrorun.forecasting.uncertainty.base import TrackRecord
+from hydrorun.forecasting.uncertainty.network import own_uncertainty
+from hydrorun.network.design import Design
+from hydrorun.network.registry import RECOMMENDED
+from hydrorun.network.units import unit_fault
+from hydrorun.network.weights import read_weights, weights_of
+from hydrorun.operation.gauge import Gauge
+from hydrorun.operation.issued import IssuedForecast
+from hydrorun.operation.issuing import Request, issue_forecast
 from hydrorun.operation.latest_record import Latest
-from hydrorun.operation.uncertainty import pretrained_distributions
 from hydrorun.scoring.metrics import Sample, score
-from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.experiment import USUAL_LEVEL, Spec
 from hydrorun.spec.models import PretrainedSpec
 from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.record import Record
-from hydrorun.store.run import Run
+from hydrorun.stations.roles import WEATHER_ROLES, column_for
 
 _YEAR = 365
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class UnstoredRun(Run):
-    """Stands in for the run that such a forecast does not have."""
+def network_spec(
+    name: str, latest: Latest, horizons: Sequence[int] | None, weights: Path | None, with_weather: bool
+) -> Spec:
+    """The spec of the untuned network for a station file. Raises `InputError` if the network cannot read the file.
 
-    spec: Spec
-    record: Record
-    is_stored = False
-
-    @cached_property
-    def series(self) -> pd.DataFrame:
-        return series_table(self.spec, self.record)
-
-    @cached_property
-    def specs(self) -> list[dict[str, Any]]:
-        return [self.spec.plain()]
-
-
-def pretrained_for(
-    name: str, latest: Latest, horizons: Sequence[int], weights: Path | None, with_weather: bool, device: str
-) -> tuple[UnstoredRun, RunForecaster]:
-    """The network as it is, set to read the record's flow and any rain and temperature."""
-    record = latest.record
-    if fault := record_fault(record, list(horizons), len(record)):
+    Without `horizons`, it has every one that the network reaches. Without `weights`, it has the bundled ones.
+    """
+    record, design = latest.record, _design_of(weights)
+    horizons = sorted(set(horizons or range(1, design.furthest + 1)))
+    if fault := design.record_fault(record, horizons, len(record)):
         raise InputError(f"{record.file}: {fault}")
-    if record.columns[record.target].kind in ("rain", "temp"):
+    if record.columns[record.target].kind in WEATHER_ROLES:
         raise InputError(
             f"{record.file}: the network forecasts flows and levels. For {record.target}, use hydrorun init."
         )
-    columns = {kind: find_column(record, kind, record.observed) for kind in ("rain", "temp")}
-    columns = {
-        kind: each if each and np.isfinite(record.observed[each]).any() else None for kind, each in columns.items()
-    }
-    for kind, column in columns.items():
-        if column and (fault := unit_fault(record, kind, column, len(record))):
-            raise InputError(f"{record.file}: {fault} Convert it or remove the column; or use hydrorun init and fit.")
-    if with_weather and not columns["rain"]:
-        raise InputError(
-            f"--future: {record.file} has no rain, and the network reads a rain forecast only beside that."
-        )
-    spec = Spec(
-        name=name,
-        data=latest.data,
-        model=PretrainedSpec(weights=weights, rain=columns["rain"], temp=columns["temp"]),
-        horizons=list(horizons),
-        future=FutureSpec(columns=[str(columns["rain"])]) if with_weather else None,
-    )
-    nothing = np.zeros(len(record), dtype=bool)
-    split = Split(~nothing, nothing, nothing)
+    columns = {role: _weather_column(record, role) for role in design.roles}
+    network = PretrainedSpec.model_validate({"design": design.number, "weights": weights, **columns})
+    future = None
+    if with_weather:
+        if not forecast_columns(network):
+            raise InputError(
+                f"--future: {record.file} has no rain, and the network reads a rain forecast only beside that."
+            )
+        future = FutureSpec(columns=forecast_columns(network))
+    return Spec(name=name, data=latest.data, model=network, horizons=horizons, future=future)
+
+
+def _design_of(weights: Path | None) -> Design:
+    """The design of a user's own weights, or else the one that is recommended."""
     try:
-        spec, _ = resolve_spec(spec, record, split)
+        return read_weights(weights).design if weights else RECOMMENDED
     except SpecError as error:
-        raise InputError(f"--weights: {error.problem}" if weights else str(error)) from None
+        raise InputError(f"--weights: {error.problem}") from None
+
+
+def _weather_column(record: Record, role: str) -> str | None:
+    """The record's column with this role, if it has any value. Raises `InputError` if that is in another unit."""
+    name = column_for(role, record)
+    if name is None or not np.isfinite(record.observed[name]).any():
+        return None
+    if fault := unit_fault(record, role, name, len(record)):
+        raise InputError(f"{record.file}: {fault} Convert it or remove the column; or use hydrorun init and fit.")
+    return name
+
+
+def forecast_from_file(spec: Spec, latest: Latest, request: Request, device: str) -> IssuedForecast:
+    """The forecast of a `network_spec`, with how it would have done on the file's last year."""
+    forecaster = untrained_forecaster(spec, latest.record, device)
+    gauge = Gauge.of_record(str(spec.name), latest.record, inputs=forecaster.spec.lags)
+    issued = issue_forecast(gauge, Restored(forecaster, None, {}), latest, request)
+    record = latest.record.first(issued.issue + 1)
+    scores = last_year(forecaster, record)
+    return replace(issued, last_year=scores, warnings=[*issued.warnings, *_warnings(forecaster.spec, record, scores)])
+
+
+def untrained_forecaster(spec: Spec, record: Record, device: str) -> Forecaster:
+    """The network of a `network_spec` as it was pretrained, set to read this record."""
+    nothing = np.zeros(len(record), dtype=bool)
+    whole = Split(~nothing, nothing, nothing)  # nothing is learnt from it but the range of its values
+    try:
+        spec, _ = resolve_spec(spec, record, whole)
+    except SpecError as error:
+        raise InputError(str(error)) from None
     with computing():
-        forecaster = Forecaster.fit(training_view(spec, record, split), split, find_device(device), Progress())
-    return UnstoredRun(Path(), _info(spec, record), spec, record), RunForecaster([forecaster])
+        return Forecaster(
+            [Part.fit(Lesson(training_view(spec, record, whole), whole), find_device(device), Progress())]
+        )
 
 
-def unread_columns(spec: Spec, record: Record) -> list[str]:
-    """A warning if it has no rain, which matters most."""
-    if spec.network and spec.network.rain:
-        return []
-    others = [name for name in record.observed if name != record.target]
-    advice = f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."
-    return [f"No rain was found in {record.file}, so the network reads none. {advice}"]
+def _first_of_last_year(record: Record) -> int:
+    """The first issue time of the record's last year."""
+    return max(0, len(record) - _YEAR - 1)
 
 
-def _info(spec: Spec, record: Record) -> dict[str, Any]:
-    rain, start = rain_column(spec, record), record.times[0].isoformat()
-    return {
-        "name": spec.name,
-        "look_ahead": False,
-        "step": str(record.step),
-        "target": asdict(record.columns[record.target]),
-        "kind": asdict(record.kind_of(record.target)),
-        "rain": asdict(record.columns[rain]) if rain else None,
-        "periods": {"train": [start, start]},
-        "data": [{"file": record.file}],
-    }
-
-
-def last_year(forecaster: RunForecaster, record: Record) -> tuple[pd.DataFrame, list[str]]:
-    """For each horizon, how it would have done on the record's last year, from past values; and warnings."""
-    series, issues = record.observed[record.target], np.arange(max(0, len(record) - _YEAR - 1), len(record))
+def last_year(forecaster: Forecaster, record: Record) -> pd.DataFrame:
+    """A row for each horizon: how the network would have done on the record's last year, from past values alone."""
+    series, issues = record.observed[record.target], np.arange(_first_of_last_year(record), len(record))
+    uncertainty = own_uncertainty(forecaster.spec, trained_until=None)
+    assert uncertainty
     with computing():
-        forecasts = forecaster.issue(record, issues)
-        distributions = pretrained_distributions(forecaster, record, issues, forecasts, None, 0)
+        forecasts = forecaster.forecasts(record, issues)
+        track_record = TrackRecord(forecaster, record, forecasts.at_every_step(len(record)))
+        bounds = uncertainty.distribution(forecasts, track_record).columns([USUAL_LEVEL], {})
+    lower, upper = (each.reshape(len(issues), -1) for each in bounds.values())
+
     rows = []
-    for horizon, values, distribution in zip(forecaster.horizons, forecasts.T, distributions, strict=True):
-        observed, now = at(series, issues + horizon), series[issues]
-        used = np.isfinite(observed + values + now)
-        own, theirs = (score(Sample(observed[used], each[used], now[used]))[0] for each in (values, now))
-        lower, upper = distribution.columns([USUAL_LEVEL], {}).values()
-        inside = ((lower <= observed) & (observed <= upper))[used]
+    for i, horizon in enumerate(forecaster.horizons):
+        observed, forecast, now = at(series, issues + horizon), forecasts.values[:, i], series[issues]
+        used = np.isfinite(observed + forecast + now)
+        own, _ = score(Sample(observed[used], forecast[used], now[used]))
+        persistence, _ = score(Sample(observed[used], now[used], now[used]))
+        inside = ((lower[:, i] <= observed) & (observed <= upper[:, i]))[used]
         rows.append(
             {
                 "horizon": horizon,
                 "n": int(used.sum()),
                 "RMSE": own["RMSE"],
-                "RMSE_persistence": theirs["RMSE"],
+                "RMSE_persistence": persistence["RMSE"],
                 "Gbench": own["Gbench"],
                 "coverage90": inside.mean() if len(inside) else np.nan,
             }
         )
-    table, warnings = pd.DataFrame(rows), []
-    network = forecaster.spec.network
-    seen_until = pd.Timestamp(read_weights(network.weights if network else None).facts["seen_until"])
-    if record.times[issues[0]] <= seen_until:
-        warnings.append(hindsight_note(seen_until, "this file's last year"))
-    if table["Gbench"].mean() < 0:
-        warnings.append(
+    return pd.DataFrame(rows)
+
+
+def _warnings(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[str]:
+    """Warnings on the `scores` of the record's last year, and on a record without rain."""
+    assert spec.network
+    seen_until = weights_of(spec.network).seen_until
+    if record.times[_first_of_last_year(record)] <= seen_until:
+        yield hindsight_note(seen_until, "this file's last year")
+    if scores["Gbench"].mean() < 0:
+        yield (
             "On this file's last year the network did worse than repeating the last value. Do not rely on it here: "
             "try hydrorun init and fit."
         )
-    return table, warnings
+    if not spec.network.rain:
+        others = [name for name in record.observed if name != record.target]
+        advice = (
+            f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."
+        )
+        yield f"No rain was found in {record.file}, so the network reads none. {advice}"

@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
+from hydrorun.operation.gauge import Gauge
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
@@ -63,3 +64,13 @@ def require_fresh(record: Record, issue: int, max_age: pd.Timedelta | None, at: 
 def _in_words(age: pd.Timedelta) -> str:
     hours = age.total_seconds() / 3600
     return f"{hours / 24:,.1f} days" if hours >= 48 else f"{hours:.3g} hours"
+
+
+def require_real_replay(gauge: Gauge, record: Record, issue: int) -> None:
+    """Raise `InputError` if the model was fitted on values from after the step that `--at` replays."""
+    fitted_until = gauge.fitted_until
+    if fitted_until is not None and record.steps_at(pd.DatetimeIndex([fitted_until]))[0] > issue:
+        raise InputError(
+            f"--at: {gauge.name} was fitted on values up to {iso(fitted_until)}, so it knows what came after "
+            f"{iso(record.times[issue])}. Give a time from {iso(fitted_until)} on."
+        )

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.log import Log
 from hydrorun.operation.matching import REVISED
 from hydrorun.scoring.chances import alarms, brier
 from hydrorun.scoring.metrics import Sample, score
-from hydrorun.spec.errors import InputError
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.record import Record
 

@@ -1,1 +1,1 @@
-"""Training one network across many rivers: `rivers` reads them, `samples` draws from them, and `training` learns."""
+"""Training one network across many rivers: `rivers` reads them, `training` learns, and `validation` scores."""

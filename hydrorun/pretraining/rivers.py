@@ -1,36 +1,26 @@
 """The rivers of a pretraining spec, and which are set aside to validate on."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from hydrorun.features.arrays import Array
-from hydrorun.features.river.suitability import find_column, record_fault, unit_fault
-from hydrorun.forecasting.progress import Progress
+from hydrorun.core.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.core.progress import Progress
+from hydrorun.core.wording import counted, did_you_mean
+from hydrorun.network.design import Design, River
+from hydrorun.network.registry import find_design
+from hydrorun.network.units import unit_fault
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError, counted, did_you_mean
 from hydrorun.spec.loading import matching_files
 from hydrorun.spec.pretraining import PretrainSpec
 from hydrorun.stations.loading import load_record
 from hydrorun.stations.parsing.text import station_name
-
-_LEAST_DAYS = 365
-
-
-@dataclass(frozen=True, eq=False)
-class River:
-    """Daily series of one length."""
-
-    name: str
-    flow: Array
-    rain: Array | None
-    temp: Array | None
-    last_day: pd.Timestamp
+from hydrorun.stations.roles import column_for
 
 
 def files_of(spec: PretrainSpec) -> list[str]:
+    """The files that the spec's pattern or folder holds. There must be two or more."""
     path = spec.data.path
     assert path
     files = [file for file in matching_files(path / "*" if path.is_dir() else path) if Path(file).is_file()]
@@ -42,33 +32,31 @@ def files_of(spec: PretrainSpec) -> list[str]:
     return files
 
 
-def read_river(data: DataSpec) -> River:
+def read_river(data: DataSpec, design: Design) -> River:
+    """One file, with only the columns that the design reads. Raises `InputError` if nothing can be learnt from it."""
     assert data.path
     record = load_record(data)
-    if fault := record_fault(record, [1], len(record)):
+    if fault := design.pretraining_fault(record):
         raise InputError(fault)
-    flow, columns = record.observed[record.target], {}
-    if (
-        np.isfinite(flow).sum() < _LEAST_DAYS
-        or not np.nanmax(np.abs(np.diff(flow)), initial=0)
-        or np.nanmean(flow) <= 0
-    ):
-        raise InputError(f"{record.file}: {record.target} needs a year of values that vary.")
-    for kind in ("rain", "temp"):
-        name = find_column(record, kind, record.observed)
-        if name and (fault := unit_fault(record, kind, name, len(record))):
+    columns = {}
+    for role in design.roles:
+        name = column_for(role, record)
+        if name and (fault := unit_fault(record, role, name, len(record))):
             raise InputError(f"{fault} Convert it.")
-        columns[kind] = record.observed[name] if name and np.isfinite(record.observed[name]).any() else None
-    return River(station_name(data.path), flow, columns["rain"], columns["temp"], record.times[-1])
+        if name and np.isfinite(record.observed[name]).any():
+            columns[role] = name
+    observed = {name: record.observed[name] for name in (record.target, *columns.values())}
+    return River(replace(record, observed=observed, filled={}, sources=()), columns, station_name(data.path))
 
 
 def read_rivers(spec: PretrainSpec, progress: Progress) -> tuple[list[River], list[River], list[str]]:
-    """Those to train on, those set aside, and a note on each file that is left out."""
-    files, rivers, notes = files_of(spec), [], []
+    """The rivers to train on, those set aside, and a note on each file that is left out."""
+    design, files = find_design(spec.design, "design"), files_of(spec)
+    rivers, notes = [], []
     progress.count("Reading the rivers", len(files))
     for file in files:
         try:
-            rivers.append(read_river(spec.data.model_copy(update={"path": Path(file)})))
+            rivers.append(read_river(spec.data.model_copy(update={"path": Path(file)}), design))
         except InputError as error:
             notes.append(f"Left out {Path(file).name}: {error}")
             progress.note(notes[-1])
@@ -84,6 +72,7 @@ def read_rivers(spec: PretrainSpec, progress: Progress) -> tuple[list[River], li
 
 
 def _set_aside(spec: PretrainSpec, names: list[str]) -> set[str]:
+    """The names of the rivers to validate on: those that the spec lists, or a share drawn by its seed."""
     if isinstance(spec.validation, float):
         count = min(max(1, round(spec.validation * len(names))), len(names) - 1)
         return set(np.random.default_rng(spec.seed).choice(names, count, replace=False).tolist())

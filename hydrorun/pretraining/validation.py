@@ -6,27 +6,27 @@ import numpy as np
 import pandas as pd
 import torch
 
-from hydrorun.features.river.inputs import river_inputs
-from hydrorun.models.numerics.river_network import Weights, mean_flows
-from hydrorun.pretraining.rivers import River
-from hydrorun.pretraining.samples import coming
+from hydrorun.core.arrays import at
+from hydrorun.network.design import Design, River
+from hydrorun.network.layers import Weights
 from hydrorun.scoring.metrics import Sample, score
 
 _SCORED = 0.3
-"""The share at the end of each record."""
+"""The share of each record, at its end, that is scored."""
 
 
-def validate(weights: Weights, rivers: Sequence[River]) -> pd.DataFrame:
-    """A row for each river and horizon: `n`, `NSE` and `Gbench`."""
+def validate(design: Design, weights: Weights, rivers: Sequence[River]) -> pd.DataFrame:
+    """The untuned network's `n`, `NSE` and `Gbench`, with a row for each river and horizon."""
     rows = []
-    for river in rivers:
-        flow = river.flow / np.nanmean(river.flow)
-        first = round((1 - _SCORED) * len(flow)) - 1
-        inputs = river_inputs(flow, river.rain, river.temp)[first:]
+    like = next(iter(weights.values()))
+    for river in map(design.in_unit_of_training, rivers):
+        issues = np.arange(round((1 - _SCORED) * len(river.flow)) - 1, len(river.flow))
+        inputs = like.new_tensor(design.inputs(river)[issues])
         with torch.no_grad():
-            forecasts = mean_flows(weights, weights["input"].new_tensor(inputs)).cpu().numpy().astype(np.float64)
-        now = flow[first:]
-        for horizon, (observed, forecast) in enumerate(zip(coming(flow)[first:].T, forecasts.T, strict=True), start=1):
+            forecasts = design.layers().flows(weights, inputs).cpu().numpy().astype(np.float64)
+        now = river.flow[issues]
+        for horizon, forecast in enumerate(forecasts.T, start=1):
+            observed = at(river.flow, issues + horizon)
             used = np.isfinite(observed + forecast + now)
             values, _ = score(Sample(observed[used], forecast[used], now[used]))
             row = {"river": river.name, "horizon": horizon, "n": int(used.sum())}

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
+from hydrorun.core.wording import listed
 from hydrorun.evaluation.outcome import BASELINES
 from hydrorun.reporting.formats.document import Unsure
 from hydrorun.reporting.wording import honest_phase, leads, number, weather_gain
 from hydrorun.scoring.significance import Difference, difference
-from hydrorun.spec.errors import listed
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 CONFIDENCE = 0.95
 BEATS, LOSES, TIES, UNCLEAR, NO_VERDICT = "beats", "loses", "ties", "unclear", "no verdict"
@@ -52,7 +52,7 @@ def sentences(subject: str, rival: str, by_horizon: Mapping[int, Difference]) ->
         yield texts[word] if word in (BEATS, LOSES) else Unsure(texts[word]), is_worse
 
 
-def verdict(run: Run) -> list[Sentence]:
+def verdict(run: StoredRun) -> list[Sentence]:
     """How the model's honest test forecasts compare with each baseline's."""
     tested = run.forecasts[run.forecasts["phase"].isin(["test", honest_phase(run)]) & ~run.forecasts["look_ahead"]]
     subject, beaten, others = "Run live, the model" if run.look_ahead else "The model", [], list[Sentence]()

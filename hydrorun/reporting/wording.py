@@ -5,12 +5,16 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
+from hydrorun.core.wording import counted, listed
 from hydrorun.evaluation.outcome import PAST_ONLY
 from hydrorun.reporting.formats.document import Leaky
-from hydrorun.spec.errors import counted, listed
+from hydrorun.spec.decomposition import DECOMPOSITIONS, decompositions_in
 from hydrorun.spec.operation import Threshold
+from hydrorun.stations.columns import Column
 from hydrorun.stations.kinds import SeriesKind
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 LOOK_AHEAD = (
     "LOOK-AHEAD: the whole record was decomposed first, so the inputs hold future values. "
@@ -45,19 +49,16 @@ _STRATEGIES = {
     "recursive": "one model, fed with its own forecasts",
     "recurrent": "a model for each step, fed with the earlier ones' forecasts",
 }
-_WAVELET_TRANSFORMS = {
-    "atrous": "undecimated transform",
-    "modwt": "maximal-overlap transform",
-    "dwt": "discrete transform",
-}
+MODEL_LABELS = ("Inputs", *(keys.title for keys in DECOMPOSITIONS.values()), "Model", "Models")
+"""The lines of `design` that say what the model is and what it reads."""
 
 
-def honest_phase(run: Run) -> str:
+def honest_phase(run: StoredRun) -> str:
     """The phase that shows what the model would do in service."""
     return "live" if run.look_ahead else "test"
 
 
-def phase_name(run: Run, phase: str) -> str:
+def phase_name(run: StoredRun, phase: str) -> str:
     looks_ahead = phase == "perfect" or (run.look_ahead and phase != "live")
     return Leaky(f"{phase} (look-ahead)") if looks_ahead else phase
 
@@ -103,19 +104,19 @@ def threshold_text(name: str, threshold: Threshold, unit: str = "") -> str:
     return text if re.fullmatch(r"(below_)?[-+\d.e]+", name) else f"{text} ({name})"
 
 
-def with_unit(text: str, column: Mapping[str, Any], squared: bool = False) -> str:
+def with_unit(text: str, column: Column, squared: bool = False) -> str:
     """Such as "RMSE (m³/s)"; the text alone if the column's unit is not known."""
-    return f"{text} ({column['unit']}){'²' * squared}" if column["unit"] else text
+    return f"{text} ({column.unit}){'²' * squared}" if column.unit else text
 
 
-def errors_in(column: Mapping[str, Any]) -> str:
+def errors_in(column: Column) -> str:
     """The end of a table's title."""
-    return f"; errors in {column['unit']}" if column["unit"] else ""
+    return f"; errors in {column.unit}" if column.unit else ""
 
 
-def quantity(column: Mapping[str, Any], prefix: str = "") -> str:
+def quantity(column: Column, prefix: str = "") -> str:
     """An axis label: "Flow (m³/s)", or with a prefix "Observed flow (m³/s)"."""
-    text = f"{prefix} {column['name']}".strip()
+    text = f"{prefix} {column.name}".strip()
     return with_unit(f"{text[0].upper()}{text[1:]}", column)
 
 
@@ -131,13 +132,17 @@ def three_of(horizons: list[int]) -> list[int]:
     return sorted({horizons[0], horizons[(len(horizons) - 1) // 2], horizons[-1]}) if horizons else []
 
 
-def period(run: Run, phase: str) -> str:
-    return " to ".join(time.removesuffix("T00:00:00")[:16] for time in run.info["periods"][phase])
+def _to_the_minute(time: pd.Timestamp) -> str:
+    return time.isoformat().removesuffix("T00:00:00")[:16]
 
 
-def subject(run: Run, phase: str = "test") -> str:
+def period(run: StoredRun, phase: str) -> str:
+    return " to ".join(_to_the_minute(time) for time in run.facts.periods[phase])
+
+
+def subject(run: StoredRun, phase: str = "test") -> str:
     """What is forecast and, in the test period, when."""
-    what = f"{run.step.name} {run.info['target']['name']} of {run.info['data'][0]['file']}"
+    what = f"{run.step.name} {run.facts.target.name} of {run.facts.station_file}"
     return f"{what}, {period(run, phase)}" if phase == "test" else what
 
 
@@ -153,32 +158,20 @@ def lags_text(lags: Mapping[str, Any]) -> str:
     return ", ".join(f"{column} {_lags(each)}" for column, each in lags.items() if each)
 
 
-def decompositions(spec: Mapping[str, Any]) -> dict[str, tuple[dict[str, Any], str]]:
-    """A spec's wavelet and SSA sections, each with a few words on it."""
-    result = {}
-    if wavelet := spec["wavelet"]:
-        method = f"{wavelet['mode']} {_WAVELET_TRANSFORMS[wavelet['transform']]}"
-        text = f"{wavelet['name']}, level {wavelet['level']}, {method}"
-        result["Wavelet"] = wavelet, text
-    if ssa := spec.get("ssa"):
-        result["SSA"] = ssa, f"window {ssa['window']}, {ssa['mode']} SSA"
-    return result
-
-
-def model_text(run: Run) -> str:
+def model_text(run: StoredRun) -> str:
     """The stored words, which use the spec's short names, as a newcomer can read them."""
-    text = str(run.info["model"]).replace(" with skip links", " plus a linear term")
+    text = str(run.facts.model).replace(" with skip links", " plus a linear term")
     if found := re.fullmatch(r"(ffnn|elman|lstm|gru|elm) ([\d-]+)(.*)", text):
         return f"{_NETWORKS[found[1]]} of {found[2].replace('-', ' + ')} hidden units{found[3]}"
     return text
 
 
-def _strategy(run: Run, spec: Mapping[str, Any]) -> str:
+def _strategy(run: StoredRun, spec: Mapping[str, Any]) -> str:
     """A clause on how several horizons are forecast; none for t+1 alone."""
     return "" if run.config["horizons"] == [1] else f"; {_STRATEGIES[spec['strategy']].format(block=spec['block'])}"
 
 
-def inputs_text(run: Run, spec: Mapping[str, Any]) -> str:
+def inputs_text(run: StoredRun, spec: Mapping[str, Any]) -> str:
     windows = {column: listed(each) for column, each in spec.get("means", {}).items()}
     means = [
         f"means of {listed(column for column in windows if windows[column] == each)} over {each} {run.step.noun}s"
@@ -192,25 +185,24 @@ def transforms_text(spec: Mapping[str, Any]) -> str:
     return "; ".join(f"{column}: {', '.join(names)}" for column, names in spec.get("transform", {}).items() if names)
 
 
-def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
+def _model_lines(run: StoredRun, spec: Mapping[str, Any]) -> dict[str, str]:
     lines = {"Inputs": inputs_text(run, spec)}
     if spec["model"]["type"] == "pretrained":
         read = [spec["data"]["target"], spec["model"]["rain"], spec["model"]["temp"]]
         lines["Inputs"] = f"the whole past of {listed(filter(None, read))}"
     if future := spec.get("future"):
-        source = f"forecasts from {run.info['archive']['file']}" if "archive" in run.info else "no archived forecasts"
+        source = f"forecasts from {run.facts.archive.file}" if run.facts.archive else "no archived forecasts"
         lines["Weather"] = f"coming {listed(future['columns'])}; {source}"
-    for label, (section, text) in decompositions(spec).items():
-        lines[label] = (
-            f"{text} of {listed(column for column in section['series'] or spec['lags'] if spec['lags'][column])}"
-        )
+    for section in decompositions_in(spec).values():
+        columns = [column for column in section.series or spec["lags"] if spec["lags"][column]]
+        lines[section.title] = f"{section.describe()} of {listed(columns)}"
     if transforms := transforms_text(spec):
         lines["Transform"] = transforms
     trainer = spec["optimizer"] and spec["optimizer"]["type"]
     trained = f", trained by {_TRAINERS.get(trainer, trainer)}" if trainer else ""
-    lines["Model"] = f"{model_text(run)} on {counted(run.info['inputs'], 'input')}{trained}{_strategy(run, spec)}"
+    lines["Model"] = f"{model_text(run)} on {counted(run.facts.inputs, 'input')}{trained}{_strategy(run, spec)}"
     if spec["model"]["type"] == "pretrained":
-        lines["Model"] = run.info["model"]
+        lines["Model"] = run.facts.model
     if blend := spec["model"].get("pretrained"):
         lines["Blend"] = f"{blend['share']:.0%} of each forecast is the pretrained network's" + (
             ", tuned" if blend["tune"] else ""
@@ -218,13 +210,13 @@ def _model_lines(run: Run, spec: Mapping[str, Any]) -> dict[str, str]:
     return lines
 
 
-def design(run: Run) -> dict[str, str]:
+def design(run: StoredRun) -> dict[str, str]:
     """What was run, as labelled lines."""
-    info, specs = run.info, run.specs
-    files = " + ".join(entry["file"] for entry in info["data"])
-    unit = info["target"]["unit"] or "no unit given"
-    lines = {"Record": f"{files}: {run.step.name} {info['target']['name']} ({unit})"}
-    if "kind" in info:
+    facts, specs = run.facts, run.specs
+    files = " + ".join(entry.file for entry in facts.data)
+    unit = facts.target.unit or "no unit given"
+    lines = {"Record": f"{files}: {run.step.name} {facts.target.name} ({unit})"}
+    if facts.kind:
         lines["Kind"] = str(run.kind)
     if len(specs) == 1:
         lines |= _model_lines(run, specs[0])
@@ -242,17 +234,17 @@ def design(run: Run) -> dict[str, str]:
         lines["Rules"] = listed(sizes, "or") + ", set out in the report"
     if run.members is not None:
         lines["Ensemble"] = f"the mean of seeds {run.members['seed'].min()} to {run.members['seed'].max()}"
-    lines |= {phase.capitalize(): period(run, phase) for phase in info["periods"]}
-    if until := info.get("refit_until"):
-        lines["Refit"] = f"trained again up to {until.removesuffix('T00:00:00')[:16]}, for forecasts from then on"
-    horizon, dropped = next(iter(info["samples_dropped"].items()))
-    causes = {"warm_up": "to warm-up", "gaps": "to gaps", "between_phases": "between periods"}
-    if lost := [f"{dropped[cause]:,} {words}" for cause, words in causes.items() if dropped[cause]]:
+    lines |= {phase.capitalize(): period(run, phase) for phase in facts.periods}
+    if until := facts.refit_until:
+        lines["Refit"] = f"trained again up to {_to_the_minute(until)}, for forecasts from then on"
+    horizon, dropped = next(iter(facts.samples_dropped.items()))
+    causes = {"to warm-up": dropped.warm_up, "to gaps": dropped.gaps, "between periods": dropped.between_phases}
+    if lost := [f"{count:,} {cause}" for cause, count in causes.items() if count]:
         lines["Dropped"] = f"samples at t+{horizon}: {', '.join(lost)}"
     return lines
 
 
-def weather_gain(run: Run) -> list[tuple[str, bool]]:
+def weather_gain(run: StoredRun) -> list[tuple[str, bool]]:
     """What the weather forecasts did for the test scores, against the same spec without them."""
     if "weather" not in run.forecasts:
         return []
@@ -279,7 +271,7 @@ def weather_gain(run: Run) -> list[tuple[str, bool]]:
     return [(sentence, bool(gain < 0))]
 
 
-def undefined_metrics(run: Run) -> list[str]:
+def undefined_metrics(run: StoredRun) -> list[str]:
     """Why the model's scores on the test period have empty cells."""
     rows = run.metrics[(run.metrics["forecaster"] == "model") & run.metrics["phase"].isin(["test", "live"])]
     return [f"{note}." for note in dict.fromkeys(part for note in rows["notes"].dropna() for part in note.split("; "))]

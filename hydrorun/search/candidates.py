@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from hydrorun.core.errors import SpecError, SpecKeyError
 from hydrorun.forecasting.resolving.resolve import named_lags
-from hydrorun.spec.decomposition import depth
-from hydrorun.spec.errors import SpecError, SpecKeyError
+from hydrorun.spec.decomposition import depth, section_of
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.models import ModelSpec
@@ -134,7 +134,7 @@ def _without_absent_parts(spec: Spec) -> Spec:
             kept = {
                 part: each
                 for part, each in parts.items()
-                if part[0] not in "AD" or (depth(part) if part != "A" else 1) <= level
+                if section_of(part) != "wavelet" or (depth(part) if part != "A" else 1) <= level
             }
             lags[column] = (
                 kept

@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from hydrorun.core.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.core.progress import Progress
 from hydrorun.evaluation.common_samples import common_issues, joint_needs
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.folds import ranking_steps, without_test
 from hydrorun.evaluation.running import prepare_experiments, run_experiments
-from hydrorun.forecasting.progress import Progress
 from hydrorun.forecasting.splits import split_record
+from hydrorun.forecasting.strategies import feeders
 from hydrorun.scoring.metrics import METRICS, OBJECTIVES
 from hydrorun.search.candidates import candidate
 from hydrorun.search.runner import TrialRunner
@@ -25,7 +27,6 @@ from hydrorun.search.scorer import cell, none_succeeded
 from hydrorun.search.trial import OK, Result, Trial, fingerprint, recorded
 from hydrorun.search.tuning import Tuner, possible_needs, refuse_unknown_keys, with_common
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError
 from hydrorun.spec.experiment import CommonSpec, Spec
 from hydrorun.spec.loading import matching_files, plain_values
 from hydrorun.spec.overrides import apply_overrides
@@ -97,7 +98,7 @@ class SweepTrial:
             spec = Tuner(spec, record).run()
         parts, results = spec.parts(), []
         for i, part in enumerate(parts):
-            earlier = parts[:i] if spec.strategy == "recurrent" else []
+            earlier = feeders(spec, parts[:i])
             result, forecaster = Trial(part, without_test(spec, record), objective, earlier=earlier).evaluate()
             results.append(result)
         result = results[0]

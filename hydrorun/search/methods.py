@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.search.space import Gene
 from hydrorun.spec.search import SearchSpec
 

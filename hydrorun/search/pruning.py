@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 
 LEAST_FOR_A_RACE = 4
 _LEAST_FOR_A_MEDIAN = 5

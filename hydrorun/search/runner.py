@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Protocol
 
-from hydrorun.forecasting.progress import Progress
+from hydrorun.core.progress import Progress
+from hydrorun.core.workers.base import LOST, Workers
 from hydrorun.search.trial import FAILED, Result
-from hydrorun.search.workers.base import LOST, Workers
 
 
 class Keyed(Protocol):

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
+from hydrorun.core.errors import InputError, RunError
+from hydrorun.core.wording import counted
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.search.pruning import LEAST_FOR_A_RACE, MedianRule, PruningRule, RaceRule
 from hydrorun.search.runner import TrialRunner
 from hydrorun.search.trial import OK, PRUNED, Result, Trial
-from hydrorun.spec.errors import InputError, RunError, counted
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import RACE, SAFE
 from hydrorun.stations.record import Record

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hydrorun.features.arrays import Array
-from hydrorun.features.blocks import input_name, terms_of
+from hydrorun.core.arrays import Array
+from hydrorun.core.errors import SpecError
+from hydrorun.core.wording import listed
+from hydrorun.features.blocks import input_name
+from hydrorun.features.inputs import terms_of
 from hydrorun.search.methods import evolve
 from hydrorun.search.scorer import CandidateScorer
 from hydrorun.spec.decomposition import RAW, component
-from hydrorun.spec.errors import SpecError, listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import SelectSpec
 from hydrorun.stations.record import Record

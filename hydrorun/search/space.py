@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hydrorun.core.errors import SpecError
 from hydrorun.forecasting.resolving.resolve import resolve_widest
 from hydrorun.search.candidates import LAYERS
 from hydrorun.spec.base import Section
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.search import Range

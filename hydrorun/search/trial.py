@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from hydrorun.core.device import computing
+from hydrorun.core.errors import InputError, RunError
 from hydrorun.evaluation.common_samples import meets, needs
 from hydrorun.evaluation.cross_validation import fold_experiments, fold_stacks
 from hydrorun.evaluation.experiment import Experiment, train_together
 from hydrorun.evaluation.folds import folds
 from hydrorun.evaluation.running import train_in_order
-from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.part import Part
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags
 from hydrorun.forecasting.splits import Split
-from hydrorun.models.device import computing
 from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined, UnfitForecasts
 from hydrorun.search.pruning import PruningRule
-from hydrorun.spec.errors import InputError, RunError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.origin import explain
 from hydrorun.stations.loading import with_fill
@@ -93,7 +93,7 @@ class Trial:
     def __call__(self) -> Result:
         return recorded(lambda: self.evaluate()[0])
 
-    def evaluate(self) -> tuple[Result, Forecaster]:
+    def evaluate(self) -> tuple[Result, Part]:
         """The result, and the forecaster of the last fold that was run."""
         record, metric = with_fill(self.record, self.spec.data.fill), OBJECTIVES[self.objective]
         common = self.spec.metrics.common
@@ -128,13 +128,13 @@ class Trial:
         values = [scores[number] for number in sorted(scores)]
         return Result(OK, float(np.mean(values)), values, count, reason, numbers=sorted(scores)), forecaster
 
-    def _trained(self, spec: Spec, record: Record, splits: list[Split]) -> Iterator[tuple[int, Experiment, Forecaster]]:
+    def _trained(self, spec: Spec, record: Record, splits: list[Split]) -> Iterator[tuple[int, Experiment, Part]]:
         """Fold by fold, in the rule's order. The folds that every candidate runs have stacks of their own."""
         order = list(self.only or dict.fromkeys([*self.rule.order, *range(len(splits))]))
         for numbers in filter(None, (order[: self.rule.grace], order[self.rule.grace :])):
             for stack in fold_stacks(spec, record, numbers) if len(numbers) > 1 else [numbers]:
                 experiments = [Experiment(spec, record, split=splits[number]) for number in stack]
-                earlier = [_earlier(self, number) if self.earlier else None for number in stack]
+                earlier = [_earlier(self, number) if self.earlier else [] for number in stack]
                 yield from zip(stack, experiments, train_together(experiments, earlier), strict=True)
 
     def _mean(self, samples: list[Sample]) -> float:
@@ -158,13 +158,13 @@ class _Prefix:
     record: Record = field(compare=False)
 
 
-def _earlier(trial: Trial, fold: int) -> Forecaster:
+def _earlier(trial: Trial, fold: int) -> list[Part]:
     data = [hashlib.sha256(values.tobytes()).hexdigest() for values in trial.record.observed.values()]
     key = fingerprint([spec.plain() for spec in trial.earlier], data)
     return _fit_prefix(_Prefix(key, fold, trial.earlier, trial.record))
 
 
 @lru_cache(maxsize=64)
-def _fit_prefix(prefix: _Prefix) -> Forecaster:
+def _fit_prefix(prefix: _Prefix) -> list[Part]:
     """Every candidate for a horizon is fed by the same earlier models, so a process trains them once a fold."""
-    return train_in_order(fold_experiments(prefix.specs, prefix.record, prefix.fold))[-1]
+    return train_in_order(fold_experiments(prefix.specs, prefix.record, prefix.fold))

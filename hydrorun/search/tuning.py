@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import horizons_label
 from hydrorun.evaluation.common_samples import joint_needs, needs
+from hydrorun.evaluation.facts import Winner
 from hydrorun.evaluation.folds import folds, ranking_steps, without_test
-from hydrorun.forecasting.horizons import label
 from hydrorun.forecasting.resolving.resolve import resolve_except_auto_lags, resolve_spec
 from hydrorun.forecasting.splits import split_record
+from hydrorun.forecasting.strategies import feeders
 from hydrorun.search import selection
 from hydrorun.search.candidates import candidate
 from hydrorun.search.methods import METHODS
@@ -23,7 +26,6 @@ from hydrorun.search.screening import brief, telling_folds
 from hydrorun.search.space import Gene, genes_of
 from hydrorun.search.trial import Result
 from hydrorun.spec.decomposition import DECOMPOSITIONS, RAW
-from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import CommonSpec, Spec
 from hydrorun.spec.origin import is_key_error
 from hydrorun.spec.search import PER_MODEL, RACE, SCREEN, under
@@ -121,7 +123,7 @@ class Tuner:
         self.runner.progress.count("Searching" if spec.search else "Selecting inputs", self.budget * len(self.groups))
         for horizons in self.groups:
             part = spec.model_copy(update={"horizons": horizons, "search": None, "select": None, "sweep": {}})
-            earlier = list(chosen) if spec.strategy == "recurrent" else []
+            earlier = feeders(spec, chosen)
             rng = np.random.default_rng([spec.seed, horizons[0]])
             if spec.select:
                 part = self._select(part, earlier, rng)
@@ -139,11 +141,14 @@ class Tuner:
         rows = [row for scorer in self.scorers for row in scorer.rows()]
         return [{"trial": number} | row for number, row in enumerate(rows, start=1)]
 
-    def summary(self) -> list[dict[str, Any]]:
+    def summary(self) -> list[Winner]:
         """Each winner's parameters and score."""
         return [
-            {"params": {key: cell(value) for key, value in entry.params.items()}}
-            | {"score": entry.result.score, "objective": self.objective}
+            Winner(
+                params={key: cell(value) for key, value in entry.params.items()},
+                score=entry.result.score or 0.0,
+                objective=self.objective,
+            )
             for entry in self.winners
         ]
 
@@ -154,7 +159,7 @@ class Tuner:
     def _scorer(self, part: Spec, step: str, objective: str, **keys: Any) -> CandidateScorer:
         on_scored = partial(self.runner.show, self.rows)
         self.scorers.append(
-            CandidateScorer(label(part.horizons), step, self.record, objective, self.runner, on_scored, **keys)
+            CandidateScorer(horizons_label(part.horizons), step, self.record, objective, self.runner, on_scored, **keys)
         )
         return self.scorers[-1]
 

@@ -19,7 +19,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from hydrorun.spec.errors import did_you_mean, listed
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.origin import explain, is_key_error
 
 T = TypeVar("T")

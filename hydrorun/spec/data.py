@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.base import (
     STRING,
     Forms,
@@ -25,7 +26,6 @@ from hydrorun.spec.base import (
     one_or_list,
     unquoted,
 )
-from hydrorun.spec.errors import did_you_mean, listed
 
 STEP_NAMES = ("hourly", "daily", "weekly", "dekadal", "half-monthly", "monthly", "yearly")
 _OTHER_STEP_NAMES = {"1d": "daily", "7d": "weekly", "1ms": "monthly", "dekads": "dekadal", "annual": "yearly"}

@@ -8,13 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from hydrorun.core.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.core.wording import quoted
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.document import flow_style
-from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError
 from hydrorun.spec.frames import section_with_files
 from hydrorun.spec.origin import explain
 from hydrorun.spec.overrides import apply_overrides, parse_value
-from hydrorun.spec.shell import quoted
 
 
 def data_keys(overrides: Mapping[str, Any] | None) -> dict[str, Any]:

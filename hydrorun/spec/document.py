@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 
 MAX_DEPTH = 30
 MAX_VALUES = 100_000

@@ -13,8 +13,8 @@ from pydantic import (
     model_validator,
 )
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.spec.base import (
-    BOOLEAN,
     NONE,
     NUMBER,
     STRING,
@@ -35,15 +35,7 @@ from hydrorun.spec.base import (
     within,
 )
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.decomposition import (
-    DECOMPOSITIONS,
-    DecompositionSpec,
-    SSASpec,
-    WaveletSpec,
-    absent_ssa,
-    absent_wavelet,
-)
-from hydrorun.spec.errors import counted, listed
+from hydrorun.spec.decomposition import DECOMPOSITIONS, DecompositionSections
 from hydrorun.spec.features import Cycles, LagsByColumn, MeansByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import BlendSpec, CommitteeSpec, ModelSpec, PretrainedSpec
 from hydrorun.spec.operation import FutureSpec, Thresholds, future_section
@@ -145,8 +137,8 @@ class PlotsSpec(Section):
     """Dots to the inch."""
 
 
-class Spec(Section):
-    """An experiment. The defaults that depend on the record are filled in by `forecasting.resolving`."""
+class _InputSections(Section):
+    """The part of a spec that names the record and the inputs. Its keys come first in a run's config.yaml."""
 
     name: Text | None = None
     """Names the run and its folder. Default: the spec file's name."""
@@ -163,10 +155,11 @@ class Spec(Section):
     """Adds the time of the day or of the week as an input, for steps shorter than those."""
     future: Annotated[FutureSpec | None, BeforeValidator(future_section), Forms(one_or_list(STRING), NONE)] = None
     """The inputs whose coming values a weather service forecasts, such as [rain]."""
-    wavelet: Annotated[WaveletSpec | None, BeforeValidator(absent_wavelet), Forms(NONE)] = None
-    """Splits each input into quick and slow parts by a wavelet, such as db4."""
-    ssa: Annotated[SSASpec | None, BeforeValidator(absent_ssa), Forms(NUMBER, BOOLEAN, NONE)] = None
-    """Splits each input into parts by singular spectrum analysis. true takes the defaults; a number is the window."""
+
+
+class Spec(DecompositionSections, _InputSections):
+    """An experiment. The defaults that depend on the record are filled in by `forecasting.resolving`."""
+
     transform: TransformsByColumn = Field(default_factory=dict)
     """What is done to each column first, as in {flow: [sqrt, change]}. Forecasts are turned back before scoring."""
     scaling: Scaling = "auto"
@@ -317,6 +310,11 @@ class Spec(Section):
             return self.model
         return self.blend.model if self.blend else None
 
+    @property
+    def network_key(self) -> str:
+        """The dotted key of the section that holds the `network`'s keys."""
+        return "model.pretrained" if self.blend else "model"
+
     def with_network(self, **keys: Any) -> "Spec":
         """With these keys of its `network` replaced."""
         update = {"pretrained": self.blend.model_copy(update=keys)} if self.blend else keys
@@ -331,15 +329,6 @@ class Spec(Section):
     def seeds(self) -> range:
         """One for each member of the ensemble."""
         return range(self.seed, self.seed + self.ensemble)
-
-    @property
-    def decompositions(self) -> dict[str, DecompositionSpec]:
-        return {name: getattr(self, name) for name in DECOMPOSITIONS if getattr(self, name)}
-
-    @property
-    def look_ahead(self) -> bool:
-        """Whether the inputs hold values from after the issue time."""
-        return any(spec.look_ahead for spec in self.decompositions.values())
 
     def plain(self) -> dict[str, Any]:
         """The spec as plain values, with every default written out."""

@@ -20,7 +20,7 @@ from hydrorun.spec.base import (
     unquoted,
     within,
 )
-from hydrorun.spec.decomposition import component
+from hydrorun.spec.decomposition import DECOMPOSITIONS, component
 
 MAX_LAG = 100_000
 TRANSFORMS = ("log", "sqrt", "deseasonalise", "change")
@@ -65,8 +65,10 @@ def every_column(value: Any) -> Any:
 
 
 def _part(key: Any) -> str:
-    """Beside the usual names, `A` is the approximation at whatever level the wavelet has."""
-    return str(key).upper() if str(key).upper() in (EVERY, "A") else component(key)
+    """A key under a column's lags: a part or a sum of parts, one that is still open such as `A`, or `*`."""
+    name = str(key).upper()
+    is_open = any(name in keys.open_parts for keys in DECOMPOSITIONS.values())
+    return name if is_open or name == EVERY else component(key)
 
 
 def _column_lags(value: Any) -> Lags | dict[str, Lags] | str:

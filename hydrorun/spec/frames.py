@@ -15,7 +15,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
-from hydrorun.spec.errors import InputError, writing
+from hydrorun.core.errors import InputError, writing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from hydrorun.core.errors import InputError, SpecError
 from hydrorun.spec.data import FileSpec
 from hydrorun.spec.document import Document
-from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.frames import is_frame, spec_with_files
 from hydrorun.spec.origin import Origin
@@ -36,7 +36,7 @@ def load_spec(
         spec = Spec.model_validate(_with_a_path(values))
     absolute = partial(_absolute, origin)
     if spec.network and spec.network.weights:
-        key = "model.pretrained.weights" if spec.blend else "model.weights"
+        key = f"{spec.network_key}.weights"
         spec = spec.with_network(weights=absolute(spec.network.weights, key))
 
     def anchored(file: F, key: str) -> F:

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.spec.base import (
     BOOLEAN,
     NONE,
@@ -36,7 +37,6 @@ from hydrorun.spec.base import (
     one_or_list,
     within,
 )
-from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.optimizers import OptimizerSpec
 from hydrorun.spec.typed import Typed
 
@@ -88,6 +88,8 @@ class ModelSpec(Typed):
     """The optimizers that can train this model, the default first. None for a closed-form fit."""
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this model wants other defaults than its optimizer's own."""
+    needs_samples: ClassVar[bool] = True
+    """Whether it learns from the record, and so needs enough samples to train on."""
 
     @classmethod
     def where_instead(cls, key: str) -> str:
@@ -111,6 +113,10 @@ class ModelSpec(Typed):
     def remarks(self) -> list[str]:
         """Notes for the user on a resolved spec."""
         return []
+
+    def how_to_drop(self, column: str) -> str:
+        """The advice for doing without one of its input columns."""
+        return "remove it from lags"
 
     def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
         """Whether its training with this optimizer ends by the validation error."""
@@ -235,12 +241,24 @@ class _NetworkKeys(Section):
     """The column of rain in mm, or none."""
     temp: _NetworkColumn = "auto"
     """The column of air temperature in °C, or none."""
+    design: Count = 1
+    """The number of the network's design, which fixes its inputs and layers."""
+
+    @property
+    def columns(self) -> dict[str, str | None]:
+        """The weather's columns by their roles. None for one that the network does without."""
+        return {"rain": self.rain, "temp": self.temp}
 
 
 class PretrainedSpec(_NetworkKeys, ModelSpec):
     """A network that has already learnt from other rivers. It reads daily records, and makes its own inputs."""
 
+    needs_samples = False
+
     type: str = "pretrained"
+
+    def how_to_drop(self, column: str) -> str:
+        return f"set model.{'rain' if column == self.rain else 'temp'} to none"
 
     def scalings(self) -> tuple[str, ...]:
         return ("none",)
@@ -258,7 +276,7 @@ class BlendSpec(_NetworkKeys):
 
     @property
     def model(self) -> PretrainedSpec:
-        return PretrainedSpec(tune=self.tune, weights=self.weights, rain=self.rain, temp=self.temp)
+        return PretrainedSpec(**{key: getattr(self, key) for key in _NetworkKeys.model_fields})
 
 
 def _blend(value: Any) -> Any:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from hydrorun.spec.errors import InputError, SpecError, SpecKeyError
+from hydrorun.core.errors import InputError, SpecError, SpecKeyError
 
 _NEEDS = {
     "int": "a whole number",

@@ -7,9 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import listed
 from hydrorun.spec.base import TARGET, as_list
+from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.document import Document
-from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.spec.features import EVERY, every_column
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
@@ -19,7 +21,7 @@ _BARE_VALUE_KEYS = {
     "data.units": TARGET,
     "lags": TARGET,
     "transform": TARGET,
-    "wavelet": "name",
+    **{name: keys.shorthand for name, keys in DECOMPOSITIONS.items() if keys.shorthand},
     "future": "columns",
     "data.generate": "type",
     "cv": "type",

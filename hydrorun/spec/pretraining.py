@@ -1,4 +1,4 @@
-"""The spec of `hydrorun pretrain`, and the limits of the network that it trains."""
+"""The spec of `hydrorun pretrain`."""
 
 from typing import Annotated, Any
 
@@ -7,16 +7,6 @@ from pydantic import BeforeValidator, Field
 from hydrorun.spec.base import Count, NonNegative, Positive, Section, Text, Whole, as_list, fault, one_of, unquoted
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.experiment import device_name
-
-FURTHEST = 7
-"""Days ahead."""
-LEAST_DAYS = 90
-LONGEST_OUTAGE = 5
-INPUTS = 113
-PROBABILITIES = (0.005, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.975, 0.995)
-"""Of the quantiles that it gives."""
-NO_RAIN_FORECAST = -1.0
-"""Stands among the network's inputs for a day that has none."""
 
 
 def _set_aside(value: Any) -> float | list[str]:
@@ -46,6 +36,8 @@ class PretrainSpec(Section):
     data: DataSpec
     """Its `path` is a pattern or a folder. The other keys serve for every file."""
     validation: Annotated[float | list[str], BeforeValidator(_set_aside)] = 0.1
+    design: Count = 1
+    """The number of the network's design."""
     network: NetworkSpec = Field(default_factory=NetworkSpec)
     training: TrainingSpec = Field(default_factory=TrainingSpec)
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.base import (
     Count,
     Forms,
@@ -23,7 +24,6 @@ from hydrorun.spec.base import (
     within,
 )
 from hydrorun.spec.decomposition import DECOMPOSITIONS
-from hydrorun.spec.errors import did_you_mean, listed
 
 OBJECTIVES = (
     *("RMSE", "MSE", "NSE", "R", "PFC", "SNR", "PPTS5", "Gbench", "MAE", "R2", "KGE", "d"),

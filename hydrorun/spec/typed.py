@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
+from hydrorun.core.wording import listed
 from hydrorun.spec.base import Section, choose, fault
-from hydrorun.spec.errors import listed
 
 
 class Typed(Section):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from hydrorun.spec.errors import did_you_mean, listed
+from hydrorun.core.wording import did_you_mean, listed
 
 DIMENSIONLESS = "dimensionless units"
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrorun.core.errors import SpecError
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import known_unit, same_unit, with_totals
 from hydrorun.stations.processing.gaps import fill

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hydrorun.core.errors import InputError, SpecError, SpecKeyError
 from hydrorun.spec.base import TARGET
-from hydrorun.spec.errors import InputError, SpecError, SpecKeyError
 from hydrorun.stations.columns import Column, match, no_match
 from hydrorun.stations.kinds import SeriesKind, series_kind
 from hydrorun.stations.step import Step

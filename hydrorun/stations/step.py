@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 
 HOUR = 3600
 DAY = 24 * HOUR

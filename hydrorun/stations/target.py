@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import listed
 from hydrorun.spec.data import DataSpec
-from hydrorun.spec.errors import InputError, SpecError, listed
 from hydrorun.stations.columns import Column, is_label, match, suggests
 from hydrorun.stations.layouts.across import run_along_the_rows
 from hydrorun.stations.record import Array, Record

@@ -1,12 +1,11 @@
 """Checking a run's files against the checksums in its run.json."""
 
 import hashlib
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.store import layout
+from hydrorun.store.facts import FolderFacts, RunFacts
 
 _UNCHECKED = (layout.TRIALS,)
 """A search writes it once more as it ends."""
@@ -31,25 +30,25 @@ def _matches(content: bytes, expected: str) -> bool:
     return expected == checksum(content) or expected == checksum(content.replace(b"\r\n", b"\n"))
 
 
-def require_unchanged(folder: Path, info: Mapping[str, Any], name: str, content: bytes) -> None:
+def require_unchanged(folder: Path, facts: FolderFacts, name: str, content: bytes) -> None:
     """For one of the run's own files. A run of format 1 has no checksums of those."""
-    if (expected := info.get("checksums", {}).get(name)) and not _matches(content, expected):
+    if (expected := facts.checksums.get(name)) and not _matches(content, expected):
         raise InputError(
             f"{folder / name}: this run is damaged (the file has changed since the run wrote it). Restore the file, or "
             "fit its config.yaml again."
         )
 
 
-def require_copies_unchanged(folder: Path, info: Mapping[str, Any]) -> None:
+def require_copies_unchanged(folder: Path, facts: RunFacts) -> None:
     """For the run's copies of the files that it was fitted on."""
-    for entry in [*info["data"], *filter(None, map(info.get, ("archive", "own_weights")))]:
-        path = folder / entry["copy"]
+    for entry in facts.copies:
+        path = folder / entry.path
         try:
-            fault = None if _matches(path.read_bytes(), entry["sha256"]) else "it is not the file that was fitted on"
+            fault = None if _matches(path.read_bytes(), entry.sha256) else "it is not the file that was fitted on"
         except OSError as error:
             fault = error.strerror
         if fault:
             raise InputError(
-                f"{path}: this run is damaged ({fault}). Copy the original {entry['file']} there, or fit the original "
+                f"{path}: this run is damaged ({fault}). Copy the original {entry.file} there, or fit the original "
                 "spec again. To forecast from newer values, leave this copy alone, and give them with --data."
             )

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from hydrorun.spec.errors import InputError, RunError, remedy_for
+from hydrorun.core.errors import InputError, RunError, remedy_for
 from hydrorun.store import layout
 from hydrorun.store.writing import flush, move_folder, write_json
 

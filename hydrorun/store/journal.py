@@ -11,7 +11,7 @@ from typing import Any
 import filelock
 import pandas as pd
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.spec.loading import read_values
 from hydrorun.store import layout
 from hydrorun.store.checksums import checksum

@@ -3,29 +3,27 @@
 import io
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
 import yaml
+from pydantic import ValidationError
 
+from hydrorun.core.errors import InputError
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import InputError
-from hydrorun.stations.columns import Column
 from hydrorun.stations.kinds import SeriesKind, series_kind
 from hydrorun.stations.step import Step
 from hydrorun.store import layout
 from hydrorun.store.checksums import require_unchanged
+from hydrorun.store.facts import FolderFacts, RunFacts
 from hydrorun.store.migration import with_later_metrics
 from hydrorun.store.tables import table_path, unguarded
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_REQUIRED_INFO = ("name", "look_ahead", "model", "step", "target", "periods", "data", "rows")
+F = TypeVar("F", bound=FolderFacts)
 
 
 class UnfinishedRunError(InputError):
@@ -39,50 +37,40 @@ def damaged(path: Path, fault: object) -> InputError:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class StoredRun:
     """A run folder. Its tables are read when they are first used."""
 
     folder: Path
     info: dict[str, Any]
     """The contents of run.json."""
     is_stored: ClassVar[bool] = True
+    """What tells a run from the gauge of a forecast straight from a file."""
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r})"
 
-    def _repr_html_(self) -> str | None:
-        from hydrorun.reporting import notebook
-
-        return notebook.run_html(self) if self.is_stored else None
-
-    def plot(self, name: str = "hydrograph", style: str | Mapping[str, Any] | None = None) -> "Figure":
-        """One of the report's figures, by the name of its file in plots/, as a matplotlib figure to change and save.
-
-        `style` is the name of a matplotlib style, or settings such as `{"font.size": 11}`.
-        """
-        from hydrorun.reporting import notebook
-
-        return notebook.run_figure(self, name, style)
+    @cached_property
+    def facts(self) -> RunFacts:
+        """The contents of run.json, with their types."""
+        return typed_facts(RunFacts, self.info, self.folder / layout.INFO)
 
     @property
     def name(self) -> str:
-        return str(self.info["name"])
+        return self.facts.name
 
     @property
     def look_ahead(self) -> bool:
         """Whether the scores of every phase but `live` rest on values from after the issue time."""
-        return bool(self.info["look_ahead"])
+        return self.facts.look_ahead
 
     @property
     def step(self) -> Step:
-        return Step.parse(self.info["step"])
+        return self.facts.step
 
     @cached_property
     def kind(self) -> SeriesKind:
         """The target's kind of series. A run of format 1 states none, so its record is asked."""
-        if "kind" in self.info:
-            return SeriesKind(**self.info["kind"])
-        return series_kind(Column(**self.info["target"]), self.series["observed"].to_numpy())
+        return self.facts.kind or series_kind(self.facts.target, self.series["observed"].to_numpy())
 
     @property
     def report(self) -> Path:
@@ -143,7 +131,7 @@ class Run:
         """The membership functions and rules of each fuzzy model; empty for other models."""
         path = self.folder / layout.RULES
         try:
-            return list(json.loads(self.checked_bytes(layout.RULES))) if self.info.get("rule_bases") else []
+            return list(json.loads(self.checked_bytes(layout.RULES))) if self.facts.rule_bases else []
         except (OSError, ValueError):
             raise damaged(path, "it cannot be read as JSON") from None
 
@@ -170,7 +158,7 @@ class Run:
     @property
     def test_series(self) -> pd.DataFrame:
         """The rows of `series` from the start of the test period on."""
-        start = pd.Timestamp(self.info["periods"]["test"][0])
+        start = self.facts.periods["test"].first
         rows: pd.DataFrame = self.series[self.series["time"] >= start]
         return rows
 
@@ -182,18 +170,18 @@ class Run:
     def checked_bytes(self, name: str) -> bytes:
         """One of the run's files, if it is as the run wrote it."""
         content = (self.folder / name).read_bytes()
-        require_unchanged(self.folder, self.info, name, content)
+        require_unchanged(self.folder, self.facts, name, content)
         return content
 
     def _table_if_any(self, name: str) -> pd.DataFrame | None:
-        return self._table(name) if name in self.info["rows"] else None
+        return self._table(name) if name in self.facts.rows else None
 
     def _table(self, name: str) -> pd.DataFrame:
-        return read_table(self.folder, name, self.info)
+        return read_table(self.folder, name, self.facts)
 
 
-def read_table(folder: Path, name: str, info: dict[str, Any]) -> pd.DataFrame:
-    path, rows = table_path(folder, name), info["rows"]
+def read_table(folder: Path, name: str, facts: FolderFacts) -> pd.DataFrame:
+    path, rows = table_path(folder, name), facts.rows
     try:
         content, texts = path.read_bytes(), dict.fromkeys(("notes", "group", "reason", "threshold"), "str")
         table = unguarded(pd.read_csv(io.BytesIO(content), dtype=texts))
@@ -212,16 +200,28 @@ def read_table(folder: Path, name: str, info: dict[str, Any]) -> pd.DataFrame:
         text := [c for c in table if c not in words and len(table) and not pd.api.types.is_numeric_dtype(table[c])]
     ):
         raise damaged(path, f"the column {text[0]} holds text")
-    require_unchanged(folder, info, path.name, content)
+    require_unchanged(folder, facts, path.name, content)
     return table
 
 
-def load_run(folder: str | os.PathLike[str]) -> Run:
+def open_run(folder: str | os.PathLike[str]) -> StoredRun:
     """Open a finished run folder."""
-    return Run(Path(folder), read_info(Path(folder), layout.INFO, _REQUIRED_INFO))
+    run = StoredRun(Path(folder), read_info(Path(folder), layout.INFO))
+    _ = run.facts  # a damaged run.json is reported now
+    return run
 
 
-def read_info(folder: Path, file: str, required: Sequence[str]) -> dict[str, Any]:
+def typed_facts(kind: type[F], info: Mapping[str, Any], path: Path) -> F:
+    """The `info` that was read from the JSON file at `path`, checked against the types of its fields."""
+    try:
+        return kind.model_validate(info)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        problem = "is missing" if fault["type"] == "missing" else "is not as hydrorun wrote it"
+        raise damaged(path, f"the key {'.'.join(map(str, fault['loc']))} {problem}") from None
+
+
+def read_info(folder: Path, file: str) -> dict[str, Any]:
     path = folder / file
     try:
         info = json.loads(path.read_text(encoding="utf-8"))
@@ -242,8 +242,4 @@ def read_info(folder: Path, file: str, required: Sequence[str]) -> dict[str, Any
         error = UnfinishedRunError(f"{folder}: this run did not finish (status: {info.get('status')}). {remedy}")
         error.name = str(info.get("name"))
         raise error
-    if absent := [key for key in required if key not in info]:
-        raise damaged(path, f"the key {absent[0]} is missing")
-    if not isinstance(info["rows"], dict):
-        raise damaged(path, "it does not count its tables' rows")
     return info

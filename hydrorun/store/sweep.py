@@ -5,19 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hydrorun.store import layout
-from hydrorun.store.run import Run, load_run, read_info, read_table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from hydrorun.store.facts import SweepFacts
+from hydrorun.store.run import StoredRun, open_run, read_info, read_table, typed_facts
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class StoredSweep:
     folder: Path
     info: dict[str, Any]
     """The contents of sweep.json."""
@@ -25,16 +23,10 @@ class Sweep:
     def __repr__(self) -> str:
         return f"Sweep({str(self.folder)!r})"
 
-    def _repr_html_(self) -> str:
-        from hydrorun.reporting import notebook
-
-        return notebook.sweep_html(self)
-
-    def plot(self, group: str | None = None, style: str | Mapping[str, Any] | None = None) -> "Figure":
-        """The heat map of a `group` of trials, by default the first. `style` is as for `Run.plot`."""
-        from hydrorun.reporting import notebook
-
-        return notebook.sweep_figure(self, group, style)
+    @cached_property
+    def facts(self) -> SweepFacts:
+        """The contents of sweep.json, with their types."""
+        return typed_facts(SweepFacts, self.info, self.folder / layout.SWEEP_INFO)
 
     @property
     def report(self) -> Path:
@@ -42,22 +34,29 @@ class Sweep:
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        return read_table(self.folder, "trials", self.info).fillna({"group": ""})
+        return read_table(self.folder, "trials", self.facts).fillna({"group": ""})
 
     @cached_property
     def scores(self) -> pd.DataFrame | None:
         """Each trial's keys and metrics by `phase` and `horizon`. None in a sweep of format 1, which has only means."""
-        if "scores" not in self.info["rows"]:
+        if "scores" not in self.facts.rows:
             return None
-        keys = self.trials[["trial", "group", *self.info["keys"], "rank"]]
-        return keys.merge(read_table(self.folder, "scores", self.info), on="trial")
+        keys = self.trials[["trial", "group", *self.facts.keys, "rank"]]
+        return keys.merge(read_table(self.folder, "scores", self.facts), on="trial")
+
+    @property
+    def best_folders(self) -> dict[str, Path]:
+        """Where the best run of each group of trials is."""
+        return {group: self.folder / path for group, path in self.facts.best.items()}
 
     @cached_property
-    def best(self) -> dict[str, Run]:
+    def best(self) -> Mapping[str, StoredRun]:
         """The best run of each group of trials. A sweep over one station has the one group ""."""
-        return {group: load_run(self.folder / path) for group, path in self.info["best"].items()}
+        return {group: open_run(folder) for group, folder in self.best_folders.items()}
 
 
-def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
+def open_sweep(folder: str | os.PathLike[str]) -> StoredSweep:
     """Open a finished sweep's folder."""
-    return Sweep(Path(folder), read_info(Path(folder), layout.SWEEP_INFO, ("name", "keys", "best", "rows")))
+    sweep = StoredSweep(Path(folder), read_info(Path(folder), layout.SWEEP_INFO))
+    _ = sweep.facts  # a damaged sweep.json is reported now
+    return sweep

@@ -12,12 +12,12 @@ import safetensors.numpy
 import yaml
 
 from hydrorun.evaluation.outcome import Outcome
-from hydrorun.models.weights import read_weights
+from hydrorun.network.weights import weights_of
 from hydrorun.stations.record import Source
 from hydrorun.store import layout
 from hydrorun.store.checksums import checksum, checksums_of
 from hydrorun.store.folder import Draft, slug
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import write_table
 from hydrorun.store.writing import replace_text, write_json
 from hydrorun.version import VERSION
@@ -25,7 +25,7 @@ from hydrorun.version import VERSION
 _LIBRARIES = ("torch", "numpy", "pandas", "PyWavelets")
 
 
-def write_outcome(draft: Draft, outcome: Outcome) -> Run:
+def write_outcome(draft: Draft, outcome: Outcome) -> StoredRun:
     """Write the spec, data, tables and model. The rest is derived from the run that this returns, run.json last."""
     folder, spec = draft.path, outcome.spec.plain()
     files = _copy_files(folder, outcome)
@@ -43,7 +43,7 @@ def write_outcome(draft: Draft, outcome: Outcome) -> Run:
     arrays = {name: np.ascontiguousarray(array) for name, array in outcome.arrays.items()}
     (folder / layout.ARRAYS).write_bytes(safetensors.numpy.save(arrays))
     draft.info |= (
-        outcome.facts
+        outcome.facts.plain()
         | files
         | {
             "versions": {"hydrorun": VERSION, "python": platform.python_version()}
@@ -52,7 +52,7 @@ def write_outcome(draft: Draft, outcome: Outcome) -> Run:
             "checksums": checksums_of(folder),
         }
     )
-    return Run(folder, draft.info)
+    return StoredRun(folder, draft.info)
 
 
 def write_config(folder: Path, config: dict[str, Any], name: str = layout.CONFIG) -> None:
@@ -69,7 +69,7 @@ def _copy_files(folder: Path, outcome: Outcome) -> dict[str, Any]:
     if outcome.archive:
         files["archive"] = _copy(folder, outcome.archive, "-forecasts")
     if (network := outcome.spec.network) and network.weights:
-        path = read_weights(network.weights).path
+        path = weights_of(network).path
         files["own_weights"] = _copy(folder, Source(path.name, path.read_bytes()), "-pretrained")
     return files
 

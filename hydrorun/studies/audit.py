@@ -16,7 +16,7 @@ from hydrorun.reporting.drawing.saving import Drawing, Style, figure_named, save
 from hydrorun.reporting.formats import html
 from hydrorun.reporting.formats.document import Document, Leaky, TextTable
 from hydrorun.reporting.verdict import sentences
-from hydrorun.reporting.wording import design, errors_in, number, three_of
+from hydrorun.reporting.wording import MODEL_LABELS, design, errors_in, number, three_of
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS, rmse
 from hydrorun.stations.record import Record
@@ -174,9 +174,7 @@ class Audit:
         title = f"Test scores: {group.label}{errors_in(group.target)}"
         table = TextTable(title, ["Horizon", "Variant", "n", *_SHOWN], groups, 2, [_MEANINGS] * (WHOLE in self._nse))
         lines = design(group.runs[self.as_written])
-        facts: dict[str, str] = {
-            key: lines[key] for key in ("Inputs", "Wavelet", "SSA", "Model", "Models") if key in lines
-        }
+        facts: dict[str, str] = {key: lines[key] for key in MODEL_LABELS if key in lines}
         if self.as_written == WHOLE and (wavelet := group.runs[CAUSAL].specs[0]["wavelet"]) and wavelet["window"]:
             facts["Causal"] = f"the discrete transform of the last {group.first.step.span(wavelet['window'])}"
         if SAME_MEMORY in group.runs and (inputs := design(group.runs[SAME_MEMORY]).get("Inputs")):

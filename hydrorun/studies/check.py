@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import counted
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import InputError, counted
 from hydrorun.store.writing import replace_text
 from hydrorun.studies.manifest import matches
 from hydrorun.studies.plan import CONTROL, Plan

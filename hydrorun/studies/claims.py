@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hydrorun.core.errors import InputError
 from hydrorun.reporting.formats.document import TextTable
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import InputError
 from hydrorun.studies.manifest import Claim, matches
 from hydrorun.studies.results import SOURCES, Results, source_name
 

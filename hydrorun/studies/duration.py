@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Sequence
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 from hydrorun.studies.plan import Plan
 
 _UNITS = ((2 * 24 * 60, 24 * 60, "day"), (100, 60, "hour"), (0, 1, "minute"))

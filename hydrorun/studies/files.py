@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hydrorun.spec.errors import InputError, did_you_mean, listed
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.stations.columns import words
 from hydrorun.stations.parsing.text import station_name
 from hydrorun.studies.bundled import RECORDS

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.device import computing
+from hydrorun.core.wording import horizons_label
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.evaluation.running import train_in_order
-from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.forecasting.horizons import label
-from hydrorun.models.device import computing
+from hydrorun.forecasting.part import Part
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result, fingerprint, recorded
 from hydrorun.search.tuning import Tuner
@@ -61,7 +61,7 @@ class Measurement:
         return Result(OK, extra=extra)
 
 
-def _peaks(forecasts: pd.DataFrame, forecaster: Forecaster, record: Record) -> pd.DataFrame:
+def _peaks(forecasts: pd.DataFrame, forecaster: Part, record: Record) -> pd.DataFrame:
     """The highest observations of the test period and of the record, each with its forecast and its live forecast."""
     parts, ranked = [], forecasts[forecasts["phase"] != "live"].sort_values("observed", ascending=False, kind="stable")
     for period, rows in (("test", ranked[ranked["phase"] == "test"]), ("record", ranked)):
@@ -95,7 +95,9 @@ def _drawn(tables: dict[str, pd.DataFrame], horizon: int, tuner: Tuner | None, s
     tested, history = forecasts[forecasts["phase"] == "test"], tables["history"]
     models = list(dict.fromkeys(history["model"]))
     own = next((i for i, horizons in enumerate(spec.model_horizons) if horizon in horizons), 0)
-    scorers = [each for each in tuner.scorers if each.name == label(spec.horizons)] or tuner.scorers if tuner else []
+    scorers = (
+        [each for each in tuner.scorers if each.name == horizons_label(spec.horizons)] or tuner.scorers if tuner else []
+    )
     trials = [each.loss for _, each in sorted(scorers[-1].candidates.items())] if scorers else []
     return {
         "horizon": horizon,

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from hydrorun.core.errors import InputError
 from hydrorun.forecasting.splits import split_record
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.document import Document
-from hydrorun.spec.errors import InputError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.loading import load_spec

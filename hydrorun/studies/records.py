@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import counted, listed
 from hydrorun.spec.data import STEP_NAMES, DataSpec, FileSpec
 from hydrorun.spec.data_overrides import data_keys, data_section, with_set_hints
-from hydrorun.spec.errors import InputError, SpecError, counted, listed
 from hydrorun.stations.columns import is_label, suggests, words
 from hydrorun.stations.loading import load_record
 from hydrorun.stations.record import Record

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.drawing.saving import Style, figure_named
 from hydrorun.reporting.formats import html, latex, markdown
 from hydrorun.reporting.formats.document import Document
-from hydrorun.spec.errors import counted, listed
 from hydrorun.store import layout
 from hydrorun.store.folder import slug
 from hydrorun.store.tables import write_table

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result
-from hydrorun.spec.errors import counted, listed
 from hydrorun.studies.plan import AS_PUBLISHED, CAUSAL, CONTROL, RECIPE, Plan, PlannedFit
 
 SOURCES = ("published", "reproduced", "live", "causal", "same_memory")

@@ -10,8 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.document import Document
-from hydrorun.spec.errors import InputError, did_you_mean, listed
 from hydrorun.spec.origin import Origin
 from hydrorun.studies.bundled import STUDIES
 from hydrorun.studies.manifest import BUDGETS, Budget, Manifest, PaperTable, matches

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from hydrorun.core.wording import counted
 from hydrorun.reporting.formats.document import Leaky, TextTable
 from hydrorun.reporting.wording import lags_text, number
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import counted
 from hydrorun.stations.columns import describe
 from hydrorun.studies.manifest import PaperTable
 from hydrorun.studies.plan import AS_PUBLISHED, CAUSAL

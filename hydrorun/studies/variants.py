@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hydrorun.features.blocks import terms_of
-from hydrorun.features.dwt import boundary
+from hydrorun.features.decompositions.registry import methods_of
+from hydrorun.features.decompositions.wavelet import memory_at_level
+from hydrorun.features.inputs import terms_of
 from hydrorun.forecasting.resolving.resolve import resolve_spec
 from hydrorun.forecasting.splits import split_record
-from hydrorun.spec.decomposition import DECOMPOSITIONS, RAW, depth, section_of
+from hydrorun.spec.decomposition import DECOMPOSITIONS, section_of, without_part
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import PER_MODEL, under
 from hydrorun.stations.record import Record
@@ -28,33 +29,30 @@ def _each_model(spec: Spec, change: Callable[[Spec], dict[str, Any]]) -> Spec:
     return parts[0].model_copy(update={"horizons": spec.horizons, "by_model": entries})
 
 
-def _in_mode(spec: Spec, mode: str, **wavelet: Any) -> dict[str, Any]:
-    """The decompositions that are not in that mode yet."""
-    values = spec.plain()
-    return {
-        name: values[name] | {"mode": mode} | (wavelet if name == "wavelet" else {})
-        for name, section in spec.decompositions.items()
-        if section.mode != mode
-    }
-
-
 def whole_record(spec: Spec) -> Spec:
-    return _each_model(spec, lambda part: _in_mode(part, "whole-record", transform="dwt", window=None, deep=True))
+    """The spec with every decomposition made of the whole record, as the papers do."""
+
+    def change(part: Spec) -> dict[str, Any]:
+        values = part.plain()
+        return {
+            name: values[name] | method.whole_record_keys()
+            for name, method in methods_of(part).items()
+            if not method.keys.look_ahead
+        }
+
+    return _each_model(spec, change)
 
 
 def causal(spec: Spec, training_steps: int) -> Spec:
-    """A whole-record dwt becomes the dwt of a trailing window, so that the parts stay the same in kind.
-
-    The window is a power of two: the least that the filter needs, but at most 256 steps or a quarter of the training.
-    """
-    most = min(_LONGEST_WINDOW, 2 ** (max(training_steps // 4, 2).bit_length() - 1))
+    """The spec with every whole-record decomposition replaced by the causal one that is most like it."""
 
     def change(part: Spec) -> dict[str, Any]:
-        oldest, needed = _oldest_lag(part), most
-        if part.wavelet and part.wavelet.level and not part.search:
-            needed = boundary(part.wavelet.name, part.wavelet.level) + oldest + 1
-        window = max(min(most, 2 ** (needed - 1).bit_length()), 2 ** (oldest + 1).bit_length())
-        return _in_mode(part, "causal", transform="dwt", window=window, deep=True)
+        values = part.plain()
+        return {
+            name: values[name] | method.causal_keys(_oldest_lag(part), training_steps, is_searched=bool(part.search))
+            for name, method in methods_of(part).items()
+            if method.keys.look_ahead
+        }
 
     return _each_model(spec, change)
 
@@ -97,13 +95,14 @@ def same_memory(spec: Spec, record: Record) -> Spec:
             if levels := search["space"].get("wavelet.level"):
                 levels = range(levels["low"], levels["high"] + 1) if isinstance(levels, dict) else levels
                 space[f"means.{record.target}"] = [
-                    _growing(level, 2 ** (level + 1) + _oldest_lag(resolved), most) for level in levels
+                    _growing(memory.means, memory.steps + _oldest_lag(resolved), most)
+                    for memory in map(memory_at_level, levels)
                 ]
             search = search | {"space": space, "optional": [key for key in search["optional"] if key in space]}
         if select := values["select"]:
             select = select | {
                 "stages": 1,
-                "pinned": [re.sub(r"\.[ADS]\d[-+ADS\d]*", "", each) for each in select["pinned"]],
+                "pinned": [without_part(each) for each in select["pinned"]],
             }
         keys = {
             "lags": lags,
@@ -121,13 +120,14 @@ def _needs_parts(key: str) -> bool:
 
 
 def _windows(resolved: Spec, column: str, most: int) -> list[int]:
-    """Past the oldest lag by twice the span of the deepest wavelet part, for filters have tails; or by SSA's window."""
-    parts = {part for part, _ in terms_of(resolved, column)} - {RAW}
-    level = max((depth(part) for part in parts if section_of(part) == "wavelet"), default=0)
-    oldest = max(lag for _, lag in terms_of(resolved, column))
-    windows = _growing(level, 2 ** (level + 1) + oldest, most)
-    if resolved.ssa and (count := sum(section_of(part) == "ssa" for part in parts)):
-        windows += _growing(max(1, count - 1), resolved.ssa.window + oldest, most)
+    """The windows of the means that remember as much of a column's past as its parts do. None is over `most` steps."""
+    terms = terms_of(resolved, column)
+    oldest = max(lag for _, lag in terms)
+    windows = []
+    for name, method in methods_of(resolved).items():
+        if parts := {part for part, _ in terms if section_of(part) == name}:
+            memory = method.memory(parts)
+            windows += _growing(memory.means, memory.steps + oldest, most)
     return windows
 
 

@@ -1,7 +1,6 @@
 """Figures of a record: its hydrograph, its correlations and its spectrum."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -11,26 +10,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import welch
 
+from hydrorun.core.errors import writing
 from hydrorun.features import correlations
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.drawing.saving import Drawing, save_figures
 from hydrorun.reporting.wording import quantity
-from hydrorun.spec.errors import writing
 from hydrorun.stations.processing import suspects
 from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.record import Array, Record
+from hydrorun.stations.roles import observed_rain
 from hydrorun.stations.step import DAY
-from hydrorun.survey.rain import rain_of
 
 _LEAST = 20
 
 
 def hydrograph(record: Record) -> Figure:
-    rain, flow, times = rain_of(record), record.observed[record.target], pd.Series(record.times)
+    rain, flow, times = observed_rain(record), record.observed[record.target], pd.Series(record.times)
     heights = [0.8] * bool(rain) + [2.6]
     figure, grid = style.new_figure(len(heights), 1, sum(heights) + 0.7, sharex=True, height_ratios=heights)
     if rain:
-        style.rain_panel(grid[0, 0], times, record.observed[rain], asdict(record.columns[rain]))
+        style.rain_panel(grid[0, 0], times, record.observed[rain], record.columns[rain])
     axes = grid[-1, 0]
     axes.plot(times, flow, color=style.OBSERVED, linewidth=0.5, label="Observed")
     if gaps := runs(np.isnan(flow)):
@@ -41,7 +40,7 @@ def hydrograph(record: Record) -> Figure:
         )
     if spikes := suspects.spikes(flow, record.observed[rain] if rain else None, record.step):
         axes.plot(times[spikes], flow[spikes], "o", color=style.COLOURS["model"], mfc="none", label="Suspect spike")
-    axes.set_ylabel(quantity(asdict(record.columns[record.target])))
+    axes.set_ylabel(quantity(record.columns[record.target]))
     style.date_axis(axes, times)
     style.legend(figure)
     return figure
@@ -82,7 +81,7 @@ def pacf(record: Record) -> Figure | None:
 
 
 def rain_flow(record: Record) -> Figure | None:
-    rain, flow = rain_of(record), _flow(record)
+    rain, flow = observed_rain(record), _flow(record)
     if rain is None or flow is None:
         return None
     rains, rises = pd.Series(record.observed[rain]), pd.Series(flow).diff()

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.forecasting.resolving.auto_lags import choose_lags
 from hydrorun.reporting.formats.document import Document, TextTable
 from hydrorun.reporting.wording import lags_text, number, value_text
-from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.features import AUTO
 from hydrorun.stations.columns import is_label
 from hydrorun.stations.kinds import FLOW
@@ -19,8 +19,8 @@ from hydrorun.stations.processing import suspects
 from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.reading.flags import flags_text
 from hydrorun.stations.record import Record
+from hydrorun.stations.roles import observed_rain
 from hydrorun.stations.step import iso
-from hydrorun.survey.rain import rain_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,7 +98,7 @@ class Inspection:
     @cached_property
     def facts(self) -> dict[str, Any]:
         """As plain values, in the file's own units."""
-        record, rain = self.record, rain_of(self.record)
+        record, rain = self.record, observed_rain(self.record)
         flow = record.observed[record.target]
         spikes = suspects.outliers(flow).tolist()
         if record.kind_of(record.target).is_flow:

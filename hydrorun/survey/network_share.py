@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, at
-from hydrorun.features.river.suitability import find_column, record_fault, unit_fault
+from hydrorun.core.arrays import Array, at
+from hydrorun.network.registry import RECOMMENDED
+from hydrorun.network.units import unit_fault
 from hydrorun.stations.record import Record
+from hydrorun.stations.roles import column_for
 
 _LEAST_FOR_COMMITTEE = 1500
 """Training samples. With fewer, a committee adds nothing to the network."""
@@ -33,13 +35,13 @@ def network_share(record: Record, columns: list[str], horizons: list[int], befor
     may_reach_zero = not record.kind_of(record.target, slice(before)).is_flow and 2 * np.nanmin(flow) < np.nanmax(flow)
     if record.columns[record.target].kind in ("rain", "temp") or may_reach_zero:
         return NetworkShare(0)
-    if record_fault(record, horizons, before):
-        can_forecast = not record_fault(record, horizons, len(record))  # though too short to be tested
+    if RECOMMENDED.record_fault(record, horizons, before):
+        can_forecast = not RECOMMENDED.record_fault(record, horizons, len(record))  # though too short to be tested
         advice = f"hydrorun forecast {record.file} will probably do better than this spec."
         return NetworkShare(0, note=advice if can_forecast else None)
     if not _memory(flow) >= _LEAST_MEMORY:
         return NetworkShare(0)
-    rain, temp = (find_column(record, kind, columns) for kind in ("rain", "temp"))
+    rain, temp = (column_for(kind, record, columns) for kind in ("rain", "temp"))
     for kind, name in (("rain", rain), ("temp", temp)):
         if name and (fault := unit_fault(record, kind, name, before)):
             return NetworkShare(0, note=f"The forecasts would probably be better with the pretrained network: {fault}")

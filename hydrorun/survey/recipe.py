@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import listed
 from hydrorun.spec.document import flow_style
-from hydrorun.spec.errors import InputError, listed
 from hydrorun.stations.columns import is_label, suggests
 from hydrorun.stations.kinds import well_below_zero
 from hydrorun.stations.processing.gaps import unbroken

@@ -11,7 +11,8 @@ import hydrorun
 from hydrorun.evaluation.experiment import Experiment
 from hydrorun.models.registry import MODELS
 from hydrorun.spec.loading import load_spec
-from tests.helpers import ROOT, cli, river, scores, series
+from tests.helpers import cli, scores
+from tests.records import ROOT, river, series
 
 CONFIGS = ROOT / "configs"
 

@@ -14,7 +14,8 @@ from hydrorun.features import correlations
 from hydrorun.features.kendall import kendall_tau
 from hydrorun.forecasting.splits import issues_for
 from hydrorun.spec.loading import load_spec
-from tests.helpers import NO_PLOTS, experiment, river, scores, series
+from tests.helpers import NO_PLOTS, experiment, scores
+from tests.records import river, series
 
 
 def autoregression(size, seed=0):

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.features import ssa
-from hydrorun.features.blocks import SSABlock, WholeRecordSSABlock
+from hydrorun.features.decompositions import ssa
+from hydrorun.features.decompositions.ssa import SSABlock, WholeRecordSSABlock
 from hydrorun.spec.decomposition import SSASpec
-from tests.helpers import experiment, scores, series, tables
+from tests.helpers import experiment, scores, tables
+from tests.records import series
 
 GROUPS = {"S1": [0], "S2-3": [1, 2], "S1+S3": [0, 2]}
 

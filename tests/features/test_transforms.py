@@ -8,7 +8,8 @@ from hydrorun.features.scaling import Scaler
 from hydrorun.features.seasons import season_of, seasonal_mean
 from hydrorun.features.transforms import Transform
 from hydrorun.stations.step import Step
-from tests.helpers import scores, series, tables
+from tests.helpers import scores, tables
+from tests.records import series
 
 DAILY, MONTHLY = Step.parse("daily"), Step.parse("monthly")
 

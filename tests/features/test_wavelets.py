@@ -8,8 +8,9 @@ import pywt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.features import dwt
-from hydrorun.features.blocks import CausalWaveletBlock, LagBlock, WholeRecordBlock
+from hydrorun.features.blocks import LagBlock
+from hydrorun.features.decompositions import dwt
+from hydrorun.features.decompositions.wavelet import CausalWaveletBlock, WholeRecordWaveletBlock
 from hydrorun.spec.decomposition import WaveletSpec
 
 WAVELETS = st.sampled_from(["haar", "db2", "db3", "db9", "sym4", "coif1", "bior1.3", "bior2.2"])
@@ -128,7 +129,7 @@ def test_a_gap_spoils_exactly_the_windows_that_hold_it():
 def test_whole_record_decomposes_each_gap_free_stretch_alone():
     values = noise(200).copy()
     values[90] = np.nan
-    block = WholeRecordBlock("flow", (("A2", 0), ("A2", 3)), WaveletSpec(name="db2", mode="whole-record"))
+    block = WholeRecordWaveletBlock("flow", (("A2", 0), ("A2", 3)), WaveletSpec(name="db2", mode="whole-record"))
     got, live = block.read(values, np.arange(200)), block.read_live(values, np.arange(200))
     np.testing.assert_allclose(got[94:, 0], reference(values[91:], "db2", 2)["A2"][3:], atol=1e-10)
     assert np.flatnonzero(np.isnan(got).any(axis=1)).tolist() == [0, 1, 2, 90, 91, 92, 93]

@@ -14,7 +14,8 @@ from hydrorun.forecasting.uncertainty.error_model import ErrorModel
 from hydrorun.scoring.chances import alarms, brier_skill, crps, reliability
 from hydrorun.spec.operation import Threshold
 from tests.forecasting.test_intervals import log_normal
-from tests.helpers import NO_PLOTS, experiment, river, tables
+from tests.helpers import NO_PLOTS, experiment, tables
+from tests.records import river
 
 FINE = np.linspace(0, 1, 2001)
 

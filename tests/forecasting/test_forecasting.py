@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hydrorun.forecasting.splits import issues_for
-from tests.helpers import FULDA, experiment, river, scores, series, tables
+from tests.helpers import experiment, scores, tables
+from tests.records import FULDA, river, series
 
 SPLIT = {"test": 100, "validation": 0}
 

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+from hydrorun.core.errors import InputError
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.intervals import Intervals
-from hydrorun.spec.errors import InputError
-from tests.helpers import river, series, tables
+from tests.helpers import tables
+from tests.records import river, series
 
 KEYS = {"lags": 2, "intervals": [0.5, 0.9], "horizons": [1, 3]}
 

@@ -12,16 +12,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hydrorun
+from hydrorun.core.errors import InputError
 from hydrorun.models.anfis import system as systems
 from hydrorun.models.anfis.memberships import MEMBERSHIPS
 from hydrorun.models.anfis.system import FuzzySystem
 from hydrorun.models.anfis.trainers import StepLength, hybrid_pass
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.numerics import clustering
-from hydrorun.spec.errors import InputError
 from hydrorun.spec.optimizers import HybridSpec
 from hydrorun.stations.synthetic import mackey_glass
-from tests.helpers import ROOT, LargestTensor, experiment, fitted, normal, river, scores
+from tests.helpers import LargestTensor, experiment, fitted, normal, scores
+from tests.records import ROOT, river
 
 CONNECTIVES = {"prod": np.prod, "min": np.min, "max": np.max, "probor": lambda g, axis: 1 - np.prod(1 - g, axis)}
 PARTITIONS = ["grid", "diagonal", "subtractive", "fcm"]

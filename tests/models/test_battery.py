@@ -5,13 +5,13 @@ import pytest
 import safetensors.numpy
 import torch
 
-from hydrorun.features.river.inputs import river_inputs
-from hydrorun.forecasting.forecaster import Forecaster
+from hydrorun.forecasting.storing import Exported, restore
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.registry import MODELS
-from hydrorun.spec.experiment import Spec
+from hydrorun.network.design1.inputs import river_inputs
 from hydrorun.spec.models import ModelSpec
-from tests.helpers import STRATEGIES, experiment, fitted, normal, river, scores, series, tables
+from tests.helpers import STRATEGIES, experiment, fitted, normal, scores, tables
+from tests.records import river, series
 
 KEYS = {"stack": {"members": ["ffnn", "elm"], "combiner": "anfis", "folds": 2}, "pretrained": {"tune": True}}
 """For the types that need more than their name to learn anything."""
@@ -69,8 +69,7 @@ def test_repeatable_reloadable_and_blind_to_the_future(station, kind, strategy):
     ]
     assert stored[0] == stored[1]
 
-    spec = Spec.model_validate(outcome.spec.plain())
-    loaded = Forecaster.restore(spec, outcome.model, safetensors.numpy.load(stored[0]), torch.device("cpu"))
+    loaded = restore(Exported(outcome.model, safetensors.numpy.load(stored[0])), torch.device("cpu")).forecaster
     expected = forecasts["forecast"][forecasts["issued"] == frame["date"][cut]]
     np.testing.assert_allclose(loaded.issue(first.record, np.array([cut]))[0], expected, rtol=1e-8)
 

@@ -1,10 +1,11 @@
 import pytest
 import torch
 
-from hydrorun.models.device import find_device
-from hydrorun.spec.errors import InputError
+from hydrorun.core.device import find_device
+from hydrorun.core.errors import InputError
 from hydrorun.spec.loading import load_spec
-from tests.helpers import FULDA, tables
+from tests.helpers import tables
+from tests.records import FULDA
 
 
 def pretend_gpus(monkeypatch, count):

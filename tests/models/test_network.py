@@ -9,6 +9,7 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hydrorun.core.errors import RunError
 from hydrorun.models.base import Samples, mean_squared_error
 from hydrorun.models.numerics.activations import ACTIVATIONS
 from hydrorun.models.numerics.least_squares import least_squares
@@ -18,7 +19,6 @@ from hydrorun.models.trainers import jacobian as jacobians
 from hydrorun.models.trainers.descent import adaptive_descent, momentum_descent
 from hydrorun.models.trainers.levenberg import evidence_penalty, levenberg_marquardt
 from hydrorun.models.trainers.linearisation import Linearisation
-from hydrorun.spec.errors import RunError
 from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import GDASpec, GDMSpec, LMSpec
 from tests.helpers import LargestTensor, fitted, normal

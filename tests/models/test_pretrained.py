@@ -8,12 +8,14 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from hydrorun.models import weights
-from hydrorun.operation import uncertainty
-from hydrorun.spec.errors import InputError
-from tests.helpers import FULDA, NO_PLOTS, archive_of, river, scores, tables
+from hydrorun.core.errors import InputError
+from hydrorun.forecasting.uncertainty import network
+from hydrorun.network import weights
+from hydrorun.network.registry import DESIGNS
+from tests.helpers import NO_PLOTS, scores, tables
+from tests.records import FULDA, archive_of, river
 
-BUNDLED = Path(weights.__file__).with_name(weights.FILE)
+BUNDLED = DESIGNS[1].bundled_weights
 TUNED = {"type": "pretrained", "tune": True}
 COMMITTEE = {"lags": {"flow": 2, "rain": 2}, "optimizer": {"epochs": 3}}
 
@@ -24,7 +26,7 @@ def forecasts_of(path, **keys):
 
 def test_the_bundled_weights_are_small_and_have_seen_nothing_after_2000():
     assert BUNDLED.stat().st_size <= 3_000_000
-    assert weights.read_weights(None).facts["seen_until"] == "2000-12-31"
+    assert weights.read_weights(BUNDLED).seen_until == pd.Timestamp("2000-12-31")
 
 
 def test_with_no_training_it_beats_a_regression_on_a_real_river_and_its_intervals_hold():
@@ -145,7 +147,8 @@ def test_it_can_be_swept_and_compared(station, tmp_path):
 def test_the_stretch_is_the_same_from_the_recent_past_as_from_the_whole_record(station, monkeypatch):
     path = station(river(2500).drop(index=range(2000, 2250)))
     recent = hydrorun.forecast(path)
-    monkeypatch.setattr(uncertainty, "WINDOW", 10**6)
+    real = network._past_quantiles
+    monkeypatch.setattr(network, "_past_quantiles", lambda track, issues, *rest: real(track, np.array([0]), *rest))
     whole = hydrorun.forecast(path)
     pd.testing.assert_frame_equal(recent.table, whole.table, rtol=1e-9)
     pd.testing.assert_frame_equal(recent.last_year, whole.last_year, rtol=1e-9)

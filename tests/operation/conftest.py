@@ -1,7 +1,8 @@
 import pytest
 
 import hydrorun
-from tests.helpers import NO_PLOTS, river
+from tests.helpers import NO_PLOTS
+from tests.records import river
 
 KEYS = {"model": "linear", "lags": {"flow": 3, "rain": 2}, "horizons": [1, 2, 3], "intervals": [0.9], **NO_PLOTS}
 

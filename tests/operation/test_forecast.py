@@ -8,8 +8,9 @@ import pytest
 
 import hydrorun
 from hydrorun.models.registry import MODELS
-from tests.helpers import FIXTURES, NO_PLOTS, cli, river
+from tests.helpers import NO_PLOTS, cli
 from tests.models.test_battery import quick
+from tests.records import FIXTURES, river
 
 FRAME = river(700).rename(columns={"flow": "flow (m3/s)"})
 FLOW = "flow (m3/s)"

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from tests.helpers import FIXTURES, NO_PLOTS, cli, river
+from tests.helpers import NO_PLOTS, cli
+from tests.records import FIXTURES, river
 
 FRAME = river(1400)
 DAYS = FRAME["date"]

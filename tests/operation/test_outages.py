@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from tests.helpers import FIXTURES, STRATEGIES, archive_of, cli, river
+from tests.helpers import STRATEGIES, cli
+from tests.records import FIXTURES, archive_of, river
 
 FRAME = river(1400)
 DAYS = FRAME["date"]

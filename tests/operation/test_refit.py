@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from hydrorun.search.workers.opening import second_process
-from tests.helpers import river
+from hydrorun.core.workers.opening import second_process
+from tests.records import river
 
 FRAME = river(1400)
 

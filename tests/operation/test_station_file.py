@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from hydrorun.spec.errors import InputError
-from tests.helpers import FULDA, NO_PLOTS, cli, river
+from hydrorun.core.errors import InputError
+from tests.helpers import NO_PLOTS, cli
+from tests.records import FULDA, river
 
 VALUES = ["forecast", "lower90", "upper90"]
 FRAME = pd.read_csv(FULDA, parse_dates=["date"])[-900:].reset_index(drop=True)

@@ -6,8 +6,9 @@ import pytest
 
 import hydrorun
 from hydrorun.models.registry import MODELS
-from tests.helpers import NO_PLOTS, STRATEGIES, archive_of, cli, experiment, river, scores
+from tests.helpers import NO_PLOTS, STRATEGIES, cli, experiment, scores
 from tests.models.test_battery import quick
+from tests.records import archive_of, river
 
 FRAME = river(1400)[:1200]
 ARCHIVE = archive_of(FRAME)

@@ -8,10 +8,11 @@ import pytest
 import torch
 
 import hydrorun
+from hydrorun.core.errors import InputError
 from hydrorun.pretraining.training import Training
-from hydrorun.spec.errors import InputError
 from hydrorun.spec.loading import load_pretrain_spec
-from tests.helpers import NO_PLOTS, ROOT, cli, river, scores
+from tests.helpers import NO_PLOTS, cli, scores
+from tests.records import ROOT, river
 
 
 @pytest.fixture

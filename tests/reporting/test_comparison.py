@@ -21,7 +21,8 @@ from hydrorun.reporting.formats.document import Document, TextTable, one_line
 from hydrorun.reporting.verdict import verdict
 from hydrorun.store.folder import slug
 from hydrorun.store.tables import guarded, unguarded
-from tests.helpers import FIXTURES, NO_PLOTS, cli, river, scores
+from tests.helpers import NO_PLOTS, cli, scores
+from tests.records import FIXTURES, river
 
 STORED = FIXTURES / "format-1"
 AWKWARD = "=_<b>$x^$|[red] 50% #1 \\b{~ Ωą河"

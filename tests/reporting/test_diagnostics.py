@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import hydrorun
 from hydrorun.reporting.comparison.figures import set_apart
-from tests.helpers import river
+from tests.records import river
 
 CLICKS = """<script>
 const control = (name) => document.querySelector(`[name=${name}]`), seen = [];

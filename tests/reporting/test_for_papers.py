@@ -14,7 +14,8 @@ import hydrorun
 from hydrorun.reporting.formats import excel, latex, word
 from hydrorun.reporting.formats.document import Best, Document, TextTable, emphasis, one_line
 from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
-from tests.helpers import FIXTURES, NO_PLOTS, cli, river, scores
+from tests.helpers import NO_PLOTS, cli, scores
+from tests.records import FIXTURES, river
 
 SPEC = {"data": river(), "model": "linear", "lags": {"flow": 1, "rain": 1}, "horizons": [1, 3], **NO_PLOTS}
 

@@ -7,7 +7,8 @@ from hydrorun.reporting.run import figures
 from hydrorun.reporting.run.peaks import peak_table
 from hydrorun.reporting.verdict import verdict
 from hydrorun.reporting.wording import number
-from tests.helpers import FIXTURES, NO_PLOTS, cli, river, series
+from tests.helpers import NO_PLOTS, cli
+from tests.records import FIXTURES, river, series
 
 STORED = FIXTURES / "format-1"
 AWKWARD = "=<b>$x_1^$</b>|[red]"

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import hydrorun
-from hydrorun.features import blocks, cache
+from hydrorun.core import cache
+from hydrorun.features.decompositions import blocks
 from hydrorun.forecasting.training import TrainingTask
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.search.candidates import candidate
@@ -15,7 +16,8 @@ from hydrorun.spec import search as search_spec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.search import Range, SearchSpec
 from hydrorun.stations.loading import load_record
-from tests.helpers import NO_PLOTS, STRATEGIES, assert_model_gives_stored_forecasts, cli, river, scores, series
+from tests.helpers import NO_PLOTS, STRATEGIES, assert_model_gives_stored_forecasts, cli, scores
+from tests.records import river, series
 
 SPACE = {"lags.flow": {"low": 1, "high": 6}, "wavelet.name": ["none", "haar", "db2"], "seed": {"low": 0, "high": 99}}
 

@@ -17,10 +17,11 @@ import pytest
 import yaml
 
 import hydrorun
-from hydrorun.forecasting.progress import Progress
-from hydrorun.search.workers.opening import open_workers
+from hydrorun.core.progress import Progress
+from hydrorun.core.workers.opening import open_workers
 from hydrorun.store.journal import Journal
-from tests.helpers import FIXTURES, NO_PLOTS, ROOT, assert_model_gives_stored_forecasts, cli, river, scores
+from tests.helpers import NO_PLOTS, assert_model_gives_stored_forecasts, cli, scores
+from tests.records import FIXTURES, ROOT, river
 
 SLOW = {
     "data": {"path": "river.csv"},

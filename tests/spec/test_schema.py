@@ -14,7 +14,8 @@ import hydrorun
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.keys import spec_keys
 from hydrorun.spec.loading import load_spec
-from tests.helpers import FIXTURES, ROOT, cli
+from tests.helpers import cli
+from tests.records import FIXTURES, ROOT
 
 BASE = {"data": "river.csv", "model": "ffnn"}
 

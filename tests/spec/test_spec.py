@@ -1,10 +1,10 @@
 import pytest
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.loading import load_spec, read_values
 from hydrorun.spec.overrides import parse_assignments
-from tests.helpers import ROOT
+from tests.records import ROOT
 
 MINIMAL = "data: {path: river.csv}\nmodel: {type: ffnn}\n"
 

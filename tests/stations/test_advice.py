@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import ROOT, cli, river, series
+from tests.helpers import cli
+from tests.records import ROOT, river, series
 from tests.stations.test_binary_formats import CSV, matlab, netcdf, zipped
 from tests.stations.test_formats import AGENCIES, DAYS, MONTHS, by_year, lines, workbook
 

@@ -12,8 +12,8 @@ import pytest
 import scipy.io
 import xlwt
 
-from hydrorun.spec.errors import InputError
-from tests.helpers import record_of
+from hydrorun.core.errors import InputError
+from tests.records import record_of
 from tests.stations.test_formats import DAYS, assert_reads_as
 
 CSV = DAYS.to_csv(index=False).encode()

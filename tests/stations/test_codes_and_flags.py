@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hydrorun
-from tests.helpers import record_of, river, series
+from tests.records import record_of, river, series
 from tests.stations.test_formats import AGENCIES, DAYS, HIDROWEB, lines
 
 FLOWS = river(200)["flow"].to_numpy()

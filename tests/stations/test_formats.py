@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from hydrorun.spec.errors import InputError
-from tests.helpers import record_of, river, series
+from hydrorun.core.errors import InputError
+from tests.records import record_of, river, series
 
 DAYS = river(90)[["date", "flow"]]
 MONTHS = river(48, "MS")[["date", "flow"]]

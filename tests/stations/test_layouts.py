@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.stations.reading.irregular import period_values
 from hydrorun.stations.step import Step
-from tests.helpers import record_of, river, series
+from tests.records import record_of, river, series
 from tests.stations.test_formats import DAYS, assert_reads_as, by_month, lines
 
 HOURS = river(24 * 30, "h")[["date", "flow"]]

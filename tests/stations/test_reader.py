@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrorun.spec.errors import InputError
-from tests.helpers import record_of, river, series
+from hydrorun.core.errors import InputError
+from tests.records import record_of, river, series
 
 CLEAN = river(60)
 

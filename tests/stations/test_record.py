@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrorun.spec.errors import InputError
-from tests.helpers import record_of, river, series
+from hydrorun.core.errors import InputError
+from tests.records import record_of, river, series
 
 
 @pytest.mark.parametrize(

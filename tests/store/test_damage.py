@@ -5,9 +5,11 @@ import shutil
 import pytest
 
 import hydrorun
-from hydrorun.models.weights import read_weights
-from hydrorun.spec.errors import InputError
-from tests.helpers import FULDA, NO_PLOTS, cli
+from hydrorun.core.errors import InputError
+from hydrorun.network.registry import DESIGNS
+from hydrorun.network.weights import read_weights
+from tests.helpers import NO_PLOTS, cli
+from tests.records import FULDA
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +47,6 @@ def test_line_ends_that_git_changed_are_no_damage(sound, tmp_path):
 
 
 def test_damaged_pretrained_weights_are_refused(tmp_path):
-    (tmp_path / "weights.safetensors").write_bytes(read_weights(None).path.read_bytes()[:-400] + bytes(400))
+    (tmp_path / "weights.safetensors").write_bytes(DESIGNS[1].bundled_weights.read_bytes()[:-400] + bytes(400))
     with pytest.raises(InputError, match="its weights have changed"):
         read_weights(tmp_path)

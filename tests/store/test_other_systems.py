@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 import hydrorun
-from hydrorun.spec.errors import RunError
-from hydrorun.spec.shell import quoted
+from hydrorun.core.errors import RunError
+from hydrorun.core.wording import quoted
 from hydrorun.store import writing
-from tests.helpers import NO_PLOTS, ROOT
+from tests.helpers import NO_PLOTS
+from tests.records import ROOT
 
 
 @pytest.fixture

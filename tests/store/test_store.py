@@ -17,7 +17,8 @@ from hydrorun.reporting.run import publish
 from hydrorun.store import folder as folder_module
 from hydrorun.store import layout
 from hydrorun.store.folder import new_run_folder, slug
-from tests.helpers import FIXTURES, NO_PLOTS, assert_model_gives_stored_forecasts, river
+from tests.helpers import NO_PLOTS, assert_model_gives_stored_forecasts
+from tests.records import FIXTURES, river
 
 RICH = {
     "lags": {"flow": 2, "rain": [0, 1], "upstream": 1},

@@ -4,7 +4,8 @@ import pytest
 
 import hydrorun
 from hydrorun.studies.audit import shuffled
-from tests.helpers import FULDA, NO_PLOTS, ROOT, cli, record_of, river, scores, series
+from tests.helpers import NO_PLOTS, cli, scores
+from tests.records import FULDA, ROOT, record_of, river, series
 
 
 def audit(path, tmp_path, **keys):

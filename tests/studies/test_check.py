@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 import pywt
 
-from hydrorun.features import cache, dwt, wavelets
+from hydrorun.core import cache
+from hydrorun.features.decompositions import dwt
+from hydrorun.features.decompositions import wavelet as wavelets
 from hydrorun.models import ffnn
 from hydrorun.models.anfis import model as anfis
 from hydrorun.models.anfis import trainers
@@ -18,7 +20,7 @@ from hydrorun.studies.files import Files
 from hydrorun.studies.plan import make_plan
 from hydrorun.studies.results import Results
 from hydrorun.studies.study import find_studies
-from tests.helpers import ROOT
+from tests.records import ROOT
 
 RIVERS = ROOT.parent / "shared" / "rivers"
 

@@ -8,7 +8,7 @@ import pytest
 import pywt
 
 import hydrorun
-from hydrorun.features import dwt
+from hydrorun.features.decompositions import dwt
 from hydrorun.search.trial import Result
 from hydrorun.studies import claims
 from hydrorun.studies.files import Files
@@ -18,7 +18,8 @@ from hydrorun.studies.plan import AS_PUBLISHED, CAUSAL, CONTROL, SAME_MEMORY, ma
 from hydrorun.studies.reproduction import Reproduction
 from hydrorun.studies.results import Results
 from hydrorun.studies.study import all_studies, find_studies
-from tests.helpers import FULDA, NO_PLOTS, cli, river, scores, series
+from tests.helpers import NO_PLOTS, cli, scores
+from tests.records import FULDA, river, series
 
 STUDIES = {study.name: study for study in all_studies()}
 

@@ -6,7 +6,8 @@ import pytest
 import yaml
 
 import hydrorun
-from tests.helpers import cli, experiment, river, scores
+from tests.helpers import cli, experiment, scores
+from tests.records import river
 
 
 @pytest.fixture(autouse=True)

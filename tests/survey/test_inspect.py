@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import hydrorun
-from tests.helpers import cli, river
+from tests.helpers import cli
+from tests.records import river
 
 
 @pytest.fixture

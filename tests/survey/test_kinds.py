@@ -7,7 +7,8 @@ import yaml
 import hydrorun
 from hydrorun.stations.columns import describe
 from hydrorun.stations.kinds import series_kind
-from tests.helpers import NO_PLOTS, cli, river, scores, series, tables
+from tests.helpers import NO_PLOTS, cli, scores, tables
+from tests.records import river, series
 
 RIVER = river(700)
 FLOW = RIVER["flow"].to_numpy()

@@ -19,8 +19,8 @@ def audit(
 ) -> None:
     """Find how much of a score is look-ahead."""
     with reporting_errors():
+        from hydrorun.api.audit import audit
         from hydrorun.cli.output.progress import ConsoleProgress
-        from hydrorun.verbs.audit import audit
 
         with ConsoleProgress() as progress:
             options: dict[str, Any] = {"device": device, "jobs": jobs, "scheduler": scheduler, "progress": progress}

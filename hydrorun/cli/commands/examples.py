@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from hydrorun.cli.output.console import open_console, reporting_errors, show_path
-from hydrorun.spec.errors import printable
-from hydrorun.spec.shell import quoted
+from hydrorun.core.wording import printable, quoted
 
 
 def examples(
@@ -15,7 +14,7 @@ def examples(
 ) -> None:
     """Copy the records, specs and notebook that the docs use."""
     with reporting_errors():
-        from hydrorun.verbs.examples import examples
+        from hydrorun.api.examples import examples
 
         console = open_console()
         show_path(console, "Wrote", examples(folder))

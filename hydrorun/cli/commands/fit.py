@@ -21,7 +21,7 @@ def fit(
 ) -> None:
     """Run each experiment; write its scores, plots and report."""
     with reporting_errors():
-        from hydrorun.verbs.fit import fit
+        from hydrorun.api.fit import fit
 
         options = {"out": out, "overrides": parse_overrides(assignments), "device": device}
         if specs and len(specs) > 1 and not resume:

@@ -48,8 +48,8 @@ def forecast(
 ) -> None:
     """Forecast from the latest data, with intervals and chances."""
     with reporting_errors():
+        from hydrorun.api.forecast import Outlook, forecast
         from hydrorun.cli.output.forecasts import deliver_bulletin, deliver_outlook
-        from hydrorun.verbs.forecast import Outlook, forecast
 
         thresholds: dict[str, Any] = {value.strip(): value for value in threshold or []}
         thresholds |= {f"below_{value.strip()}": {"below": value} for value in below or []}

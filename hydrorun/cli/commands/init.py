@@ -8,7 +8,7 @@ import typer
 
 from hydrorun.cli.options import ReaderKeys, Target, list_option, parse_numbers, parse_reader_keys
 from hydrorun.cli.output.console import fail_for, reporting_errors
-from hydrorun.spec.errors import InputError, one_of_many
+from hydrorun.core.errors import InputError, one_of_many
 
 
 def init(
@@ -29,10 +29,10 @@ def init(
 ) -> None:
     """Write the spec that suits each station file."""
     with reporting_errors():
+        from hydrorun.api.init import WrittenSpec, init
         from hydrorun.cli.output.records import print_spec, print_specs
         from hydrorun.stations.parsing.text import station_name
         from hydrorun.store.folder import slug
-        from hydrorun.verbs.init import WrittenSpec, init
 
         steps, keys = parse_numbers("--horizons", horizons), parse_reader_keys(assignments, target)
         write = partial(init, horizons=steps, overrides=keys, example=example, force=force, future=future)

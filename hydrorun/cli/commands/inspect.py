@@ -18,7 +18,7 @@ def inspect(
 ) -> None:
     """Show what a station file holds, and what looks wrong in it."""
     with reporting_errors():
+        from hydrorun.api.inspect import inspect
         from hydrorun.cli.output.records import print_inspection
-        from hydrorun.verbs.inspect import inspect
 
         print_inspection(inspect(file, overrides=parse_reader_keys(assignments, target), plots=plots), as_json, plots)

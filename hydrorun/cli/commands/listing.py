@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hydrorun.cli.output.console import reporting_errors
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 
 
 class Topic(StrEnum):

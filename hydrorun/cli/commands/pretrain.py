@@ -19,7 +19,7 @@ def pretrain(
 ) -> None:
     """Train one network across many daily records."""
     with reporting_errors():
-        from hydrorun.verbs.pretrain import pretrain
+        from hydrorun.api.pretrain import pretrain
 
         run_or_resume(
             pretrain, spec, resume, None, None, out=out, overrides=parse_overrides(assignments), device=device

@@ -56,10 +56,10 @@ def report(
 ) -> None:
     """Compare runs or tabulate a sweep, also for Word and LaTeX."""
     with reporting_errors():
+        from hydrorun.api.report import write_report
         from hydrorun.reporting.comparison.choices import Choices
         from hydrorun.reporting.formats.document import Document
         from hydrorun.reporting.formats.terminal import show_document
-        from hydrorun.verbs.report import write_report
 
         choices = Choices.parse(
             phases,

@@ -7,7 +7,7 @@ import typer
 
 from hydrorun.cli.options import Device, Jobs, Out, ReaderKeys, Scheduler, parse_overrides
 from hydrorun.cli.output.console import reporting_errors
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 
 
 def _columns(pairs: list[str]) -> dict[str, str]:
@@ -50,9 +50,9 @@ def reproduce(
 ) -> None:
     """Rebuild published studies, with and without look-ahead."""
     with reporting_errors():
+        from hydrorun.api.reproduce import folder_of, reproduce
         from hydrorun.cli.output.progress import ConsoleProgress
         from hydrorun.cli.output.studies import print_checks, print_reproduction, print_studies
-        from hydrorun.verbs.reproduce import folder_of, reproduce
 
         if not (studies or quick or budget or check or update_reference or stand_in or resume or record):
             print_studies(folder_of(data_dir))

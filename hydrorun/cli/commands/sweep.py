@@ -33,7 +33,7 @@ def sweep(
 ) -> None:
     """Run a grid of experiments, rank them, and keep the best."""
     with reporting_errors():
-        from hydrorun.verbs.sweep import sweep
+        from hydrorun.api.sweep import sweep
 
         names = wavelets and [name.strip() for name in wavelets.split(",") if name.strip()]
         axes = {"wavelets": names, "levels": parse_numbers("--levels", levels), "lags": parse_numbers("--lags", lags)}

@@ -19,8 +19,8 @@ def verify(
 ) -> None:
     """Score the forecasts that were issued against what came."""
     with reporting_errors():
+        from hydrorun.api.verify import verify
         from hydrorun.cli.output.forecasts import deliver_verification
-        from hydrorun.verbs.verify import verify
 
         result = verify(runs[0] if len(runs) == 1 else runs, data, overrides=parse_overrides(assignments))
         deliver_verification(result, output)

@@ -11,8 +11,9 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
+from hydrorun.core.errors import HydrorunError, describe_failure
+from hydrorun.core.wording import counted, listed, printable
 from hydrorun.reporting.formats.terminal import PIPED_WIDTH, say
-from hydrorun.spec.errors import HydrorunError, counted, describe_failure, listed, printable
 
 
 def open_console(stderr: bool = False) -> Console:

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from hydrorun.api.outlook import Bulletin, Outlook
+from hydrorun.api.verify import Verification
 from hydrorun.cli.output.console import fail_for, open_console, print_file, print_notes, show_path
+from hydrorun.core.errors import InputError, writing
 from hydrorun.reporting.forecast.tables import (
     last_year_sentences,
     last_year_table,
@@ -12,12 +15,9 @@ from hydrorun.reporting.forecast.tables import (
     verification_tables,
 )
 from hydrorun.reporting.formats.terminal import show_table
-from hydrorun.spec.errors import InputError, writing
 from hydrorun.store.folder import slug
 from hydrorun.store.tables import table_text
 from hydrorun.store.writing import replace_text
-from hydrorun.verbs.verify import Verification
-from hydrorun.workflows.outlook import Bulletin, Outlook
 
 _PRINT = Path("-")
 
@@ -60,7 +60,7 @@ def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, pa
                 write(file)
                 show_path(errors, "Wrote", file)
         except InputError as error:
-            if file and (file.parent != outlook.default_file.parent or not outlook.run.is_stored):
+            if file and (file.parent != outlook.default_file.parent or not outlook.gauge.is_stored):
                 raise
             print_notes([str(error)], "Warning:")
 
@@ -72,8 +72,8 @@ def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None
     for outlook in bulletin.outlooks:
         if log:
             _log(outlook)
-        print_notes(f"{outlook.run.name}: {note}" for note in (*outlook.record.notes, *last_year_sentences(outlook)))
-        print_notes((f"{outlook.run.name}: {warning}" for warning in outlook.warnings), "Warning:")
+        print_notes(f"{outlook.gauge.name}: {note}" for note in (*outlook.record.notes, *last_year_sentences(outlook)))
+        print_notes((f"{outlook.gauge.name}: {warning}" for warning in outlook.warnings), "Warning:")
     if output == _PRINT:
         print_file(table_text(bulletin.table))
     else:
@@ -88,7 +88,7 @@ def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None
         show_path(errors, "Wrote", page)
     if plots:
         for outlook in bulletin.outlooks:
-            outlook.plot(plots.with_stem(f"{plots.stem}-{slug(outlook.run.name)}"))
+            outlook.plot(plots.with_stem(f"{plots.stem}-{slug(outlook.gauge.name)}"))
         show_path(errors, "Wrote", plots.with_stem(f"{plots.stem}-*"))
     fail_for(bulletin.failures, len(bulletin.outlooks) + len(bulletin.failures), "gauge")
 

@@ -8,11 +8,12 @@ from itertools import groupby
 import pywt
 
 from hydrorun.cli.output.console import open_console
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.decomposition import WAVELETS
 from hydrorun.spec.descriptions import type_description
 from hydrorun.spec.document import flow_style
-from hydrorun.spec.errors import InputError, did_you_mean, listed
 from hydrorun.spec.keys import Key, spec_keys
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec

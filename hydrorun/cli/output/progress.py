@@ -7,9 +7,9 @@ import rich.progress
 from rich.table import Column
 
 from hydrorun.cli.output.console import open_console
-from hydrorun.forecasting.progress import Progress
+from hydrorun.core.progress import Progress
+from hydrorun.core.wording import printable
 from hydrorun.reporting.formats.terminal import say
-from hydrorun.spec.errors import printable
 
 _SECONDS_A_LINE = 5
 

@@ -3,12 +3,11 @@
 import json
 from pathlib import Path
 
+from hydrorun.api.init import WrittenSpec
 from hydrorun.cli.output.console import open_console, print_file, print_notes, show_path
+from hydrorun.core.wording import printable, quoted
 from hydrorun.reporting.formats.terminal import show_document
-from hydrorun.spec.errors import printable
-from hydrorun.spec.shell import quoted
 from hydrorun.survey.inspection import Inspection
-from hydrorun.verbs.init import WrittenSpec
 
 
 def print_spec(spec: WrittenSpec) -> None:

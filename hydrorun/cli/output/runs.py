@@ -2,7 +2,10 @@
 
 import json
 
+from hydrorun.api.pretraining import Pretraining
+from hydrorun.api.results import Run, Sweep
 from hydrorun.cli.output.console import open_console, show_path
+from hydrorun.core.wording import counted, printable, quoted
 from hydrorun.reporting import wording
 from hydrorun.reporting.drawing.style import shown_horizons
 from hydrorun.reporting.formats.document import TextTable
@@ -12,12 +15,7 @@ from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.sweep.page import best_verdict, sweep_design
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
 from hydrorun.reporting.verdict import verdict
-from hydrorun.spec.errors import counted, printable
-from hydrorun.spec.shell import quoted
 from hydrorun.store import layout
-from hydrorun.store.run import Run
-from hydrorun.store.sweep import Sweep
-from hydrorun.workflows.pretraining import Pretraining
 
 
 def print_run(run: Run) -> None:
@@ -52,7 +50,7 @@ def print_runs(runs: list[Run]) -> None:
 
 def print_sweep(sweep: Sweep) -> None:
     console = open_console()
-    show_facts(console, sweep.info["name"], sweep_design(sweep))
+    show_facts(console, sweep.facts.name, sweep_design(sweep))
     several = sweep.trials["group"].nunique() > 1
     tables = ranked_tables(sweep, 5 if several else 25)
     if len(tables) > 4:

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hydrorun.cli.output.console import open_console, show_path
+from hydrorun.core.errors import RunError
+from hydrorun.core.wording import listed
 from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.formats.terminal import say, show_document, show_table
-from hydrorun.spec.errors import RunError, listed
 from hydrorun.studies.files import Files, NoRecord, choose
 from hydrorun.studies.study import Study, all_studies
 

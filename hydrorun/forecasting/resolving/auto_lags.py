@@ -1,11 +1,11 @@
-"""`lags: auto`."""
+"""Choosing the lags that a spec leaves to `auto`, from the training period."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
+from hydrorun.core.arrays import Array, Mask
 from hydrorun.features import correlations
-from hydrorun.features.arrays import Array, Mask
 from hydrorun.features.seasons import season_of
 from hydrorun.features.transforms import Transform
 from hydrorun.forecasting.splits import MIN_TRAIN
@@ -14,6 +14,7 @@ from hydrorun.stations.record import Record
 
 
 def most_lags(record: Record) -> int:
+    """How many steps back `auto` looks."""
     return 12 if record.step.whole_days else 48
 
 
@@ -27,6 +28,7 @@ def choose_lags(
     """
 
     def series(column: str) -> Array | None:
+        """A column as the model reads it, and NaN outside training. None if it is too short or constant there."""
         values = np.where(training, record.observed[column], np.nan)
         if np.isfinite(values).sum() < MIN_TRAIN or np.nanmin(values) == np.nanmax(values):
             return None
@@ -48,9 +50,11 @@ def choose_lags(
         driver = series(column)
         if driver is None:
             return []
-        total = record.columns[column].total
-        found = correlations.delays((driver if total else np.diff(driver, prepend=np.nan))[:last], response, most)
-        found += [] if total else [lag + 1 for lag in found if lag + 1 < most]
+        if record.columns[column].total:
+            found = correlations.delays(driver[:last], response, most)
+        else:
+            found = correlations.delays(np.diff(driver, prepend=np.nan)[:last], response, most)
+            found += [lag + 1 for lag in found if lag + 1 < most]  # a change takes the value before it too
         # What acts on t+1 from k steps back acts on t+h from k − h + 1 steps back.
         return sorted({lag - horizon + 1 for lag in found for horizon in (1, *horizons) if lag - horizon + 1 >= 0})
 

@@ -1,5 +1,5 @@
-"""How far off a forecast may be.
+"""How far off a forecast may be. Scoring and service both ask an `Uncertainty`, in `base`, for a `distribution`.
 
-An `error_model` turns forecasts (`cases`) into a `distribution`. Conformal `intervals` fix its bounds, and `analogues`
-shape the rest of it. The pretrained `network` gives its own.
+The pretrained `network` gives its own. Any other model's is `conformal`: an `error_model` for each horizon, in which
+`intervals` fix the bounds and `analogues` shape the rest.
 """

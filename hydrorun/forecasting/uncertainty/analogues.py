@@ -5,18 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, State, chunks
+from hydrorun.core.arrays import Array, State, chunks
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.intervals import Intervals
 
 _NEIGHBOURS = 120
 _LEAST_NEIGHBOURS = 30
+"""A forecast has a quarter of the past cases as its analogues, within these limits."""
 _MOST_KEPT = 10_000
 _TRAIT_WEIGHTS = np.array([1.0, 1.0, 0.3])
 
 
 def _traits(cases: Cases, intervals: Intervals) -> Array:
-    """(cases, 3): the forecast, the change that it foresees, and the latest change."""
+    """What makes cases alike, as (cases, 3): the forecast, the change that it foresees, and the latest change."""
     forecast, latest, widths = intervals.scaled(cases.forecast), intervals.scaled(cases.latest), intervals.widths(cases)
     changes = (forecast - latest[:, 0]) / widths, (latest[:, 0] - latest[:, 1]) / widths
     return np.asarray(np.nan_to_num(np.column_stack([forecast, *changes])))
@@ -27,14 +28,15 @@ class Analogues:
     """Past cases, in float32 as they are stored."""
 
     traits: np.ndarray
-    """(past cases, 3)"""
+    """(past cases, 3): the forecast, the change that it foresaw, and the latest change."""
     errors: np.ndarray
-    """For each, in units of its `Intervals.widths`."""
+    """Each past case's error, in units of its `Intervals.widths`."""
     dry: np.ndarray
     """1 where the river then had no flow, else 0."""
 
     @classmethod
     def collect(cls, intervals: Intervals, past: list[Cases]) -> "Analogues":
+        """From past cases. Of very many, an even spread is kept."""
         traits = np.vstack([_traits(cases, intervals) for cases in past])
         errors = np.concatenate([intervals.errors(cases) / intervals.widths(cases) for cases in past])
         dry = np.concatenate([(cases.observed == 0) & intervals.root for cases in past])
@@ -46,6 +48,7 @@ class Analogues:
 
     @cached_property
     def _scale(self) -> Array:
+        """What each trait is multiplied by before distances are taken: its weight over its spread."""
         spread = self.traits.astype(np.float64).std(axis=0)
         return np.asarray(_TRAIT_WEIGHTS / np.where(spread > 0, spread, 1.0))
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorun.features.arrays import Array, Index, Mask, at
+from hydrorun.core.arrays import Array, Index, Mask, at
 
 LATEST_STEPS = 4
+"""How many of the latest values, up to and with the issue time, count as signs of uncertainty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Cases:
 
     @property
     def observed(self) -> Array:
+        """What came at each case's horizon; NaN if that is missing or still to come."""
         return at(self.series, self.issues + self.horizon)
 
     @property
@@ -46,14 +48,15 @@ class Cases:
         return Cases(self.series, self.issues[rows], self.forecast[rows], self.horizon, assumed, signs)
 
     def verifiable(self) -> "Cases":
-        """Those that have both a forecast and an observation."""
+        """The cases that have both a forecast and an observation."""
         return self.where(np.isfinite(self.forecast) & np.isfinite(self.observed))
 
     def wet(self, least: int) -> "Cases":
-        """Without the dry days, which are easy and would narrow the intervals, if enough others are left."""
+        """The cases without the dry days, which are easy and would narrow the intervals, if `least` others remain."""
         rows = self.observed != 0
         return self.where(rows) if rows.sum() >= least else self
 
 
 def latest_values(series: Array, issues: Index) -> Array:
+    """(issue times, LATEST_STEPS): the series at each issue time and just before, newest first."""
     return at(series, issues[:, None] - np.arange(LATEST_STEPS))

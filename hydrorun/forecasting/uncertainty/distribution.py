@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.spec.experiment import percent
 from hydrorun.spec.operation import Threshold
@@ -17,7 +17,7 @@ _TAIL = [0.0, 0.001, 0.005, 0.01, 0.025]
 
 
 def bound_probabilities(levels: Sequence[float]) -> dict[str, float]:
-    """By column: lower90 is the quantile at 0.05."""
+    """The probability of each bound of these intervals, by its column: lower90 is the quantile at 0.05."""
     result = {}
     for level in levels:
         result[f"lower{percent(level)}"] = round((1 - level) / 2, 9)
@@ -26,7 +26,7 @@ def bound_probabilities(levels: Sequence[float]) -> dict[str, float]:
 
 
 def probabilities_for(levels: Sequence[float]) -> Array:
-    """Every twentieth, a few in each tail, and the bounds of these intervals."""
+    """The probabilities at which a distribution is kept: every twentieth, a few in each tail, and these bounds'."""
     usual = [*_TAIL, *np.arange(1, 20) / 20, *(1 - each for each in _TAIL)]
     return np.unique(np.round([*usual, *bound_probabilities(levels).values()], 9))
 
@@ -44,11 +44,14 @@ class Distribution:
         return self.quantiles[:, self.probabilities.tolist().index(probability)]
 
     def chance(self, threshold: Threshold) -> Array:
-        """For each case, that of passing the threshold."""
+        """Each case's chance of passing the threshold."""
         reached = (self.quantiles <= threshold.value).sum(axis=1)
-        upper, rows = np.clip(reached, 1, len(self.probabilities) - 1), np.arange(len(self.quantiles))
+        upper = np.clip(reached, 1, len(self.probabilities) - 1)  # the threshold lies just below this quantile
+        rows = np.arange(len(self.quantiles))
         low, high = self.quantiles[rows, upper - 1], self.quantiles[rows, upper]
-        share = np.divide(threshold.value - low, high - low, out=(reached > 0) * 1.0, where=high > low).clip(0, 1)
+        share = np.divide(
+            threshold.value - low, high - low, out=np.where(reached > 0, 1.0, 0.0), where=high > low
+        ).clip(0, 1)
         at_most = self.probabilities[upper - 1] + share * np.diff(self.probabilities)[upper - 1]
         at_most[np.isnan(low)] = np.nan
         return np.asarray(at_most if threshold.side == "below" else 1 - at_most)
@@ -59,14 +62,17 @@ class Distribution:
         return bounds | {CHANCE + name: self.chance(threshold).round(4) for name, threshold in thresholds.items()}
 
     def no_narrower_than(self, other: "Distribution") -> "Distribution":
-        """With each quantile at least as far out as the other's. The median stays its own."""
+        """This distribution with each quantile at least as far out as the other's. The median stays its own."""
         lower, upper = np.minimum(self.quantiles, other.quantiles), np.maximum(self.quantiles, other.quantiles)
         outer = np.where(self.probabilities < 0.5, lower, upper)
         return Distribution(self.probabilities, np.where(self.probabilities == 0.5, self.quantiles, outer))
 
 
 def limits(cases: Cases, seen: Array) -> tuple[Array, Array]:
-    """The range seen up to each issue time, and as much again on each side: twice the record flood of a river."""
+    """The floor and the ceiling of each case's distribution. For a river, the ceiling is twice the record flood.
+
+    They lie as far again outside the range of the series up to the issue time, widened to the two values `seen`.
+    """
     low = np.fmin(np.fmin.accumulate(cases.series)[cases.issues], seen[0])
     high = np.fmax(np.fmax.accumulate(cases.series)[cases.issues], seen[1])
     span = high - low

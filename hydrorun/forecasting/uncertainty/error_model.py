@@ -1,14 +1,14 @@
 """What is known of a forecaster's errors at one horizon, and the distribution that this gives a new forecast."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, State
+from hydrorun.core.arrays import Array, State
 from hydrorun.forecasting.uncertainty.analogues import Analogues
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.distribution import (
@@ -24,9 +24,6 @@ from hydrorun.stations.record import Record
 _LOW, _HIGH = 0.05, 0.95
 """Beyond these probabilities the analogues are too few, and the tails take the shape of all the errors together."""
 
-ErrorModels = dict[tuple[int, bool], "ErrorModel"]
-"""By the horizon, and by whether the forecast read a weather forecast."""
-
 
 @dataclass(frozen=True, eq=False)
 class ErrorModel:
@@ -36,14 +33,13 @@ class ErrorModel:
     """The lowest and the highest value of the cases that it was fitted on."""
 
     @classmethod
-    def fit(cls, levels: Sequence[float], shaping: Cases, held_out: Cases, root: bool, **recent: Any) -> "ErrorModel":
-        """`shaping` may have been trained on, `held_out` not. `recent` has the `Intervals` fields for later errors."""
-        intervals = replace(Intervals.fit(levels, shaping, held_out, root), **recent)
-        return cls.around(intervals, shaping, held_out)
+    def fit(cls, levels: Sequence[float], shaping: Cases, held_out: Cases, root: bool) -> "ErrorModel":
+        """The model may have been trained on the cases `shaping`, but not on `held_out`. See `Intervals` for `root`."""
+        return cls.around(Intervals.fit(levels, shaping, held_out, root), shaping, held_out)
 
     @classmethod
     def around(cls, intervals: Intervals, shaping: Cases, held_out: Cases) -> "ErrorModel":
-        """For intervals that were fitted on these cases."""
+        """The error model whose `intervals` were fitted on these cases, which become its analogues."""
         past = [held_out] if shaping is held_out else [shaping, held_out]
         observed = np.concatenate([cases.observed for cases in past])
         return cls(intervals, Analogues.collect(intervals, past), np.array([observed.min(), observed.max()]))
@@ -57,11 +53,15 @@ class ErrorModel:
 
     @property
     def levels(self) -> list[float]:
+        """The shares of observations that its intervals are to hold."""
         names = [name for name in self.intervals.factors if name.startswith("lower")]
         return [round(float(name.removeprefix("lower")) / 100, 9) for name in names]
 
     def recent_cases(self, record: Record, forecasts: Array, horizon: int) -> Cases | None:
-        """Those of `forecasts`, one for each step, that were due after the training period."""
+        """Of the `forecasts`, one for each step, those that were due after the training period.
+
+        None if the intervals do not follow recent errors.
+        """
         if not self.intervals.window:
             return None
         first = int(record.times.searchsorted(pd.Timestamp(self.intervals.since))) - 1
@@ -69,7 +69,10 @@ class ErrorModel:
         return Cases(record.observed[record.target], issues, forecasts[issues], horizon)
 
     def distribution(self, cases: Cases, earlier: Cases | None = None) -> Distribution:
-        """It passes through the conformal bounds. Of `earlier`, a case is told only those due by its issue time."""
+        """The distribution that the analogues give each case, bent to pass through the conformal bounds.
+
+        The bounds follow the errors of the `earlier` forecasts that were due by each case's issue time.
+        """
         intervals, probabilities = self.intervals, probabilities_for(self.levels)
         centre = intervals.scaled(cases.forecast)[:, None]
         errors, dry = self.analogues.nearest(cases, intervals, probabilities.clip(_LOW, _HIGH))
@@ -87,13 +90,16 @@ class ErrorModel:
         return Distribution(probabilities, quantiles.clip(floor[:, None], ceiling[:, None]))
 
     def _with_tails(self, quantiles: Array, probabilities: Array, centre: Array) -> Array:
-        """Each tail is stretched from the last quantile inside it, and is never thinner than a normal one."""
+        """The quantiles with both tails drawn afresh, by stretching the last inner quantile away from the `centre`.
+
+        A tail has the shape of all the errors together, and is never thinner than a normal one.
+        """
         quantiles, normal = quantiles.copy(), NormalDist().inv_cdf
         for edge, tail in ((_LOW, probabilities < _LOW), (_HIGH, probabilities > _HIGH)):
             outer = probabilities[tail].clip(1e-4, 1 - 1e-4)
             stretch = np.array([normal(each) for each in outer]) / normal(edge)
             at_edge = float(np.quantile(self.analogues.errors, edge))
-            if at_edge * normal(edge) > 0:
+            if at_edge * normal(edge) > 0:  # the errors at this edge lie on its own side of the forecast
                 stretch = np.maximum(stretch, np.quantile(self.analogues.errors, outer) / at_edge)
             last = self.intervals.scaled(quantiles[:, probabilities == edge])
             outwards = np.sign(normal(edge)) * np.abs(last - centre)

@@ -13,28 +13,32 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.spec.experiment import percent
 
 _SHAPE_QUANTILE = 0.95
+"""A side's width is fitted to this quantile of the errors."""
 _LEAST_RECENT = 60
+"""Until so many recent errors are known, the factor from the validation period serves."""
 _KNOTS = [0.75, 0.85, 0.9]
+"""Quantiles of the forecasts: those above the middle one are high, and their factor sets in between the outer two."""
 _SIDES = {"lower": -1, "upper": 1}
 
 
 def fewest_samples(level: float) -> int:
-    """With fewer, even the largest error is not a safe bound."""
+    """How many errors an interval of this level needs. With fewer, even the largest is not a safe bound."""
     return math.ceil(2 / (1 - level) - 1 - 1e-9)
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """For one horizon, in plain values."""
+    """What gives one horizon's bounds, in plain values that a run can store."""
 
     root: bool
-    """False for a series that can be negative, whose errors are taken as they are."""
+    """Whether errors are taken on the square root. Not for a series that can be negative."""
     shapes: dict[str, list[float]]
+    """For the lower and the upper side, the weight of each sign of uncertainty."""
     knots: list[float]
     """The forecasts between which a factor passes from its first value to its second."""
     factors: dict[str, list[float]]
@@ -48,38 +52,47 @@ class Intervals:
 
     @classmethod
     def fit(cls, levels: Sequence[float], shaping: Cases, held_out: Cases, root: bool) -> "Intervals":
+        """Fit the shapes on the cases `shaping`, and then the factors on `held_out`, which the model has not seen."""
         least = 2 * fewest_samples(max(levels))
         shaping, held_out = shaping.wet(least), held_out.wet(least)
         start, middle, end = np.quantile(held_out.forecast, _KNOTS).tolist()
-        result, high = cls(root, {}, [start, end], {}), held_out.forecast > middle
-        groups = [~high, high] if high.sum() >= least else [np.ones_like(high)] * 2
+        result = cls(root, {}, [start, end], {})
+        is_high = held_out.forecast > middle
+        is_ordinary = ~is_high
+        if is_high.sum() < least:  # too few for a factor of their own
+            is_ordinary = is_high = np.ones_like(is_high)
         for side, sign in _SIDES.items():
             result.shapes[side] = _quantile_regression(result._predictors(shaping), sign * result.errors(shaping))
         for level in levels:
             for side in _SIDES:
                 scores = result._scores(held_out, side)
-                ordinary, own = (_conformal(scores[rows], (1 + level) / 2) for rows in groups)
-                result.factors[side + percent(level)] = [ordinary, max(ordinary, own)]
+                ordinary, high = (_conformal(scores[rows], (1 + level) / 2) for rows in (is_ordinary, is_high))
+                result.factors[side + percent(level)] = [ordinary, max(ordinary, high)]
         return result
 
     def bounds(self, cases: Cases, earlier: Cases | None = None) -> dict[str, Array]:
-        """Of the `earlier` forecasts, a case is told only of those that were due by its issue time."""
+        """Each case's bounds, by column, such as lower90. An interval always holds its own forecast.
+
+        The factors follow the errors of the `earlier` forecasts that were due by each case's issue time.
+        """
         centre, predictors, result = self.scaled(cases.forecast), self._predictors(cases), {}
         for column, (ordinary, high) in self.factors.items():
-            side = column[:5]
-            recent = self._recent(earlier, side, float(column[5:]) / 100)[cases.issues] if earlier else np.nan
+            side = "lower" if column.startswith("lower") else "upper"
+            level = float(column.removeprefix(side)) / 100
+            recent = self._recent(earlier, side, level)[cases.issues] if earlier else np.nan
             factor = np.where(np.isnan(recent), ordinary, recent)
             factor = factor + np.interp(cases.forecast, self.knots, [0, 1]) * (high - factor).clip(min=0)
             bound = centre + _SIDES[side] * factor * (predictors * self.shapes[side]).sum(axis=1)
             bound = self.unscaled(bound)
-            result[column] = (np.minimum if side == "lower" else np.maximum)(bound, cases.forecast)
+            result[column] = _outer(column, bound, cases.forecast)
         return _nested(result)
 
     def widths(self, cases: Cases) -> Array:
-        """Both sides together, before any factor: a scale on which all errors are alike."""
+        """Each case's width over both sides, before any factor: a scale on which all errors are alike."""
         return np.asarray((self._predictors(cases) * np.add(self.shapes["lower"], self.shapes["upper"])).sum(axis=1))
 
     def _scores(self, cases: Cases, side: str) -> Array:
+        """The factor at which each case's bound on this side would just have reached what came."""
         return np.asarray(_SIDES[side] * self.errors(cases) / (self._predictors(cases) * self.shapes[side]).sum(axis=1))
 
     def _recent(self, earlier: Cases, side: str, level: float) -> Array:
@@ -96,16 +109,18 @@ class Intervals:
         return np.asarray(factors.clip(lower=0).reindex(range(len(scores)), method="ffill"))
 
     def scaled(self, values: Array) -> Array:
+        """Values on the scale on which errors are taken."""
         return np.sqrt(np.maximum(values, 0)) if self.root else values
 
     def unscaled(self, values: Array) -> Array:
+        """Values from the scale on which errors are taken, in the record's unit."""
         return np.maximum(values, 0) ** 2 if self.root else values
 
     def errors(self, cases: Cases) -> Array:
         return self.scaled(cases.observed) - self.scaled(cases.forecast)
 
     def _predictors(self, cases: Cases) -> Array:
-        """A constant, the forecast's size, the rise or fall that it foresees, and the latest changes in flow."""
+        """The signs of uncertainty: a constant, the forecast's size, its rise or fall, and the latest changes."""
         forecast = self.scaled(cases.forecast)
         recent = self.scaled(cases.latest)
         change, changes = forecast - recent[:, 0], np.abs(np.diff(recent, axis=1))
@@ -116,22 +131,30 @@ class Intervals:
         return np.asarray(np.nan_to_num(np.column_stack(predictors)))
 
 
+def _outer(column: str, first: Array, second: Array) -> Array:
+    """The lower of two for a column such as lower90, and the higher for one such as upper90."""
+    return np.minimum(first, second) if column.startswith("lower") else np.maximum(first, second)
+
+
 def _nested(bounds: dict[str, Array]) -> dict[str, Array]:
-    """Each level's interval, in rising order, holds the one before."""
+    """The bounds, whose levels are in rising order, widened where need be so that each interval holds the last."""
     columns = list(bounds)
     for inner, outer in zip(columns, columns[len(_SIDES) :], strict=False):
-        bounds[outer] = (np.minimum if outer.startswith("lower") else np.maximum)(bounds[inner], bounds[outer])
+        bounds[outer] = _outer(outer, bounds[inner], bounds[outer])
     return bounds
 
 
 def _conformal(scores: Array, share: float) -> float:
-    """What a new score stays under with at least this chance, if it is like the others."""
+    """The value that a new score, if it is like these, stays under with a chance of at least `share`."""
     rank = min(len(scores), math.ceil((len(scores) + 1) * share - 1e-9))
     return max(0.0, float(np.sort(scores)[rank - 1]))
 
 
 def _quantile_regression(predictors: Array, errors: Array) -> list[float]:
-    """No coefficient is negative, and the constant is above 0, so a width is always positive."""
+    """The weights of the predictors that best give the upper quantile of the errors.
+
+    None is negative, and the constant's is above 0, so a width is always positive.
+    """
     sizes, size = np.maximum(predictors.mean(axis=0), 1e-300), max(float(np.abs(errors).mean()), 1e-12)
     predictors, errors = predictors / sizes, errors / size
 

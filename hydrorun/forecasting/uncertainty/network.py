@@ -1,12 +1,15 @@
 """The pretrained network's own distribution, stretched as far as its recent errors on this river show it must be."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.features.arrays import Array, at
+from hydrorun.core.arrays import Array, Index, at
+from hydrorun.features.weather import as_issued, only_with_weather
+from hydrorun.forecasting.uncertainty.base import Batch, TrackRecord, Uncertainty
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.distribution import (
     Distribution,
@@ -15,51 +18,136 @@ from hydrorun.forecasting.uncertainty.distribution import (
     probabilities_for,
     through,
 )
-from hydrorun.spec.pretraining import PROBABILITIES
+from hydrorun.network.design import Design
+from hydrorun.network.registry import find_design
+from hydrorun.spec.experiment import Spec
+from hydrorun.spec.models import PretrainedSpec
 
 WINDOW = 365
-"""Errors."""
-_LEAST = 60
-_STRETCH = (0.5, 4.0)
+"""How many of the latest errors set the stretch."""
+_LEAST_ERRORS = 60
+"""Until so many errors are known, nothing is stretched."""
+_LEAST_STRETCH, _MOST_STRETCH = 0.5, 4.0
+_LOW, _HIGH = 0.05, 0.95
+"""The stretch makes these two quantiles hold as often as they should."""
 _HEADROOM = 5
-"""Times the usual ceiling, as a short record may have seen no real flood yet."""
-_LOW, _MIDDLE, _HIGH = (PROBABILITIES.index(each) for each in (0.05, 0.5, 0.95))
+"""A quantile may be so many times the usual ceiling, as a short record may have seen no real flood yet."""
 
 
-def stretches(past: Array, series: Array, horizon: int) -> Array:
-    """(steps, 2): the factor for the lower and the upper side, from the errors that were known at each step.
+def own_uncertainty(spec: Spec, trained_until: pd.Timestamp | None) -> Uncertainty | None:
+    """The uncertainty that a spec's model gives itself; None for a model whose errors must be calibrated.
 
-    `past` is (steps, PROBABILITIES), as the network gave them; NaN where it gave none, or had been tuned on the step.
+    `trained_until` is the last time of the training period, if there was one.
     """
-    observed = at(series, np.arange(len(series)) + horizon)
-    issues = np.flatnonzero(np.isfinite(observed + past[:, _MIDDLE]))
-    own, roots = past[issues], np.sqrt(observed[issues].clip(min=0))
-    errors = np.where(roots > 0, roots - own[:, _MIDDLE], np.nan)  # dry days are easy, and would narrow the rest
-    widths = own[:, [_LOW, _HIGH]] - own[:, [_MIDDLE]]
-    scores = pd.DataFrame(errors[:, None] / np.where(widths != 0, widths, np.nan), index=issues + horizon)
-    factors = scores.rolling(WINDOW, min_periods=_LEAST).quantile(PROBABILITIES[_HIGH], interpolation="higher")
-    return np.asarray(factors.reindex(range(len(series)), method="ffill").fillna(1.0).clip(*_STRETCH))
+    if not isinstance(spec.model, PretrainedSpec):
+        return None
+    return NetworkUncertainty(find_design(spec.model.design), spec.levels, trained_until if spec.model.tune else None)
 
 
-def network_distribution(cases: Cases, quantiles: Array, stretch: Array, levels: Sequence[float]) -> Distribution:
-    """`quantiles` is (cases, PROBABILITIES), of the root of the flow, and `stretch` is (cases, 2)."""
-    probabilities, middle = probabilities_for(levels), quantiles[:, [_MIDDLE]]
-    sides = np.where(probabilities < 0.5, stretch[:, :1], stretch[:, 1:])
-    flows = (middle + sides * ((quantiles - middle) @ _interpolation(probabilities))).clip(min=0) ** 2
-    fixed = {}
-    for probability in bound_probabilities(levels).values():  # an interval holds its own forecast
-        place, outer = probabilities.tolist().index(probability), np.minimum if probability < 0.5 else np.maximum
-        fixed[place] = outer(flows[:, place], cases.forecast)
-    floor, ceiling = limits(cases, np.full(2, np.nan))
-    return Distribution(probabilities, through(flows, fixed).clip(floor[:, None], _HEADROOM * ceiling[:, None]))
+@dataclass(frozen=True, eq=False)
+class NetworkUncertainty(Uncertainty):
+    design: Design
+    asked_levels: list[float]
+    tuned_until: pd.Timestamp | None = None
+    """The errors of forecasts issued before this time are too small, as the network was tuned on them."""
+
+    @property
+    def levels(self) -> list[float]:
+        return self.asked_levels
+
+    def distributions_of(self, batch: Batch, track_record: TrackRecord) -> list[Distribution]:
+        forecaster, record, issues = track_record.forecaster, track_record.record, batch.source.issues
+        first_untuned = 0 if self.tuned_until is None else int(record.times.searchsorted(self.tuned_until))
+        past = _past_quantiles(track_record, issues, batch.with_weather, first_untuned)
+        # The weather of these forecasts need not be the archive's, which the past quantiles have.
+        own = forecaster.quantiles(record, issues, batch.source.weather) if batch.with_weather else past[issues]
+        past[:first_untuned] = np.nan
+
+        result = []
+        for cases in batch.by_horizon:
+            column = forecaster.horizons.index(cases.horizon)
+            stretch = self.stretches(past[:, column], cases.series, cases.horizon)[cases.issues]
+            result.append(self.stretched(cases, own[issues.searchsorted(cases.issues), column], stretch))
+        return result
+
+    def stretches(self, past: Array, series: Array, horizon: int) -> Array:
+        """(steps, 2): the factors for the lower and the upper side, from the errors that were known at each step.
+
+        `past` is (steps, probabilities): the network's quantiles for one horizon, or NaN where they do not count.
+        """
+        low, middle, high = (self.design.probabilities.index(each) for each in (_LOW, 0.5, _HIGH))
+        observed = at(series, np.arange(len(series)) + horizon)
+        issues = np.flatnonzero(np.isfinite(observed + past[:, middle]))
+        quantiles, came = past[issues], self.design.scaled(observed[issues])
+        errors = np.where(
+            came != 0, came - quantiles[:, middle], np.nan
+        )  # dry days are easy, and would narrow the rest
+        widths = quantiles[:, [low, high]] - quantiles[:, [middle]]
+        scores = pd.DataFrame(errors[:, None] / np.where(widths != 0, widths, np.nan), index=issues + horizon)
+        factors = scores.rolling(WINDOW, min_periods=_LEAST_ERRORS).quantile(_HIGH, interpolation="higher")
+        factors = factors.reindex(range(len(series)), method="ffill").fillna(1.0)
+        return np.asarray(factors.clip(_LEAST_STRETCH, _MOST_STRETCH))
+
+    def stretched(self, cases: Cases, quantiles: Array, stretch: Array) -> Distribution:
+        """The network's `quantiles` in the record's unit, moved away from their median by the `stretch` of each side.
+
+        `quantiles` is (cases, the design's probabilities), and `stretch` is (cases, 2).
+        """
+        probabilities = probabilities_for(self.levels)
+        median = quantiles[:, [self.design.probabilities.index(0.5)]]
+        distances = (quantiles - median) @ _interpolation(self.design.probabilities, probabilities)
+        factors = np.where(probabilities < 0.5, stretch[:, :1], stretch[:, 1:])
+        values = self.design.unscaled(median + factors * distances)
+
+        bounds = {}
+        for probability in bound_probabilities(self.levels).values():  # an interval holds its own forecast
+            place = probabilities.tolist().index(probability)
+            outer = np.minimum if probability < 0.5 else np.maximum
+            bounds[place] = outer(values[:, place], cases.forecast)
+        floor, ceiling = limits(cases, seen=np.full(2, np.nan))
+        return Distribution(probabilities, through(values, bounds).clip(floor[:, None], _HEADROOM * ceiling[:, None]))
 
 
-def _interpolation(probabilities: Array) -> Array:
-    """(PROBABILITIES, probabilities): straight lines on normal probability paper, continued beyond the ends."""
+def _past_quantiles(track_record: TrackRecord, issues: Index, with_weather: bool, first_untuned: int) -> Array:
+    """The network's quantiles as (steps, horizons, probabilities), with the archived weather or without any.
+
+    They start early enough for `WINDOW` errors to be known at the first of the `issues`, and are NaN before that.
+    The steps that the network was tuned on are left out too, unless they are among the `issues`.
+    """
+    forecaster, record = track_record.forecaster, track_record.record
+    horizons, furthest, first_issue = forecaster.horizons, max(forecaster.horizons), int(issues[0])
+    due = np.arange(max(0, first_issue + 1 - furthest))
+    was_observed = np.isfinite(record.observed[record.target][due[:, None] + horizons])
+
+    def quantiles_at(steps: Index) -> Array:
+        if not with_weather:
+            return forecaster.quantiles(record, steps)
+        weather = as_issued(forecaster.spec, record, steps, furthest)
+        return only_with_weather(forecaster.quantiles(record, steps, weather), weather, horizons)
+
+    earliest, steps_back = min(first_untuned, first_issue), WINDOW + furthest
+    start = max(earliest, first_issue - steps_back)
+    latest = quantiles_at(np.arange(start, len(record)))
+    past = np.full((len(record), *latest.shape[1:]), np.nan)
+    past[start:] = latest
+    while start > earliest and (was_observed & np.isfinite(past[due, :, 0])).sum(axis=0).min() < WINDOW:
+        steps_back *= 2  # gaps have left too few errors
+        steps = np.arange(max(earliest, first_issue - steps_back), start)
+        past[steps] = quantiles_at(steps)
+        start = int(steps[0])
+    return past
+
+
+def _interpolation(known: Sequence[float], wanted: Array) -> Array:
+    """The matrix that takes quantiles at the `known` probabilities to those at the `wanted` ones.
+
+    It draws straight lines on normal probability paper, and continues them beyond the ends.
+    """
     normal = np.vectorize(NormalDist().inv_cdf)
-    known, wanted = normal(PROBABILITIES), normal(probabilities.clip(1e-4, 1 - 1e-4))
-    right = np.searchsorted(known, wanted).clip(1, len(known) - 1)
-    share, columns = (wanted - known[right - 1]) / np.diff(known)[right - 1], np.arange(len(wanted))
-    matrix = np.zeros((len(known), len(wanted)))
-    matrix[right - 1, columns], matrix[right, columns] = 1 - share, share
+    known_scores, wanted_scores = normal(known), normal(wanted.clip(1e-4, 1 - 1e-4))
+    right = np.searchsorted(known_scores, wanted_scores).clip(1, len(known) - 1)
+    share = (wanted_scores - known_scores[right - 1]) / np.diff(known_scores)[right - 1]
+    matrix, columns = np.zeros((len(known), len(wanted))), np.arange(len(wanted))
+    matrix[right - 1, columns] = 1 - share
+    matrix[right, columns] = share
     return matrix

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
+from hydrorun.core.errors import SpecError
 from hydrorun.models.numerics.clustering import fuzzy_c_means, subtractive
-from hydrorun.spec.errors import SpecError
 from hydrorun.spec.models import ANFISSpec
 
 MAX_COEFFICIENTS = 5500

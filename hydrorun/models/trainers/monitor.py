@@ -6,8 +6,8 @@ from functools import partial
 
 from torch import Tensor
 
+from hydrorun.core.errors import RunError
 from hydrorun.models.base import Epoch, History, TrainingJob, mean_squared_error
-from hydrorun.spec.errors import RunError
 
 Forward = Callable[[Tensor, Tensor], Tensor]
 """Weights and inputs to outputs."""

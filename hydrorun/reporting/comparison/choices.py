@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.base import as_list
-from hydrorun.spec.errors import InputError, did_you_mean, listed
 
 PHASES = ("train", "validation", "test", "live", "perfect")
 TESTED = ("test", "live", "perfect")

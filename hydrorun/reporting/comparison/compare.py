@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
 from hydrorun.reporting.comparison.choices import PHASES, TESTED, Choices
 from hydrorun.reporting.comparison.gather import Group, group_runs, open_runs
@@ -20,9 +22,8 @@ from hydrorun.reporting.wording import leads
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS, Sample, score
 from hydrorun.scoring.peaks import peak_threshold
-from hydrorun.spec.errors import InputError, did_you_mean, listed
-from hydrorun.store.run import Run
-from hydrorun.store.sweep import Sweep
+from hydrorun.store.run import StoredRun
+from hydrorun.store.sweep import StoredSweep
 
 _TIE = 1e-9
 
@@ -32,7 +33,7 @@ class Entry:
     """One row of a run's metrics."""
 
     name: str
-    run: Run
+    run: StoredRun
     row: dict[str, Any]
     times: pd.Index | None = None
     """The valid times that it was scored again on, if not its own."""
@@ -70,7 +71,7 @@ class Entry:
         return Sample(observed, forecast, persistence, threshold)
 
 
-def _threshold(run: Run) -> float | None:
+def _threshold(run: StoredRun) -> float | None:
     return (run.config.get("metrics") or {}).get("peak_threshold")
 
 
@@ -99,7 +100,7 @@ class Comparison:
     warnings: list[str]
     entries: list[Entry] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
-    sweeps: list[Sweep] = field(default_factory=list)
+    sweeps: list[StoredSweep] = field(default_factory=list)
     """Those whose best runs are among the groups' runs."""
 
     @property
@@ -141,14 +142,14 @@ def compare(folders: Iterable[str | os.PathLike[str]], choices: Choices | None =
     return comparison
 
 
-def _check_choices(comparison: Comparison, runs: list[Run]) -> None:
+def _check_choices(comparison: Comparison, runs: list[StoredRun]) -> None:
     choices, horizons = comparison.choices, sorted({int(each) for run in runs for each in run.metrics["horizon"]})
     if absent := [horizon for horizon in choices.horizons or [] if horizon not in horizons]:
         raise InputError(f"--horizons: no run forecasts {leads(absent)}. Choose among {listed(horizons)}.")
     if not comparison.blocks:
         phases = dict.fromkeys(entry.row["phase"] for entry in comparison.entries)
         raise InputError(f"--phases: no run has {listed(choices.shown_phases, 'or')}. Choose among {listed(phases)}.")
-    keys = list(dict.fromkeys(key for sweep in comparison.sweeps for key in sweep.info["keys"]))
+    keys = list(dict.fromkeys(key for sweep in comparison.sweeps for key in sweep.facts.keys))
     if choices.across is not None and not keys_named(choices.across, keys):
         remedy = f"Choose {listed(keys, 'or')}." if keys else "Name a sweep's folder, or remove the option."
         raise InputError(f"--across {choices.across}: no sweep here varies that key. {remedy}")

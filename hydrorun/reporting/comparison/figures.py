@@ -74,7 +74,7 @@ def hydrographs(lines: Lines) -> Figure:
                 if entry.row["forecaster"] == "model":
                     values = entry.own["forecast"].reindex(view["time"])
                     axes.plot(times, values, **look | {"marker": "", "linewidth": width})
-        row[0].set(title=style.lead(run, block.horizon), ylabel=quantity(run.info["target"]))
+        row[0].set(title=style.lead(run, block.horizon), ylabel=quantity(run.facts.target))
         row[1].set_title(f"The flood of {iso(series['time'][peak])[:10]}")
     style.date_axis(grid[-1, 0], series["time"])
     grid[-1, 1].set_xlabel(f"{run.step.noun.capitalize()}s from the peak")

@@ -5,15 +5,16 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.comparison.naming import distinct_names
 from hydrorun.reporting.wording import design, period, subject
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import InputError, counted, listed
+from hydrorun.stations.columns import Column
 from hydrorun.store import layout
-from hydrorun.store.run import Run, damaged, load_run
-from hydrorun.store.sweep import Sweep, load_sweep
+from hydrorun.store.run import StoredRun, damaged, open_run
+from hydrorun.store.sweep import StoredSweep, open_sweep
 
 _NEEDED = {"metrics": (*METRICS, "look_ahead"), "forecasts": ("persistence", "climatology", "linear", "look_ahead")}
 
@@ -22,10 +23,10 @@ _NEEDED = {"metrics": (*METRICS, "look_ahead"), "forecasts": ("persistence", "cl
 class Group:
     """Runs that forecast the same values over the same test period, by name."""
 
-    runs: dict[str, Run]
+    runs: dict[str, StoredRun]
 
     @property
-    def first(self) -> Run:
+    def first(self) -> StoredRun:
         return next(iter(self.runs.values()))
 
     @property
@@ -33,20 +34,20 @@ class Group:
         return subject(self.first)
 
     @property
-    def target(self) -> dict[str, Any]:
-        return dict(self.first.info["target"])
+    def target(self) -> Column:
+        return self.first.facts.target
 
 
-def _tested(run: Run) -> tuple[str, ...]:
+def _tested(run: StoredRun) -> tuple[str, ...]:
     """Runs are alike by what they forecast, whatever their files are called."""
     values = run.test_series["observed"]
     digest = hashlib.sha256(values.fillna(-1).to_numpy(dtype="float32").tobytes()).hexdigest()
-    return run.info["step"], period(run, "test"), digest
+    return str(run.step), period(run, "test"), digest
 
 
-def _open(folder: Path) -> Run:
+def _open(folder: Path) -> StoredRun:
     """With all that a comparison reads checked, so that damage costs this run alone."""
-    run = load_run(folder)
+    run = open_run(folder)
     for name, columns in _NEEDED.items():
         if absent := [column for column in columns if column not in getattr(run, name)]:
             raise damaged(folder / f"{name}.csv", f"the column {absent[0]} is missing")
@@ -59,8 +60,8 @@ def _open(folder: Path) -> Run:
     return run
 
 
-def _origin(run: Run) -> tuple[str, str]:
-    return run.info["data"][0]["sha256"], run.info["periods"]["train"][0]
+def _origin(run: StoredRun) -> tuple[str, str]:
+    return run.facts.data[0].sha256, run.facts.periods["train"].first.isoformat()
 
 
 def _is_one(folder: Path) -> bool:
@@ -69,11 +70,11 @@ def _is_one(folder: Path) -> bool:
     return any(os.path.exists(folder / name) for name in files)  # noqa: PTH110 (Path.exists raises when not allowed)
 
 
-def _found(folder: Path, faults: list[str]) -> Iterator[Run | Sweep]:
+def _found(folder: Path, faults: list[str]) -> Iterator[StoredRun | StoredSweep]:
     try:
         if os.path.exists(folder / layout.SWEEP_INFO):  # noqa: PTH110
-            sweep, earlier = load_sweep(folder), len(faults)
-            for path in dict(sweep.info["best"]).values():
+            sweep, earlier = open_sweep(folder), len(faults)
+            for path in sweep.facts.best.values():
                 yield from _found(folder / path, faults)
             if len(faults) == earlier:
                 _ = sweep.trials, sweep.scores
@@ -86,10 +87,10 @@ def _found(folder: Path, faults: list[str]) -> Iterator[Run | Sweep]:
         faults.append(str(damaged(folder / layout.SWEEP_INFO, "it names no best run")))
 
 
-def open_runs(folders: list[Path]) -> tuple[list[Run], list[Sweep], list[str]]:
+def open_runs(folders: list[Path]) -> tuple[list[StoredRun], list[StoredSweep], list[str]]:
     """Each folder is a run or a sweep, or holds them. Those that cannot be read are skipped, with the reason."""
-    runs: dict[Path, Run] = {}
-    sweeps: dict[Path, Sweep] = {}
+    runs: dict[Path, StoredRun] = {}
+    sweeps: dict[Path, StoredSweep] = {}
     faults: list[str] = []
     for given in folders:
         if not os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
@@ -101,7 +102,7 @@ def open_runs(folders: list[Path]) -> tuple[list[Run], list[Sweep], list[str]]:
             faults.append(f"{counted(len(others), 'audit')} in {given}. To compare an audit's runs, name its folder.")
         for folder in inside or [given] * _is_one(given):
             for found in _found(folder, faults):
-                if isinstance(found, Run):
+                if isinstance(found, StoredRun):
                     runs.setdefault(found.folder.resolve(), found)
                 else:
                     sweeps.setdefault(found.folder.resolve(), found)
@@ -110,7 +111,7 @@ def open_runs(folders: list[Path]) -> tuple[list[Run], list[Sweep], list[str]]:
     return list(runs.values()), list(sweeps.values()), [f"Skipped {fault}" for fault in dict.fromkeys(faults)]
 
 
-def group_runs(runs: list[Run]) -> tuple[list[Group], list[str]]:
+def group_runs(runs: list[StoredRun]) -> tuple[list[Group], list[str]]:
     """The groups, and warnings of how the runs differ."""
     by_key: dict[tuple[str, ...], Group] = {}
     for name, run in zip(distinct_names(runs), runs, strict=True):

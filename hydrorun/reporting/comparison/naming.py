@@ -7,7 +7,7 @@ from typing import Any
 from hydrorun.evaluation.outcome import BASELINES
 from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.store import layout
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _SECTIONS = (*DECOMPOSITIONS, "model", "optimizer", "lags", "transform", "strategy", "ensemble", "split", "seed")
 _MOST_SETTINGS = 3
@@ -24,7 +24,7 @@ def _settings(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str
             yield f"{prefix}{key}", text.lower() if value is None or isinstance(value, bool) else text
 
 
-def _by_settings(runs: list[Run]) -> list[str]:
+def _by_settings(runs: list[StoredRun]) -> list[str]:
     """The name with the settings that set each apart from those still like it: `river wavelet=db4`."""
     settings = [dict(_settings({key: run.config.get(key) for key in _SECTIONS}, "")) for run in runs]
     words: list[tuple[str, ...]] = [(run.name,) for run in runs]
@@ -39,12 +39,12 @@ def _by_settings(runs: list[Run]) -> list[str]:
     return [" ".join(own) for own in words]
 
 
-def folder_name(run: Run) -> str:
+def folder_name(run: StoredRun) -> str:
     folder = run.folder.resolve()
     return folder.parent.name if folder.name == layout.BEST else folder.name
 
 
-def distinct_names(runs: list[Run]) -> list[str]:
+def distinct_names(runs: list[StoredRun]) -> list[str]:
     """By their settings, or failing that by their folders. None is left with the name of a baseline's row."""
     names = [f"{name} (run)" if name == BASELINES[0] else name for name in _by_settings(runs)]
     for fuller in ([folder_name(run) for run in runs], [str(run.folder) for run in runs]):

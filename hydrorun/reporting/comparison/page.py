@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from hydrorun.core.errors import InputError, writing
+from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.comparison.choices import TESTED
 from hydrorun.reporting.comparison.compare import Comparison
 from hydrorun.reporting.comparison.naming import folder_name
@@ -13,10 +15,9 @@ from hydrorun.reporting.comparison.tables import difference_table, peak_tables, 
 from hydrorun.reporting.formats import html, latex, markdown
 from hydrorun.reporting.formats.document import Document, TextTable
 from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
-from hydrorun.reporting.wording import design
-from hydrorun.spec.errors import InputError, counted, listed, writing
+from hydrorun.reporting.wording import MODEL_LABELS, design
 from hydrorun.store import layout
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import table_text
 
 ENDINGS = {"txt": "table", "tex": "latex", "htm": "html"} | {
@@ -38,13 +39,14 @@ def format_of(form: str | None, output: Path | None) -> str:
     return form or ENDINGS.get(ending, "table")
 
 
-def _of_a_sweep(run: Run) -> bool:
+def _of_a_sweep(run: StoredRun) -> bool:
     return layout.BEST in run.folder.resolve().parts[-2:]
 
 
-def _about(run: Run, form: str) -> str:
+def _about(run: StoredRun, form: str) -> str:
     lines = design(run)
-    parts = [lines[key] for key in ("Model", "Models", "Inputs", "Wavelet", "SSA") if key in lines]
+    model_first = dict.fromkeys(["Model", "Models", *MODEL_LABELS])
+    parts = [lines[key] for key in model_first if key in lines]
     place = [] if form in _FOR_PAPERS else [f"in {folder_name(run)}"]
     return "; ".join([*["the best of a sweep"] * _of_a_sweep(run), *parts, *place])
 

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from hydrorun.core.wording import listed
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.comparison.gather import Group
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable, decimals
@@ -22,7 +23,6 @@ from hydrorun.reporting.wording import (
 )
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.scoring.significance import RESAMPLED
-from hydrorun.spec.errors import listed
 from hydrorun.stations.kinds import SeriesKind
 from hydrorun.stations.step import iso
 

@@ -11,9 +11,10 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import did_you_mean, listed, printable
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.formats.document import Picture
-from hydrorun.spec.errors import InputError, did_you_mean, listed, printable
 
 WHOLE_RECORD = "LOOK-AHEAD: whole-record decomposition. Only “live” results are real forecasts."
 

@@ -2,7 +2,6 @@
 
 import io
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from hydrorun.reporting.wording import quantity, three_of
-from hydrorun.store.run import Run
+from hydrorun.stations.columns import Column
+from hydrorun.store.run import StoredRun
 
 WIDTH = 7.2
 """Inches: the text width of a two-column journal page."""
@@ -51,11 +51,11 @@ COLOURS = {
 HORIZON_COLOURS = ("#D55E00", "#0072B2", "#009E73")
 
 
-def shown_horizons(run: Run) -> list[int]:
+def shown_horizons(run: StoredRun) -> list[int]:
     return three_of(run.config["horizons"])
 
 
-def forecast_lines(run: Run) -> list[tuple[str, str, str]]:
+def forecast_lines(run: StoredRun) -> list[tuple[str, str, str]]:
     """The phase, label and colour of each set of forecasts that a figure shows for the test period."""
     if run.look_ahead:
         return [
@@ -65,7 +65,7 @@ def forecast_lines(run: Run) -> list[tuple[str, str, str]]:
     return [("test", "Forecast", COLOURS["model"])]
 
 
-def lead(run: Run, horizon: int) -> str:
+def lead(run: StoredRun, horizon: int) -> str:
     return f"{run.step.span(horizon)} ahead"
 
 
@@ -108,12 +108,12 @@ def log_scale(axes: Axes, name: str = "y", limits: tuple[float, float] | None = 
     axis.set_minor_formatter(NullFormatter())
 
 
-def rain_panel(axes: Axes, times: pd.Series, rain: np.ndarray, column: Mapping[str, Any]) -> None:
+def rain_panel(axes: Axes, times: pd.Series, rain: np.ndarray, column: Column) -> None:
     axes.fill_between(times, rain, step="mid", color=RAIN, linewidth=0.4, rasterized=True)
     hang_from_top(axes, column)
 
 
-def hang_from_top(axes: Axes, column: Mapping[str, Any]) -> None:
+def hang_from_top(axes: Axes, column: Column) -> None:
     """As rain is drawn over a hydrograph."""
     axes.set_ylim(axes.get_ylim()[1], 0)
     axes.set_ylabel(quantity(column).replace(" (", "\n("))

@@ -30,7 +30,7 @@ def render_bulletin(
         chance, what = risk(forecast)
         gauges.append(
             {
-                "name": forecast.run.name,
+                "name": forecast.gauge.name,
                 "issued": issued_text(forecast),
                 "is_stale": forecast.is_stale,
                 "level": "high" if chance >= ALARM else "watch" if chance >= _WATCH else "low",
@@ -50,7 +50,7 @@ def render_bulletin(
 def outlook_summary(forecast: IssuedForecast, chart: Picture | None) -> Document:
     """What a notebook shows of one gauge's forecast."""
     return Document(
-        forecast.run.name,
+        forecast.gauge.name,
         findings=[(warning, True) for warning in forecast.warnings],
         tables=[outlook_table(forecast)],
         pictures=[chart] if chart else [],
@@ -61,6 +61,6 @@ def outlook_summary(forecast: IssuedForecast, chart: Picture | None) -> Document
 def bulletin_summary(forecasts: Sequence[IssuedForecast], failures: Mapping[str, str], notes: list[str]) -> Document:
     """What a notebook shows of many."""
     warnings = [f"No forecast for {name}. {reason}" for name, reason in failures.items()]
-    warnings += [f"{forecast.run.name}: {warning}" for forecast in forecasts for warning in forecast.warnings]
+    warnings += [f"{forecast.gauge.name}: {warning}" for forecast in forecasts for warning in forecast.warnings]
     tables = [overview_table(forecasts)] if forecasts else []
     return Document("River bulletin", findings=[(warning, True) for warning in warnings], tables=tables, notes=notes)

@@ -17,6 +17,7 @@ from hydrorun.reporting.forecast.tables import issued_text, levels_in
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.wording import quantity, threshold_text
 from hydrorun.spec.operation import Threshold
+from hydrorun.stations.columns import Column
 
 _LEAST_SHOWN = 14
 _HALF_SEASON_DAYS = 15
@@ -31,11 +32,11 @@ _FURTHEST = 4
 
 def fan_chart(forecast: IssuedForecast, logged: pd.DataFrame, width: float = style.WIDTH) -> Figure:
     """`logged` has the gauge's earlier forecasts, as in its log."""
-    record, issue, table, info = forecast.record, forecast.issue, forecast.table, forecast.run.info
+    record, issue, table, gauge = forecast.record, forecast.issue, forecast.table, forecast.gauge
     leads = int(table["horizon"].max())
     first, last = max(0, issue - max(_LEAST_SHOWN, 3 * leads)), max(issue + leads, len(record) - 1)
     times = record.calendar(leads + 1)[first : last + 2]
-    rain = info["rain"] if info.get("rain") and info["rain"]["name"] in record.observed else None
+    rain = gauge.rain if gauge.rain and gauge.rain.name in record.observed else None
     heights = [0.7, 2.6] if rain else [2.6]
     figure, grid = style.new_figure(len(heights), 1, sum(heights) + 0.8, width, sharex=True, height_ratios=heights)
     axes = grid[-1, 0]
@@ -46,8 +47,8 @@ def fan_chart(forecast: IssuedForecast, logged: pd.DataFrame, width: float = sty
     _thresholds(axes, forecast)
     if rain:
         _rain(grid[0, 0], forecast, first, times, rain)
-    axes.set_ylabel(quantity(info["target"]))
-    title = f"{info['name']}, {issued_text(forecast)}" if width == style.WIDTH else ""
+    axes.set_ylabel(quantity(gauge.target))
+    title = f"{gauge.name}, {issued_text(forecast)}" if width == style.WIDTH else ""
     grid[0, 0].set_title(f"STALE: {title or 'every time forecast is past'}" if forecast.is_stale else title)
     style.date_axis(axes, pd.Series([times[0], times[-2] + (times[-1] - times[-2]) / 2]))
     axes.xaxis.set_major_locator(
@@ -60,7 +61,7 @@ def fan_chart(forecast: IssuedForecast, logged: pd.DataFrame, width: float = sty
 
 
 def small_fan_chart(forecast: IssuedForecast, logged: pd.DataFrame) -> Picture | None:
-    draw, caption = partial(fan_chart, forecast, logged, _SMALL_WIDTH), f"The forecast for {forecast.run.name}"
+    draw, caption = partial(fan_chart, forecast, logged, _SMALL_WIDTH), f"The forecast for {forecast.gauge.name}"
     return save_figure(None, "", Drawing(draw, caption), {"formats": ["png"], "dpi": 160})
 
 
@@ -102,9 +103,9 @@ def _earlier_forecasts(axes: Axes, forecast: IssuedForecast, logged: pd.DataFram
     if len(logged):
         axes.plot(logged["valid"], logged["forecast"], "x", color=style.COLOURS["model"], label=f"Issued {ahead}")
         return
-    periods = forecast.run.info["periods"]
     origins = np.arange(max(0, first - horizon), issue - horizon + 1)
-    origins = origins[record.times[origins] >= pd.Timestamp(periods.get("validation", periods["train"])[1])]
+    if forecast.gauge.fitted_until is not None:
+        origins = origins[record.times[origins] >= forecast.gauge.fitted_until]
     if len(origins):
         values = forecast.hindcast[origins]
         axes.plot(record.times[origins + horizon], values, "x", color=style.COLOURS["model"], label=f"Replayed {ahead}")
@@ -112,7 +113,7 @@ def _earlier_forecasts(axes: Axes, forecast: IssuedForecast, logged: pd.DataFram
 
 def _normal(axes: Axes, forecast: IssuedForecast, times: pd.DatetimeIndex) -> None:
     """The middle half of the run's record for the time of year."""
-    series, step = forecast.run.series, forecast.record.step
+    series, step = forecast.gauge.series, forecast.record.step
     series = series[series["time"] <= forecast.record.times[forecast.issue]].dropna(subset="observed")
     seasons, values = season_of(pd.DatetimeIndex(series["time"]), step), series["observed"].to_numpy()
     years, wanted = series["time"].dt.year.to_numpy(), season_of(times, step)
@@ -129,7 +130,7 @@ def _normal(axes: Axes, forecast: IssuedForecast, times: pd.DatetimeIndex) -> No
 def _thresholds(axes: Axes, forecast: IssuedForecast) -> None:
     low, high = axes.dataLim.intervaly
     thresholds = forecast.thresholds or {
-        "highest 5%": Threshold(above=float(forecast.run.kind.text(forecast.high_flow)))
+        "highest 5%": Threshold(above=float(forecast.gauge.kind.text(forecast.high_flow)))
     }
     for i, (name, threshold) in enumerate(thresholds.items()):
         look: dict[str, Any] = {"color": _THRESHOLD, "linestyle": ("--", "-.", ":")[i % 3], "linewidth": 1.1}
@@ -140,9 +141,9 @@ def _thresholds(axes: Axes, forecast: IssuedForecast) -> None:
             axes.plot([], [], label=f"{label}, off the scale", **look)
 
 
-def _rain(axes: Axes, forecast: IssuedForecast, first: int, times: pd.DatetimeIndex, rain: dict[str, str]) -> None:
-    fallen = forecast.record.observed[rain["name"]][first:]
-    coming = forecast.coming.get(rain["name"], np.zeros(0))
+def _rain(axes: Axes, forecast: IssuedForecast, first: int, times: pd.DatetimeIndex, rain: Column) -> None:
+    fallen = forecast.record.observed[rain.name][first:]
+    coming = forecast.coming.get(rain.name, np.zeros(0))
     bar = 0.8 * ((times[1] - times[0]) / pd.Timedelta(days=1))
     axes.bar(times[: len(fallen)], np.nan_to_num(fallen), bar, color=style.RAIN)
     if len(coming):

@@ -32,18 +32,18 @@ def issued_text(forecast: IssuedForecast) -> str:
 
 
 def outlook_table(forecast: IssuedForecast) -> TextTable:
-    table, target = forecast.table, forecast.run.info["target"]
+    table, target = forecast.table, forecast.gauge.target
     values = {"forecast": "Forecast"}
     for level in levels_in(table):
         values |= {f"lower{level}": f"{level}% from", f"upper{level}": "to"}
     rows = [
         [f"t+{row['horizon']}", time_text(row["valid"])]
-        + [value_text(row[name], forecast.run.kind) for name in values]
+        + [value_text(row[name], forecast.gauge.kind) for name in values]
         + [chance_text(row[CHANCE + name]) for name in forecast.thresholds]
         for _, row in table.iterrows()
     ]
     chances = [threshold_text(name, threshold).capitalize() for name, threshold in forecast.thresholds.items()]
-    title = f"{with_unit(target['name'], target)}, {issued_text(forecast)}"
+    title = f"{with_unit(target.name, target)}, {issued_text(forecast)}"
     notes = ["A threshold's column gives the chance of passing it."] if chances else []
     return TextTable(title, ["Horizon", "Valid", *values.values(), *chances], [rows], 2, notes)
 
@@ -84,7 +84,7 @@ def risk(forecast: IssuedForecast) -> tuple[float, str]:
     """The highest chance of passing any threshold at any horizon, and of what; without thresholds, of a high flow."""
     unit = forecast.table["unit"].iloc[0]
     if not forecast.thresholds:
-        flow = f"{forecast.run.kind.text(forecast.high_flow)} {unit}".rstrip()
+        flow = f"{forecast.gauge.kind.text(forecast.high_flow)} {unit}".rstrip()
         return forecast.chance_of_high_flow, f"above {flow} (highest 5%)"
     chances = [
         (float(forecast.table[CHANCE + name].max()), threshold_text(name, threshold, unit))
@@ -118,10 +118,10 @@ def overview_table(forecasts: Sequence[IssuedForecast]) -> TextTable:
         unit = table["unit"].iloc[0]
         rows.append(
             [
-                forecast.run.name,
+                forecast.gauge.name,
                 time_text(table["issued"].iloc[0]),
                 "STALE" if forecast.is_stale else f"{chance_text(chance) or 'unknown'} {what}",
-                f"{value_text(table['forecast'].max(), forecast.run.kind)} {unit}".strip(),
+                f"{value_text(table['forecast'].max(), forecast.gauge.kind)} {unit}".strip(),
             ]
         )
     return TextTable("Gauges, by risk", ["Gauge", "Issued", "Highest chance", "Highest forecast"], [rows], 3)

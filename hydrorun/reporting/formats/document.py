@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from hydrorun.spec.errors import printable
+from hydrorun.core.wording import printable
 
 
 class Best(str):

@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hydrorun.core.wording import printable
 from hydrorun.reporting.formats.document import Best, Document, TextTable, Unsure, emphasis, one_line
-from hydrorun.spec.errors import printable
 
 PIPED_WIDTH = 80
 _STYLES = {"leaky": "magenta", "strong": "bold", "": ""}

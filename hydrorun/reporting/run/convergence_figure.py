@@ -7,12 +7,12 @@ from matplotlib.ticker import MaxNLocator
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.wording import with_unit
 from hydrorun.scoring.metrics import METRICS, OBJECTIVES
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _MOST_PANELS = 6
 
 
-def convergence(run: Run) -> Figure | None:
+def convergence(run: StoredRun) -> Figure | None:
     """Each trial's score and the best so far; None without a search or a selection."""
     if run.trials is None:
         return None
@@ -28,7 +28,7 @@ def convergence(run: Run) -> Figure | None:
         best = (np.fmax if metric.best == "high" else np.fmin).accumulate(values)
         axes.plot(order, values, ".", color=style.COLOURS["climatology"], markersize=3, label="Trial")
         axes.step(order, best, where="post", color=style.COLOURS["model"], linewidth=1.5, label="Best so far")
-        quantity = with_unit(objective, run.info["target"], objective not in METRICS) if metric.has_unit else objective
+        quantity = with_unit(objective, run.facts.target, objective not in METRICS) if metric.has_unit else objective
         axes.set(title=f"{model}: {step}", xlabel="Trial", ylabel=quantity)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         # A few hopeless trials would flatten the rest.

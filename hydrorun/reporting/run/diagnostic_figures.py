@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hydrorun.features.arrays import Array
+from hydrorun.core.arrays import Array
 from hydrorun.features.correlations import autocorrelation
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.wording import honest_phase, quantity
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _LEAST_ERRORS = 20
 _USUAL_LAGS = 30
@@ -19,7 +19,7 @@ def _duration_curve(values: pd.Series) -> tuple[Array, Array]:
     return 100 * np.arange(1, len(values) + 1) / (len(values) + 1), np.sort(values.to_numpy(dtype=float))[::-1]
 
 
-def flow_duration(run: Run) -> Figure:
+def flow_duration(run: StoredRun) -> Figure:
     horizons = style.shown_horizons(run)
     figure, grid = style.new_figure(1, len(horizons), 3.0, min(style.WIDTH, 2.4 * len(horizons) + 2), sharey=True)
     for axes, horizon in zip(grid[0], horizons, strict=True):
@@ -29,7 +29,7 @@ def flow_duration(run: Run) -> Figure:
             axes.plot(*_duration_curve(run.forecasts_of(phase, horizon)["forecast"]), color=colour, label=label)
         axes.set(title=style.lead(run, horizon), xlabel="Time exceeded (%)", xlim=(-2, 100))
     first, flowing = grid[0, 0], observed[observed > 0]
-    first.set_ylabel(quantity(run.info["target"]))
+    first.set_ylabel(quantity(run.facts.target))
     if run.kind.is_flow and flowing.nunique() > 1:  # a dry spell then leaves through the bottom of the panel
         top = max(axes.dataLim.y1 for axes in grid[0])
         style.log_scale(first, limits=(flowing.min(), top))
@@ -38,7 +38,7 @@ def flow_duration(run: Run) -> Figure:
     return figure
 
 
-def residual_autocorrelation(run: Run) -> Figure | None:
+def residual_autocorrelation(run: StoredRun) -> Figure | None:
     """Of the honest forecasts; None if their errors are too few, or all alike."""
     errors = {}
     for horizon in style.shown_horizons(run):

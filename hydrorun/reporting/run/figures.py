@@ -1,4 +1,4 @@
-"""The list of a run's figures. Each is a function of a `Run` that gives a figure, or None where it does not apply."""
+"""The list of a run's figures. Each is a function of a run that gives a figure, or None where it does not apply."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -12,9 +12,9 @@ from hydrorun.reporting.run.convergence_figure import convergence
 from hydrorun.reporting.run.membership_figure import memberships
 from hydrorun.reporting.run.reliability_figure import reliability_diagram
 from hydrorun.store import layout
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
-FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
+FIGURES: dict[str, tuple[Callable[[StoredRun], Figure | None], str]] = {
     "skill": (score_figures.skill, "Skill against horizon on the test period, beside the baselines."),
     "hydrograph": (time_figures.hydrograph, "Observations and forecasts over the test period."),
     "floods": (time_figures.floods, "The largest floods of the test period."),
@@ -46,11 +46,11 @@ FIGURES: dict[str, tuple[Callable[[Run], Figure | None], str]] = {
 }
 
 
-def drawings(run: Run, names: Iterable[str] = FIGURES) -> dict[str, Drawing]:
+def drawings(run: StoredRun, names: Iterable[str] = FIGURES) -> dict[str, Drawing]:
     mark = WHOLE_RECORD if run.look_ahead else ""
     return {name: Drawing(partial(FIGURES[name][0], run), FIGURES[name][1], mark) for name in names}
 
 
-def write_figures(run: Run, names: Iterable[str]) -> list[Picture]:
+def write_figures(run: StoredRun, names: Iterable[str]) -> list[Picture]:
     """Write into plots/ each of these figures that applies to the run."""
     return save_figures(run.folder / layout.PLOTS, drawings(run, names), run.config["plots"])

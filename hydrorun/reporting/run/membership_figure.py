@@ -5,13 +5,13 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from hydrorun.reporting.drawing import style
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _MOST_INPUTS = 18
 _MOST_IN_LEGEND = 8
 
 
-def memberships(run: Run) -> Figure | None:
+def memberships(run: StoredRun) -> Figure | None:
     """Those of the first fuzzy model; None if there is none."""
     if not run.rules:
         return None

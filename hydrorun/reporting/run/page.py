@@ -17,10 +17,10 @@ from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.run.zoomable import zoomable_hydrograph
 from hydrorun.reporting.verdict import verdict
 from hydrorun.store import layout
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 
-def render_page(run: Run, pictures: list[Picture]) -> str:
+def render_page(run: StoredRun, pictures: list[Picture]) -> str:
     peaks = peak_table(run)
     return (
         environment()
@@ -31,7 +31,7 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
             verdict=verdict(run),
             hydrograph=zoomable_hydrograph(run) if pictures else None,
             design=wording.design(run),
-            notes=run.info["notes"] + wording.undefined_metrics(run),
+            notes=run.facts.notes + wording.undefined_metrics(run),
             forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
             intervals=interval_table(run),
             chances=chance_table(run),
@@ -46,9 +46,9 @@ def render_page(run: Run, pictures: list[Picture]) -> str:
     )
 
 
-def summary(run: Run) -> Document:
+def summary(run: StoredRun) -> Document:
     """What a notebook shows of a run."""
     tables = [forecaster_table(run), interval_table(run), chance_table(run)]
     findings = [(wording.LOOK_AHEAD, True)] * run.look_ahead + verdict(run)
-    notes = [*run.info["notes"], *wording.undefined_metrics(run), f"The whole report: {run.report}"]
+    notes = [*run.facts.notes, *wording.undefined_metrics(run), f"The whole report: {run.report}"]
     return Document(run.name, wording.design(run), findings, list(filter(None, tables)), notes=notes)

@@ -6,7 +6,7 @@ from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.wording import peak_error_text, phase_name, value_text, with_unit
 from hydrorun.scoring.peaks import annual_peaks, largest_floods
 from hydrorun.stations.step import DAY, Step, iso
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 FLOODS = 6
 
@@ -18,7 +18,7 @@ def flood_span(step: Step) -> int:
     return 10 if step.size == DAY else max(10, 2 * DAY // step.size)
 
 
-def peak_table(run: Run) -> pd.DataFrame:
+def peak_table(run: StoredRun) -> pd.DataFrame:
     """One row for each peak, phase and horizon. `kind` is `flood` (largest first) or `annual`."""
     scored = run.forecasts[run.forecasts["phase"].isin(["test", "live"])]
     observed = scored.drop_duplicates("valid").sort_values("valid")
@@ -34,7 +34,7 @@ def peak_table(run: Run) -> pd.DataFrame:
     return table.assign(relative_error=relative)
 
 
-def peak_text(run: Run, peaks: pd.DataFrame, kind: str, horizons: list[int]) -> TextTable:
+def peak_text(run: StoredRun, peaks: pd.DataFrame, kind: str, horizons: list[int]) -> TextTable:
     groups = []
     for valid, rows in peaks[peaks["kind"] == kind].groupby("valid", sort=False):
         group = []
@@ -48,4 +48,4 @@ def peak_text(run: Run, peaks: pd.DataFrame, kind: str, horizons: list[int]) -> 
         groups.append(group)
     title = "Largest floods of the test period" if kind == "flood" else "Each year's peak in the test period"
     headings = ["Peak", "Phase", "Observed", *(text for h in horizons for text in (f"t+{h}", "Error"))]
-    return TextTable(with_unit(title, run.info["target"]), headings, groups, labels=2)
+    return TextTable(with_unit(title, run.facts.target), headings, groups, labels=2)

@@ -7,7 +7,7 @@ from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.run.figures import FIGURES, write_figures
 from hydrorun.reporting.run.page import render_page
 from hydrorun.reporting.run.peaks import peak_table
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import write_table
 
 Work = Callable[[], list[Picture]]
@@ -16,7 +16,7 @@ _SLOW = ("hydrograph", "floods", "flow-duration")
 """About half of the drawing."""
 
 
-def publish(run: Run, begin: Callable[[Work], Work] = lambda work: work) -> None:
+def publish(run: StoredRun, begin: Callable[[Work], Work] = lambda work: work) -> None:
     """`begin` may start some of the drawing in another process."""
     slow = begin(partial(write_figures, run, _SLOW))
     write_table(peak_table(run), run.folder / "peaks.csv")

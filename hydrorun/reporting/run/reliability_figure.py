@@ -8,13 +8,13 @@ from hydrorun.reporting.drawing import style
 from hydrorun.reporting.wording import honest_phase, threshold_text, with_unit
 from hydrorun.scoring.chances import reliability
 from hydrorun.spec.operation import named_thresholds
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _MOST_PANELS = 6
 _FEW = 20
 
 
-def reliability_diagram(run: Run) -> Figure | None:
+def reliability_diagram(run: StoredRun) -> Figure | None:
     """A panel for each threshold; None without any."""
     thresholds = list(named_thresholds(run.config.get("thresholds") or {}).items())[:_MOST_PANELS]
     if not thresholds:
@@ -31,7 +31,7 @@ def reliability_diagram(run: Run) -> Figure | None:
             few = bins[bins["n"] < _FEW]
             axes.plot(few["chance"], few["share"], "o", color=colour, markerfacecolor="white")
         axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), xlabel="Chance given", ylabel="How often it came")
-        axes.set_title(with_unit(threshold_text(name, threshold).capitalize(), run.info["target"]))
+        axes.set_title(with_unit(threshold_text(name, threshold).capitalize(), run.facts.target))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in grid.flat[len(thresholds) :]:

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hydrorun.core.wording import horizons_label
 from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
-from hydrorun.forecasting import horizons as horizon_names
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.wording import honest_phase, number, quantity, with_unit
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _MARKERS = {"persistence": "s", "climatology": "^", "linear": "D"}
 _MOST_CURVES = 6
@@ -20,7 +20,7 @@ _COMMITTEE = (
 )
 
 
-def _panels(run: Run) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]:
+def _panels(run: StoredRun) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame, str]]]:
     """A panel for each horizon shown, and a row of them for each phase, with its forecasts and colour."""
     horizons, lines = style.shown_horizons(run), style.forecast_lines(run)
     side = 2.3 if len(horizons) == 3 else 3.0
@@ -44,9 +44,9 @@ def _dots(axes: Axes, x: pd.Series, y: pd.Series, colour: str) -> None:
     axes.plot(x, y, "o", color=colour, markersize=2.5, alpha=0.5, markeredgewidth=0, rasterized=True)
 
 
-def scatter(run: Run) -> Figure:
+def scatter(run: StoredRun) -> Figure:
     figure, panels = _panels(run)
-    target = run.info["target"]
+    target = run.facts.target
     scores = run.metrics[run.metrics["forecaster"] == "model"].set_index(["phase", "horizon"])["NSE"]
     for axes, rows, colour in panels:
         _dots(axes, rows["observed"], rows["forecast"], colour)
@@ -61,9 +61,9 @@ def scatter(run: Run) -> Figure:
     return figure
 
 
-def errors(run: Run) -> Figure:
+def errors(run: StoredRun) -> Figure:
     figure, panels = _panels(run)
-    target = run.info["target"]
+    target = run.facts.target
     for axes, rows, colour in panels:
         _dots(axes, rows["observed"], rows["forecast"] - rows["observed"], colour)
         axes.axhline(0, color=style.OBSERVED, linewidth=0.7)
@@ -71,7 +71,7 @@ def errors(run: Run) -> Figure:
     return figure
 
 
-def skill(run: Run) -> Figure:
+def skill(run: StoredRun) -> Figure:
     figure, grid = style.new_figure(1, 2, 3.1)
     lines = [(name, "test", name.capitalize(), style.COLOURS[name]) for name in BASELINES]
     lines += [
@@ -104,18 +104,18 @@ def skill(run: Run) -> Figure:
     nse, rmse = grid[0]
     style.cut_low_scores(nse)
     nse.set_ylabel("NSE")
-    rmse.set(ylabel=with_unit("RMSE", run.info["target"]), ylim=(0, 1.05 * rmse.dataLim.y1 or 1))
+    rmse.set(ylabel=with_unit("RMSE", run.facts.target), ylim=(0, 1.05 * rmse.dataLim.y1 or 1))
     style.legend(figure)
     return figure
 
 
-def _is_committee(run: Run, model: str) -> bool:
+def _is_committee(run: StoredRun, model: str) -> bool:
     """Whether that model of the history is one. A committee keeps no single epoch."""
-    own = [spec for spec in run.specs if horizon_names.label(spec["horizons"]) == model.split()[0]] or run.specs
+    own = [spec for spec in run.specs if horizons_label(spec["horizons"]) == model.split()[0]] or run.specs
     return bool(own[0]["model"]["type"] == "committee")
 
 
-def training(run: Run) -> Figure | None:
+def training(run: StoredRun) -> Figure | None:
     """The first seed's curves; None for models that are solved without epochs."""
     history = run.history
     if "seed" in history:

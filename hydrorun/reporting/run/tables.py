@@ -20,7 +20,7 @@ from hydrorun.scoring.chances import ALARM
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.experiment import percent
 from hydrorun.spec.operation import named_thresholds
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 HEADLINE = ("RMSE", "NSE", "R", "PFC", "PPTS5", "Gbench")
 _SUMMARIES = ["min", "median", "max", "std"]
@@ -35,7 +35,7 @@ def scores(row: pd.Series, metrics: Sequence[str]) -> list[str]:
     return [number(row[name], METRICS[name].has_unit) for name in metrics]
 
 
-def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
+def forecaster_table(run: StoredRun, metrics: Sequence[str] = HEADLINE) -> TextTable:
     """The model beside the baselines on the test period."""
     table = run.metrics
     is_model = table["forecaster"] == "model"
@@ -56,14 +56,14 @@ def forecaster_table(run: Run, metrics: Sequence[str] = HEADLINE) -> TextTable:
         ]
         for horizon, rows in shown.groupby("horizon")
     ]
-    title = f"Test period, {period(run, 'test')}{errors_in(run.info['target'])}"
+    title = f"Test period, {period(run, 'test')}{errors_in(run.facts.target)}"
     notes = [_KEY]
     if "weather" in run.forecasts:
         notes.append(f"Past only is the same spec without weather forecasts. {PERFECT}")
     return TextTable(title, ["Horizon", "Forecaster", *metrics], groups, 2, notes)
 
 
-def summary_table(runs: Sequence[Run]) -> TextTable:
+def summary_table(runs: Sequence[StoredRun]) -> TextTable:
     """A line for each of several runs."""
     rows = []
     for run in runs:
@@ -81,7 +81,7 @@ def summary_table(runs: Sequence[Run]) -> TextTable:
     return TextTable("Test scores", ["Run", "Horizons", "Gbench", "Coverage"], [rows], 2, notes)
 
 
-def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
+def phase_table(run: StoredRun, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
     """The model alone, in every phase."""
     groups = [
         [
@@ -93,7 +93,7 @@ def phase_table(run: Run, metrics: Sequence[str] = tuple(METRICS)) -> TextTable:
     return TextTable("The model in every phase", ["Horizon", "Phase", "n", *metrics], groups, labels=2)
 
 
-def interval_table(run: Run) -> TextTable | None:
+def interval_table(run: StoredRun) -> TextTable | None:
     if run.intervals is None:
         return None
     phase = honest_phase(run)
@@ -120,7 +120,7 @@ def interval_table(run: Run) -> TextTable | None:
     return TextTable(f"Observations inside the intervals ({phase})", headings, [rows], 2, notes)
 
 
-def chance_table(run: Run) -> TextTable | None:
+def chance_table(run: StoredRun) -> TextTable | None:
     if run.chances is None:
         return None
     phase, thresholds = honest_phase(run), named_thresholds(run.config["thresholds"])
@@ -141,7 +141,7 @@ def chance_table(run: Run) -> TextTable | None:
     return TextTable(f"Chances of passing the thresholds ({phase})", headings, groups, 2, notes)
 
 
-def spread_table(run: Run) -> TextTable | None:
+def spread_table(run: StoredRun) -> TextTable | None:
     """How much an ensemble's seeds differ, beside the score of their mean forecast."""
     if run.members is None:
         return None

@@ -1,33 +1,36 @@
 """Tables of cross-validation and of what a search chose."""
 
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
-from hydrorun.forecasting.horizons import label
+from hydrorun.core.wording import horizons_label
 from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.run.tables import scores
 from hydrorun.reporting.wording import lags_text, number
 from hydrorun.scoring.metrics import OBJECTIVES
+from hydrorun.spec.decomposition import DECOMPOSITIONS, decompositions_in
 from hydrorun.spec.search import under
 from hydrorun.stations.step import iso
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _BY_FOLD = ("RMSE", "NSE", "Gbench")
 _SHAPE = ("hidden", "activation", "output_activation", "membership", "connective", "partition")
 _SHOWN = (
-    *("lags", "inputs", "wavelet.name", "wavelet.level", "ssa.window", "optimizer.type", "seed"),
+    *("lags", "inputs", "optimizer.type", "seed"),
+    *(f"{name}.{key}" for name, keys in DECOMPOSITIONS.items() for key in keys.outlined_keys),
     *(f"model.{key}" for key in ("type", "layers", *_SHAPE)),
 )
 """The genes that the rows of a structure already show."""
 
 
-def _model_folds(run: Run, folds: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def _model_folds(run: StoredRun, folds: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     mark = ", with look-ahead" * run.look_ahead
     return folds[(folds["forecaster"] == "model") & (folds["phase"] == "cv")], mark
 
 
-def fold_table(run: Run, horizons: list[int]) -> TextTable | None:
+def fold_table(run: StoredRun, horizons: list[int]) -> TextTable | None:
     """The model's scores fold by fold, with their mean and standard deviation."""
     if run.folds is None:
         return None
@@ -56,11 +59,13 @@ def fold_table(run: Run, horizons: list[int]) -> TextTable | None:
 
 
 def _structure(spec: dict[str, Any]) -> dict[str, str]:
-    wavelet, ssa = spec["wavelet"], spec.get("ssa")
+    sections = decompositions_in(spec)
     return {
         "Inputs": lags_text(spec["lags"]),
-        "Wavelet": f"{wavelet['name']}, level {wavelet['level']}" if wavelet else "none",
-        "SSA": f"window {ssa['window']}" if ssa else "none",
+        **{
+            keys.title: sections[name].outline() if name in sections else "none"
+            for name, keys in DECOMPOSITIONS.items()
+        },
         "Model": spec["model"]["type"],
         **{
             key.replace("_", " ").capitalize(): "-".join(map(str, value)) if isinstance(value, list) else str(value)
@@ -71,18 +76,21 @@ def _structure(spec: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def structure_tables(run: Run, side_by_side: int) -> list[TextTable]:
+def structure_tables(run: StoredRun, side_by_side: int) -> list[TextTable]:
     """What was chosen for each of the strategy's models, a column for each."""
-    winners: list[dict[str, Any]] = run.info.get("winners") or [{"params": {}}] * len(run.specs) * (len(run.specs) > 1)
+    winners = run.facts.winners
+    if not winners and len(run.specs) == 1:
+        return []
     columns = {}
-    for spec, winner in zip(run.specs, winners, strict=False):
+    for spec, winner in zip_longest(run.specs, winners):
         cells = _structure(spec)
-        cells |= {key: str(value) for key, value in winner["params"].items() if not under(key, *_SHOWN)}
+        if winner:
+            cells |= {key: str(value) for key, value in winner.params.items() if not under(key, *_SHOWN)}
         cells["Seed"] = str(spec["seed"])
-        if "score" in winner:
+        if winner:
             how = "CV" if run.config["cv"] else "Validation"
-            cells[f"{how} {winner['objective']}"] = number(winner["score"], OBJECTIVES[winner["objective"]].has_unit)
-        columns[label(spec["horizons"])] = cells
+            cells[f"{how} {winner.objective}"] = number(winner.score, OBJECTIVES[winner.objective].has_unit)
+        columns[horizons_label(spec["horizons"])] = cells
     table = (
         pd.DataFrame(columns)
         .reindex(list(dict.fromkeys(key for cells in columns.values() for key in cells)))

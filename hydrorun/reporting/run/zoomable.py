@@ -11,7 +11,7 @@ from hydrorun.reporting.run.peaks import flood_span
 from hydrorun.reporting.run.time_figures import forecast_at
 from hydrorun.reporting.wording import honest_phase, quantity
 from hydrorun.spec.experiment import percent
-from hydrorun.store.run import Run
+from hydrorun.store.run import StoredRun
 
 _RAIN = "#2B8CC4"
 """Darker than in the figures, as it colours text here too."""
@@ -27,7 +27,7 @@ def _series(label: str, colour: str, values: Any, width: float = 1.1) -> dict[st
     return {"label": label, "colour": colour, "width": width, "values": _packed(values, "<f4")}
 
 
-def _horizon(run: Run, horizon: int, times: pd.Series) -> dict[str, Any]:
+def _horizon(run: StoredRun, horizon: int, times: pd.Series) -> dict[str, Any]:
     lines = [
         _series(label, colour, forecast_at(run, phase, horizon, times))
         for phase, label, colour in style.forecast_lines(run)
@@ -41,7 +41,7 @@ def _horizon(run: Run, horizon: int, times: pd.Series) -> dict[str, Any]:
     return {"label": style.lead(run, horizon), "lines": lines, **bounds}
 
 
-def zoomable_hydrograph(run: Run) -> dict[str, Any]:
+def zoomable_hydrograph(run: StoredRun) -> dict[str, Any]:
     """The test period at every step, with the forecasts of up to three horizons."""
     series = run.test_series
     times, observed, step = series["time"], series["observed"].to_numpy(), run.step
@@ -50,10 +50,10 @@ def zoomable_hydrograph(run: Run) -> dict[str, Any]:
         "minutes": _packed((times - times.iloc[0]) // pd.Timedelta(minutes=1), "<i4"),
         "letters": 7 if step.months and step.parts == 1 else 10 if step.whole_days else 16,  # of a time in ISO form
         "figures": 4 if run.kind.is_flow else 7,
-        "quantity": quantity(run.info["target"]),
+        "quantity": quantity(run.facts.target),
         "allows_log": bool(run.kind.is_flow and (observed > 0).any()),
         "observed": _series("Observed", style.OBSERVED, observed, 1.5),
-        "rain": _series(quantity(run.info["rain"]), _RAIN, series["rain"]) if "rain" in series else None,
+        "rain": _series(quantity(run.facts.rain), _RAIN, series["rain"]) if run.facts.rain else None,
         "horizons": [_horizon(run, horizon, times) for horizon in style.shown_horizons(run)],
         "peak": int(np.nanargmax(observed)),
         "flood_steps": 3 * flood_span(step),

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable
 from hydrorun.reporting.sweep.tables import cell_text, short_keys, varying_keys
 from hydrorun.reporting.wording import PERIODS, errors_in, inputs_text, model_text, number, subject, transforms_text
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import counted, listed
 from hydrorun.spec.search import under
-from hydrorun.store.run import Run
-from hydrorun.store.sweep import Sweep
+from hydrorun.store.run import StoredRun
+from hydrorun.store.sweep import StoredSweep
 
 _WAVELET = ("wavelet", "wavelet.name")
 _ALL_HORIZONS = 0
@@ -39,11 +39,9 @@ def keys_named(name: str, keys: Sequence[str]) -> list[str]:
     return [name] if name in keys else [key for key in keys if name in key.split(".")]
 
 
-def grid_tables(sweep: Sweep, choices: GridChoices) -> Iterator[TextTable]:
+def grid_tables(sweep: StoredSweep, choices: GridChoices) -> Iterator[TextTable]:
     """One for each group of trials, period and horizon."""
-    every = (
-        _means_as_scores(sweep) if sweep.scores is None else sweep.scores.drop(columns=["rank", *sweep.info["keys"]])
-    )
+    every = _means_as_scores(sweep) if sweep.scores is None else sweep.scores.drop(columns=["rank", *sweep.facts.keys])
     for group, best in sweep.best.items():
         trials = sweep.trials[sweep.trials["group"] == group]
         if not (keys := varying_keys(sweep, trials)):
@@ -56,7 +54,7 @@ def grid_tables(sweep: Sweep, choices: GridChoices) -> Iterator[TextTable]:
                     yield grid.table(period, int(str(horizon)), rows)
 
 
-def _means_as_scores(sweep: Sweep) -> pd.DataFrame:
+def _means_as_scores(sweep: StoredSweep) -> pd.DataFrame:
     """A sweep of format 1 has each trial's test scores only as means over its horizons."""
     parts = []
     for phase in ("test", "live"):
@@ -71,8 +69,8 @@ def _means_as_scores(sweep: Sweep) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class _Grid:
-    sweep: Sweep
-    best: Run
+    sweep: StoredSweep
+    best: StoredRun
     trials: pd.DataFrame
     """Those of one group."""
     keys: list[str]
@@ -138,7 +136,7 @@ class _Grid:
         if horizon == _ALL_HORIZONS and len(horizons) > 1:
             when = f"as means over {counted(len(horizons), 'horizon')}"
         keys = listed(short_keys([*self.down, *filter(None, [self.across])]))
-        what = subject(self.best, period) + errors_in(self.best.info["target"])
+        what = subject(self.best, period) + errors_in(self.best.facts.target)
         return f"{PERIODS[period]} scores by {keys}, {when}: {what}"
 
     def _about_model(self) -> list[str]:
@@ -164,7 +162,7 @@ class _Grid:
         return notes
 
     def _notes(self, period: str, horizon: int, scores: pd.DataFrame) -> list[str]:
-        criterion = f"{self.sweep.info['judged']} {self.trials['objective'].iloc[0]}"
+        criterion = f"{self.sweep.facts.judged} {self.trials['objective'].iloc[0]}"
         over = " over all horizons" * (len(self.best.config["horizons"]) > 1)
         design = self._about_model() + self._about_inputs()
         if "wavelet.level" not in self.keys and (levels := sorted(set(scores["wavelet_level"].dropna()))):

@@ -7,12 +7,12 @@ from hydrorun.reporting.drawing import style
 from hydrorun.reporting.sweep.tables import cell_text, short_keys, varying_keys
 from hydrorun.reporting.wording import number, with_unit
 from hydrorun.scoring.metrics import OBJECTIVES
-from hydrorun.store.sweep import Sweep
+from hydrorun.store.sweep import StoredSweep
 
 _MOST_CELLS = 30
 
 
-def heat_map(sweep: Sweep, group: str) -> Figure | None:
+def heat_map(sweep: StoredSweep, group: str) -> Figure | None:
     """Wavelet against lags, or else the first two keys that vary. A cell has its best score over any other keys."""
     trials = sweep.trials[sweep.trials["group"] == group]
     keys = sorted(
@@ -44,10 +44,10 @@ def heat_map(sweep: Sweep, group: str) -> Figure | None:
         axes.text(j, i, text, ha="center", va="center", color="white" if dark else "black", fontweight=weight)
     axes.set(xticks=range(columns), xticklabels=order["across"], yticks=range(rows), yticklabels=order["down"])
     down, across, *_ = [*short_keys(keys), ""]
-    axes.set(ylabel=down.capitalize(), xlabel=across.capitalize(), title=group or sweep.info["name"])
+    axes.set(ylabel=down.capitalize(), xlabel=across.capitalize(), title=group or sweep.facts.name)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     run = sweep.best.get(group)
-    label = with_unit(objective, run.info["target"], objective == "MSE") if run and metric.has_unit else objective
-    figure.colorbar(image, label=f"{sweep.info['judged'].capitalize()}\n{label}")
+    label = with_unit(objective, run.facts.target, objective == "MSE") if run and metric.has_unit else objective
+    figure.colorbar(image, label=f"{sweep.facts.judged.capitalize()}\n{label}")
     return figure

@@ -2,7 +2,7 @@
 
 import re
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 from hydrorun.stations.agencies.helpers import lower_case, rows_below, with_added_columns
 from hydrorun.stations.parsing.rows import FLAGS, Sheet
 

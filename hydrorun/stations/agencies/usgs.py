@@ -2,7 +2,7 @@
 
 import re
 
-from hydrorun.spec.errors import counted, listed
+from hydrorun.core.wording import counted, listed
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.parsing.rows import FLAGS, Sheet, is_comment
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.errors import SpecError
+from hydrorun.core.errors import SpecError
 from hydrorun.stations.cells.numbers import BadCell
 
 _HOURS_EAST = {

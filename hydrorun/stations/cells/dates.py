@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.errors import SpecError
+from hydrorun.core.errors import SpecError
 from hydrorun.stations.cells.clocks import CLOCK, guess_summer_time, offsets_in, read_clock
 from hydrorun.stations.cells.grid import infer_step
 from hydrorun.stations.cells.months import month_number

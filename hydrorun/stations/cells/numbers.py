@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrorun.spec.errors import counted, listed
+from hydrorun.core.wording import counted, listed
 from hydrorun.stations.columns import Column
 
 _PLAIN_GAPS = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "missing", ".", "?"))

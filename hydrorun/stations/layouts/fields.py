@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import mode
 
-from hydrorun.spec.errors import listed
+from hydrorun.core.wording import listed
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.layouts.parts import Dated, month_of, part_named, real_days, refuse_unless_remark, whole, year_of
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Row, Sheet, cell_at, is_comment

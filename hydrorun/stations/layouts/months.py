@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hydrorun.spec.errors import SpecError
+from hydrorun.core.errors import SpecError
 from hydrorun.stations.cells.months import month_number
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.layouts.across import Across, numbered_values

@@ -4,7 +4,7 @@ import calendar
 import re
 from collections.abc import Iterable
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 from hydrorun.stations.cells.months import month_number
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import words

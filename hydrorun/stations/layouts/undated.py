@@ -7,8 +7,9 @@ from statistics import mode
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import counted
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.stations.cells.numbers import is_gap, is_number
 from hydrorun.stations.layouts.parts import year_of
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Row, Sheet, is_comment, width_of

@@ -10,7 +10,8 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
-from hydrorun.spec.errors import InputError, SpecError, did_you_mean, listed
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.stations.parsing.text import MAX_BYTES
 
 ZIP = b"PK\x03\x04"

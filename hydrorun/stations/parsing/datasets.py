@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import HydrorunError, InputError, SpecError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import HydrorunError, InputError, SpecError, did_you_mean, listed
 from hydrorun.stations.columns import known_unit
 from hydrorun.stations.parsing.rows import MAX_COLUMNS, Sheet
 from hydrorun.stations.parsing.workbook import number_text

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+from hydrorun.core.errors import InputError, SpecError
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import InputError, SpecError
 from hydrorun.stations.cells.dates import looks_like_date
 from hydrorun.stations.parsing.archive import ZIP, is_zipped_workbook, unpacked
 from hydrorun.stations.parsing.datasets import read_matlab, read_netcdf, read_parquet

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from hydrorun.spec.errors import InputError
+from hydrorun.core.errors import InputError
 from hydrorun.stations.cells.dates import ISO_DAY
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.parsing.aligned import with_cells_marked

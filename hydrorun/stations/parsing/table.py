@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from hydrorun.spec.errors import InputError, counted
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import counted
 from hydrorun.stations.cells.numbers import BadCell, is_number
 from hydrorun.stations.columns import known_unit, suggests
 from hydrorun.stations.parsing.extra_heading import without_extra_heading

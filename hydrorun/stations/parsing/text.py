@@ -7,7 +7,8 @@ from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from hydrorun.spec.errors import InputError, NoSuchFileError, SpecError, did_you_mean
+from hydrorun.core.errors import InputError, NoSuchFileError, SpecError
+from hydrorun.core.wording import did_you_mean
 
 MAX_BYTES = 500_000_000
 _PLAIN = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from hydrorun.spec.errors import InputError, SpecError, did_you_mean, listed
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.parsing.archive import ZIP
 from hydrorun.stations.parsing.rows import MAX_COLUMNS, Row, Sheet, width_of

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import iso
 
@@ -49,3 +49,12 @@ def describe_gaps(record: Record, name: str) -> str | None:
         f"{counted(len(gaps), 'gap')}{longest} from {iso(record.times[start])}."
         + (f" As an input, it is filled from the past for {record.step.span(filled)}." if filled else "")
     )
+
+
+def gap_around(values: np.ndarray, step: int) -> range:
+    """The whole run of missing values that holds this step."""
+    present = np.flatnonzero(np.isfinite(values))
+    place = int(np.searchsorted(present, step))
+    start = present[place - 1] + 1 if place else 0
+    stop = present[place] if place < len(present) else len(values)
+    return range(start, stop)

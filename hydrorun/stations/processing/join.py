@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import SpecError
 from hydrorun.spec.data import JoinSpec
-from hydrorun.spec.errors import SpecError
 from hydrorun.stations.columns import describe
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso

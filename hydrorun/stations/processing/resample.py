@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.errors import SpecError, listed
+from hydrorun.core.errors import SpecError
+from hydrorun.core.wording import listed
 from hydrorun.stations.columns import Column
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY, HOUR, Step

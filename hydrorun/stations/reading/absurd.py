@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrorun.spec.errors import counted
+from hydrorun.core.wording import counted
 from hydrorun.stations.columns import Column
 from hydrorun.stations.processing.suspects import outliers
 from hydrorun.stations.record import Array

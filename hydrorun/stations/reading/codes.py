@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hydrorun.spec.errors import counted, listed
+from hydrorun.core.wording import counted, listed
 from hydrorun.stations.columns import Column
 from hydrorun.stations.kinds import FLOW, SIGNED, TINY, kind_by_heading
 from hydrorun.stations.parsing.table import Table

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.wording import listed
 from hydrorun.spec.document import flow_style
-from hydrorun.spec.errors import listed
 from hydrorun.stations.columns import Column, is_label, suggests
 from hydrorun.stations.parsing.rows import FLAGS
 from hydrorun.stations.parsing.table import Table

@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from hydrorun.core.errors import InputError
+from hydrorun.core.wording import counted
 from hydrorun.spec import frames
 from hydrorun.spec.data import DataSpec, FileSpec
-from hydrorun.spec.errors import InputError, counted
 from hydrorun.stations.agencies import recognise
 from hydrorun.stations.cells.dates import looks_like_date
 from hydrorun.stations.cells.numbers import BadCell, NumberReader, evident_mark

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import SpecError, SpecKeyError
+from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import SpecError, SpecKeyError, did_you_mean, listed
 from hydrorun.stations.cells.numbers import BadCell
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.layouts.parts import part_named

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hydrorun.core.errors import SpecError, SpecKeyError
+from hydrorun.core.wording import listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import SpecError, SpecKeyError, listed
 from hydrorun.stations.cells.clocks import CLOCK, ZONE, offsets_in, read_clock
 from hydrorun.stations.cells.dates import Dates, looks_like_date
 from hydrorun.stations.cells.numbers import is_number

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import counted
 from hydrorun.spec.data import DataSpec, FileSpec
-from hydrorun.spec.errors import InputError, SpecError, counted
 from hydrorun.stations.cells.dates import read_dates
 from hydrorun.stations.cells.grid import infer_step, off_the_step, positions
 from hydrorun.stations.cells.numbers import BadCell

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from hydrorun.spec.errors import listed
+from hydrorun.core.wording import listed
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import Column, describe, is_label, known_unit, split_heading, suggests, units_in
 from hydrorun.stations.parsing.rows import FLAGS, Sheet

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrorun.spec.errors import InputError, SpecError, listed
+from hydrorun.core.errors import InputError, SpecError
+from hydrorun.core.wording import listed
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.record import Array, Record, WeatherForecasts

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hydrorun.core.errors import InputError, NoSuchFileError
+from hydrorun.core.wording import listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.spec.errors import InputError, NoSuchFileError, listed
 from hydrorun.stations.cells.dates import looks_like_date, read_dates
 from hydrorun.stations.cells.numbers import BadCell, NumberReader, evident_mark
 from hydrorun.stations.columns import Column, describe, known_unit, match, same_unit, split_heading

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from hydrorun.core.wording import listed
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.spec.errors import listed
 from hydrorun.studies.claims import count_outcomes
 from hydrorun.studies.manifest import Claim
 from hydrorun.studies.results import BASELINES, SOURCES, Results, source_name

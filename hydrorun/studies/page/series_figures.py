@@ -1,7 +1,7 @@
 """The forecasts and the training of a study's chosen models, each from its first seed."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from hydrorun.reporting.drawing import style
 from hydrorun.reporting.run.peaks import flood_span
 from hydrorun.reporting.wording import quantity, with_unit
 from hydrorun.scoring.peaks import largest_floods
+from hydrorun.stations.columns import Column
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import DAY
 from hydrorun.studies.page.key import look_of
@@ -42,8 +43,8 @@ class Shown:
         return list(self.table.columns[1:])
 
     @property
-    def column(self) -> dict[str, str]:
-        return asdict(self.record.columns[self.record.target])
+    def column(self) -> Column:
+        return self.record.columns[self.record.target]
 
     def time_axis(self, axes: Axes, times: pd.Series) -> None:
         style.date_axis(axes, times, most=6)

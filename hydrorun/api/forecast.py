@@ -1,0 +1,189 @@
+"""`forecast`: stored runs and the latest data to forecasts with intervals and chances."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+
+from hydrorun.api.outlook import Bulletin, Outlook
+from hydrorun.api.results import Run, Sweep
+from hydrorun.core.errors import InputError, one_of_many
+from hydrorun.core.progress import Progress
+from hydrorun.core.wording import listed
+from hydrorun.core.workers.base import Task
+from hydrorun.core.workers.opening import every_core, open_workers
+from hydrorun.operation.finding import GaugeRuns, data_files, find_gauges, is_one_run, weather_file
+from hydrorun.operation.gauge import Gauge
+from hydrorun.operation.latest_record import read_latest, read_station_file
+from hydrorun.operation.timing import parse_age, parse_time
+from hydrorun.reporting.forecast.tables import by_risk
+from hydrorun.spec.data_overrides import data_keys
+from hydrorun.spec.frames import Table, as_file, as_files, latest_files, one_or_many
+from hydrorun.spec.operation import Threshold, Thresholds
+from hydrorun.spec.origin import explain
+from hydrorun.stations.parsing.text import station_name
+from hydrorun.stations.weather.archive import file_for
+from hydrorun.store.run import StoredRun
+
+__all__ = ["Bulletin", "Outlook", "forecast"]
+
+File = str | os.PathLike[str]
+
+_GAUGES_FOR_A_PROCESS = 20
+"""Fewer do not repay its imports."""
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The options of `forecast`, which serve for every gauge."""
+
+    data: list[File]
+    future: Path | None
+    thresholds: dict[str, Threshold]
+    at: str | datetime | None
+    max_age: pd.Timedelta | None
+    overrides: dict[str, Any]
+    device: str
+
+
+def forecast(
+    run: "Table | Run | Sweep | Sequence[Table | Run | Sweep]",
+    data: "Table | Sequence[Table] | None" = None,
+    *,
+    future: "Table | None" = None,
+    thresholds: Mapping[str, Any] | Sequence[float] | float | None = None,
+    at: str | datetime | None = None,
+    max_age: str | timedelta | None = None,
+    horizons: Sequence[int] | None = None,
+    weights: File | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    device: str = "cpu",
+    jobs: int | None = None,
+    draw: bool = False,
+) -> Outlook | Bulletin:
+    """Forecast from the end of `data`, or else of the run's own record. Nothing is written until it is asked for.
+
+    One run gives an `Outlook`. A list, a folder of runs or a sweep over stations gives a `Bulletin`, in which a gauge
+    that fails stops no other. `data` is the station's file, then one for each joined station; or a folder. `future` is
+    a weather forecast, or a folder of them. `thresholds` is as in a spec, and `overrides` has keys of `data` there.
+
+    A station file in the place of a run is forecast by the pretrained network, with these `horizons` and `weights`.
+    A DataFrame may stand for any of the files.
+    Many gauges are shared among `jobs` processes; with `draw`, those also draw the charts for the bulletin's page.
+    """
+    given = _runs_and_files(run)
+    files, overruled = latest_files(data)
+    weather = None if future is None else as_file(future, name="weather-forecasts").expanduser()
+    is_one, gauges = not isinstance(run, list | tuple) and is_one_run(given[0]), find_gauges(given)
+    if gauges.files and files:
+        raise InputError(f"--data goes with a run, and {gauges.files[0]} is a file. Name the latest file itself.")
+    if gauges.found and (horizons or weights):
+        raise InputError("--horizons and --weights go with station files. A run has its own.")
+    if horizons is not None and (not horizons or min(horizons) < 1):
+        raise InputError("--horizons: give numbers of days from 1 up, such as 1,2,3.")
+    asked = Asked(
+        data=list(files),
+        future=weather,
+        thresholds=_thresholds(thresholds),
+        at=at,
+        max_age=parse_age(max_age),
+        overrides=overruled | data_keys(overrides),
+        device=device,
+    )
+    tasks = [(gauge.run.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
+    tasks += [(station_name(file), partial(from_file, file, asked, horizons, weights)) for file in gauges.files]
+    without = [gauge.run.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
+    if is_one:
+        for error in gauges.failures.values():
+            raise error
+        if without:
+            raise InputError(
+                f"--future: {without[0]} was fitted without weather forecasts. Add future: [rain] to its spec, and "
+                "fit it again."
+            )
+        return tasks[0][1]()
+    outlooks = each_gauge(tasks, gauges.failures, jobs, draw)
+    if without:
+        gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without)}.")
+    return Bulletin(by_risk(outlooks), gauges.failures, gauges.notes)
+
+
+def _runs_and_files(given: Any) -> list[Path | Run | Sweep]:
+    each = one_or_many(given)
+    files = iter(as_files([one for one in each if not isinstance(one, Run | Sweep)]))
+    return [one if isinstance(one, Run | Sweep) else next(files) for one in each]
+
+
+def _reads_weather(run: StoredRun) -> bool:
+    """A damaged run is reported when its turn comes."""
+    with suppress(InputError):
+        return bool(run.specs[0].get("future"))
+    return True
+
+
+def _thresholds(given: Any) -> dict[str, Threshold]:
+    try:
+        return {} if given is None else TypeAdapter(Thresholds).validate_python(given)
+    except ValidationError as error:
+        raise InputError(f"--threshold: {explain(error.errors()[0])[1]}") from None
+
+
+def from_run(runs: GaugeRuns, asked: Asked) -> Outlook:
+    """One gauge's forecast from its newest run. torch is imported only once the files are found sound."""
+    run, files = runs.run, data_files(runs.run, asked.data)
+    until = parse_time(asked.at, run.step.whole_days, run.facts.utc_offset)
+    latest = read_latest(run, files, asked.overrides, until)
+    weather = weather_file(run, asked.future, files) if asked.future and run.specs[0].get("future") else None
+
+    from hydrorun.operation.issuing import Request, issue_forecast
+    from hydrorun.store.model import load_model
+
+    request = Request(weather, asked.thresholds, until, asked.max_age)
+    issued = issue_forecast(Gauge.of_run(run, latest.known), load_model(run, asked.device), latest, request)
+    return Outlook(**vars(issued), older_runs=runs.older)
+
+
+def from_file(file: Path, asked: Asked, horizons: Sequence[int] | None, weights: File | None) -> Outlook:
+    """The pretrained network's forecast from a station file. torch is imported only once that has been read."""
+    latest = read_station_file(file, asked.overrides, asked.at)
+    weather = file_for(asked.future, file) if asked.future and asked.future.is_dir() else asked.future
+
+    from hydrorun.operation.issuing import Request
+    from hydrorun.operation.station_file import forecast_from_file, network_spec
+
+    own_weights = Path(weights).expanduser() if weights else None
+    spec = network_spec(station_name(file), latest, horizons, own_weights, with_weather=bool(asked.future))
+    until = parse_time(asked.at, True, latest.record.utc_offset)
+    request = Request(weather, asked.thresholds, until, asked.max_age)
+    return Outlook(**vars(forecast_from_file(spec, latest, request, asked.device)))
+
+
+def each_gauge(
+    tasks: Sequence[tuple[str, Task[Outlook]]], failures: dict[str, Exception], jobs: int | None, draw: bool
+) -> list[Outlook]:
+    """The forecast of each named gauge, or its reason in `failures`. Many are shared among processes."""
+    done = {}
+    jobs = min(every_core(), max(1, len(tasks) // _GAUGES_FOR_A_PROCESS)) if jobs is None else jobs
+    if jobs != 1:
+        with open_workers(jobs, None, "cpu", Progress(), "hydrorun.operation.issuing") as workers:
+            done = dict(workers.run([partial(_attempt, task, draw) for _, task in tasks]))
+    outlooks = []
+    for i, (name, task) in enumerate(tasks):
+        with one_of_many(name, failures):
+            outlooks.append(done.get(i) or task())
+    return outlooks
+
+
+def _attempt(task: Task[Outlook], draw: bool) -> Outlook | None:
+    """A gauge that fails is tried again by the first process, which reports why."""
+    with suppress(Exception):
+        outlook = task()
+        return outlook if not draw or outlook.small_chart else None
+    return None

@@ -1,0 +1,168 @@
+"""What `forecast` returns: one gauge's `Outlook`, or a `Bulletin` of many; and how they are written."""
+
+import itertools
+import os
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from hydrorun.api.results import Run
+from hydrorun.core.errors import InputError, describe_failure, writing
+from hydrorun.core.wording import listed
+from hydrorun.forecasting.uncertainty.distribution import CHANCE
+from hydrorun.operation.gauge import Gauge
+from hydrorun.operation.issued import IssuedForecast
+from hydrorun.operation.log import add_to_log, read_log
+from hydrorun.reporting.forecast.bulletin import MARK, bulletin_summary, outlook_summary, render_bulletin
+from hydrorun.reporting.formats.document import Picture
+from hydrorun.reporting.formats.html import fragment
+from hydrorun.store import layout
+from hydrorun.store.folder import slug
+from hydrorun.store.run import StoredRun
+from hydrorun.store.tables import table_text
+from hydrorun.store.writing import replace_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hydrorun.reporting.drawing.saving import Style
+
+File = str | os.PathLike[str]
+
+_FORMATS = ("png", "pdf", "svg")
+_FIRST = ["issued", "valid", "horizon", "forecast"]
+_LAST = ["gauge", "unit", "notes"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outlook(IssuedForecast):
+    """One gauge's forecasts of one issue time, in `table`, with the `warnings` that go with them."""
+
+    older_runs: list[StoredRun] = field(default_factory=list)
+    """The gauge's earlier runs, whose logs hold its earlier forecasts."""
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table.to_string(index=False), *self.warnings])
+
+    def _repr_html_(self) -> str:
+        return fragment(outlook_summary(self, self.small_chart))
+
+    @cached_property
+    def run(self) -> Run | Gauge:
+        """The run that it was issued from. Straight from a file, the gauge, which has a `name` and `series` too."""
+        stored = self.gauge.run
+        return Run(stored.folder, stored.info) if stored else self.gauge
+
+    @property
+    def default_file(self) -> Path:
+        if not self.gauge.is_stored:
+            return Path(f"{slug(self.gauge.name)}-outlook.csv")
+        stamp = f"{self.table['issued'].iloc[0]:%Y%m%d-%H%M}".removesuffix("-0000")
+        return self.gauge.folder / layout.ISSUED / (f"{stamp}-replay.csv" if self.is_replay else f"{stamp}.csv")
+
+    def earlier_forecasts(self) -> pd.DataFrame:
+        return read_log([*self.older_runs, self.gauge.run] if self.gauge.run else []).forecasts
+
+    def log(self) -> None:
+        """Add it to the run's log, which `verify` reads. A forecast straight from a file has none."""
+        if self.gauge.run is None:
+            return
+        try:
+            add_to_log(self.gauge.run, self)
+        except OSError as error:
+            raise InputError(
+                f"{self.gauge.folder / layout.ISSUED}: cannot be written ({error.strerror or error}), so this forecast "
+                "is not in the log. Copy the run to a folder that can be written."
+            ) from None
+
+    def write(self, file: File) -> None:
+        """The table as CSV, replaced in one step. Only a forecast is ever replaced, and the run's own are kept."""
+        _write_forecasts(self.table, Path(file), keep=self.gauge.is_stored and Path(file) == self.default_file)
+
+    @cached_property
+    def small_chart(self) -> Picture | None:
+        """The fan chart as a bulletin has it."""
+        from hydrorun.reporting.forecast.fan_chart import small_fan_chart
+
+        return small_fan_chart(self, self.earlier_forecasts())
+
+    def plot(self, file: File | None = None, style: "Style" = None) -> "Figure":
+        """The fan chart, which is also saved if a `file` is named. `style` is as for `Run.plot`."""
+        from hydrorun.reporting.drawing.saving import Drawing, figure_named, write_figure
+        from hydrorun.reporting.forecast.fan_chart import fan_chart
+
+        path = None if file is None else Path(file)
+        if path and path.suffix[1:] not in _FORMATS:
+            raise InputError(f"{path}: a chart's name ends in {listed(_FORMATS, 'or')}. Choose another --plot.")
+        drawing = Drawing(partial(fan_chart, self, self.earlier_forecasts()))
+        if path is None:
+            return figure_named("forecast", {"forecast": drawing}, style)
+        with writing(path, "--plot"):
+            return write_figure(path, drawing, style)
+
+
+@dataclass(frozen=True, eq=False)
+class Bulletin:
+    """Several gauges' forecasts."""
+
+    outlooks: list[Outlook]
+    """The riskiest first."""
+    failures: dict[str, Exception] = field(default_factory=dict)
+    """Why each gauge that has no forecast has none."""
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        failures = (f"{name}: {reason}" for name, reason in self._reasons.items())
+        return "\n".join([self.table.to_string(index=False), *failures])
+
+    def _repr_html_(self) -> str:
+        return fragment(bulletin_summary(self.outlooks, self._reasons, self.notes))
+
+    @property
+    def _reasons(self) -> dict[str, str]:
+        return {name: describe_failure(error) for name, error in self.failures.items()}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Every gauge's rows. A level or a threshold that a gauge lacks is empty there."""
+        if not self.outlooks:
+            return pd.DataFrame(columns=[*_FIRST, *_LAST]).astype({"issued": "M8[s]", "valid": "M8[s]"})
+        table = pd.concat([outlook.table for outlook in self.outlooks], ignore_index=True)
+        bounds = [name for name in table.columns if name.startswith(("lower", "upper"))]
+        known = [*_FIRST, *bounds, *(name for name in table.columns if name.startswith(CHANCE)), *_LAST]
+        return table[[*known, *table.columns.drop(known)]]
+
+    def write(self, file: File) -> None:
+        """The table as CSV, replaced in one step. Only a forecast is ever replaced."""
+        _write_forecasts(self.table, Path(file))
+
+    def write_page(self, file: File) -> None:
+        """The bulletin as one HTML page. Only a bulletin is ever replaced."""
+        path, charts = Path(file), [outlook.small_chart for outlook in self.outlooks]
+        with writing(path, "--bulletin"):
+            if path.exists() and path.stat().st_size and MARK.encode() not in _head(path):
+                raise InputError(f"{path}: exists, and is not a bulletin. Choose another --bulletin.")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            replace_text(path, render_bulletin(self.outlooks, charts, self._reasons))
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(8000)
+
+
+def _write_forecasts(table: pd.DataFrame, path: Path, keep: bool = False) -> None:
+    """With `keep`, another forecast of that name is first moved aside, to NAME.1.csv or the next number."""
+    text = table_text(table)
+    with writing(path, "--output"):
+        if path.exists() and path.stat().st_size:
+            if not _head(path).startswith(",".join(_FIRST).encode()):
+                raise InputError(f"{path}: exists, and is not a forecast. Choose another --output.")
+            if keep and path.read_bytes() != text.encode():
+                names = (path.with_suffix(f".{number}.csv") for number in itertools.count(1))
+                path.rename(next(name for name in names if not name.exists()))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        replace_text(path, text)

@@ -1,0 +1,94 @@
+"""`verify`: the forecasts that were issued, against what came."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hydrorun.api.results import Run, Sweep
+from hydrorun.core.errors import InputError, describe_failure, one_of_many
+from hydrorun.core.wording import counted
+from hydrorun.operation.finding import data_files, find_gauges, is_one_run
+from hydrorun.operation.latest_record import read_latest
+from hydrorun.operation.log import read_log
+from hydrorun.operation.verification import chance_rows, score_rows, with_outcomes
+from hydrorun.reporting.forecast.tables import verification_tables
+from hydrorun.reporting.formats.document import Document
+from hydrorun.reporting.formats.html import fragment
+from hydrorun.spec.data_overrides import data_keys
+from hydrorun.spec.frames import Table, latest_files, one_or_many
+
+File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    table: pd.DataFrame
+    """The scores of each `gauge`, `kind` (issued or replayed) and `horizon`."""
+    chances: pd.DataFrame
+    """The same for each threshold."""
+    forecasts: pd.DataFrame
+    """Every forecast in the logs, with what was `observed` and whether it is `counted`."""
+    warnings: list[str]
+    failures: dict[str, Exception]
+    """Why each gauge that could not be verified could not."""
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table.to_string(index=False), *self.warnings])
+
+    def _repr_html_(self) -> str:
+        faults = [f"{name}: {describe_failure(error)}" for name, error in self.failures.items()]
+        tables = verification_tables(self.table, self.chances) if len(self.table) else []
+        return fragment(Document("Verification", {}, [(fault, True) for fault in faults], tables, notes=self.warnings))
+
+
+def verify(
+    run: File | Run | Sweep | Sequence[File | Run | Sweep],
+    data: "Table | Sequence[Table] | None" = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+) -> Verification:
+    """Score the logs of these runs against `data`, and against the observations that the logs and the runs hold.
+
+    The arguments are those of `forecast`. In a folder of runs, the logs of all the runs of one name count together.
+    """
+    given = one_or_many(run)
+    files, overruled = latest_files(data)
+    keys = overruled | data_keys(overrides)
+    gauges = find_gauges(given)
+    for file in gauges.files:
+        gauges.failures[str(file)] = InputError(f"{file}: only a run keeps a log. Name its folder, and this as --data.")
+    scores, chances, forecasts, warnings = [], [], [], list(gauges.notes)
+    for gauge in gauges.found:
+        name = gauge.run.name
+        with one_of_many(name, gauges.failures):
+            log = read_log([*gauge.older, gauge.run])
+            warnings += log.warnings
+            if log.forecasts.empty:
+                raise InputError(
+                    f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
+                    "forecast; --at replays past ones."
+                )
+            latest = read_latest(gauge.run, data_files(gauge.run, files), keys, only_target=True)
+            table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
+            warnings += latest.record.notes if files else ()
+            warnings += [caution.warning for caution in latest.cautions] + _remarks(name, table, bool(files))
+            scores += [{"gauge": name} | row for row in score_rows(table)]
+            chances += [{"gauge": name} | row for row in chance_rows(table, log)]
+            forecasts.append(table.drop(columns="entry"))
+    if gauges.failures and not isinstance(run, list | tuple) and is_one_run(given[0]):
+        raise next(iter(gauges.failures.values()))
+    every = pd.concat(forecasts, ignore_index=True) if forecasts else pd.DataFrame()
+    return Verification(pd.DataFrame(scores), pd.DataFrame(chances), every, warnings, gauges.failures)
+
+
+def _remarks(name: str, table: pd.DataFrame, has_data: bool) -> list[str]:
+    remarks = []
+    if again := table.loc[~table["counted"], "entry"].nunique():
+        remarks.append(f"{name}: {counted(again, 'forecast')} repeated an issue time. The first of each is scored.")
+    if table["observed"].isna().all():
+        remedy = "Verify again when they have come." if has_data else "Give the latest file with --data."
+        remarks.append(f"{name}: none of the times forecast has an observation yet. {remedy}")
+    return remarks

@@ -1,0 +1,1 @@
+"""What every other package may use: errors, wording, arrays, progress, the device and the workers."""

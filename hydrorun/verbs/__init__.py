@@ -1,1 +1,0 @@
-"""A file and a function for each command, shared by the command line and by Python users."""

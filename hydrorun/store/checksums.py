@@ -8,15 +8,19 @@ from hydrorun.store import layout
 from hydrorun.store.facts import FolderFacts, RunFacts
 
 _UNCHECKED = (layout.TRIALS,)
-"""A search writes it once more as it ends."""
+"""The tables that get no checksum. A search writes trials.csv once more as it ends."""
 
 
 def checksum(content: bytes) -> str:
+    """The SHA-256 of a file's content, in hexadecimal."""
     return hashlib.sha256(content).hexdigest()
 
 
 def checksums_of(folder: Path) -> dict[str, str]:
-    """Of the model and the tables. config.yaml is there to be edited, and the pages can be drawn again."""
+    """The checksums of the model and the tables in a run's folder, by file name.
+
+    The other files have none: config.yaml is there to be edited, and the pages can be drawn again.
+    """
     names = [layout.MODEL, layout.ARRAYS, layout.RULES, *(f"{table}.csv" for table in layout.REQUIRED_COLUMNS)]
     return {
         name: checksum((folder / name).read_bytes())
@@ -26,13 +30,17 @@ def checksums_of(folder: Path) -> dict[str, str]:
 
 
 def _matches(content: bytes, expected: str) -> bool:
-    """Git on Windows may have changed the ends of the lines."""
+    """Whether the content has the `expected` checksum, also if Git on Windows has changed the ends of its lines."""
     return expected == checksum(content) or expected == checksum(content.replace(b"\r\n", b"\n"))
 
 
 def require_unchanged(folder: Path, facts: FolderFacts, name: str, content: bytes) -> None:
-    """For one of the run's own files. A run of format 1 has no checksums of those."""
-    if (expected := facts.checksums.get(name)) and not _matches(content, expected):
+    """Refuse the `content` of the run's file `name` if that is not what the run wrote.
+
+    A file without a checksum passes, as all do in a run of format 1.
+    """
+    expected = facts.checksums.get(name)
+    if expected and not _matches(content, expected):
         raise InputError(
             f"{folder / name}: this run is damaged (the file has changed since the run wrote it). Restore the file, or "
             "fit its config.yaml again."
@@ -40,7 +48,7 @@ def require_unchanged(folder: Path, facts: FolderFacts, name: str, content: byte
 
 
 def require_copies_unchanged(folder: Path, facts: RunFacts) -> None:
-    """For the run's copies of the files that it was fitted on."""
+    """Refuse a run whose copy of any file that it was fitted on is changed or cannot be read."""
     for entry in facts.copies:
         path = folder / entry.path
         try:

@@ -17,35 +17,44 @@ from hydrorun.core.errors import InputError, RunError, remedy_for
 from hydrorun.store import layout
 from hydrorun.store.writing import flush, move_folder, write_json
 
+_LONGEST_SLUG = 50
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+"""The names that Windows allows no file to have."""
+
 
 def slug(name: str) -> str:
-    """A name that is safe as part of a path on every system."""
+    """The name in a form that is safe as part of a path on every system: its words, joined by dashes."""
     try:
         name.encode(sys.getfilesystemencoding())
     except UnicodeError:  # a scheduler's plain locale allows no accents in a file's name
         name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    safe = re.sub(r"\W+", "-", name)[:50].strip("-") or "run"
-    return f"{safe}-1" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", safe) else safe  # devices on Windows
+    safe = re.sub(r"\W+", "-", name)[:_LONGEST_SLUG].strip("-") or "run"
+    return f"{safe}-1" if _WINDOWS_DEVICE.fullmatch(safe) else safe
 
 
 @dataclass
 class Draft:
-    """A folder under construction. `info` becomes its run.json, or a sweep's sweep.json."""
+    """A folder under construction."""
 
     path: Path
+    """Where the folder is now."""
     final: Path
+    """Where it will be once it is finished."""
     info: dict[str, Any]
+    """What is to be written into `file`."""
     file: str = layout.INFO
+    """The name of the file that states the folder's status: run.json, or for example a sweep's sweep.json."""
 
     @classmethod
     def beside(cls, final: Path, name: str) -> "Draft":
-        """For the folder `final`, which is built under another name."""
+        """A draft of the run `name`, started now, which is built as *.partial beside its `final` folder."""
         started = datetime.now().astimezone().isoformat(timespec="seconds")
         info = {"format": layout.FORMAT, "status": "running", "name": name, "started": started}
         return cls(_unfinished(final), final, info)
 
     @classmethod
     def reopened(cls, folder: Path, file: str) -> "Draft":
+        """The draft of a `folder` that is to be resumed, with the name and the start that its `file` states."""
         try:
             info = json.loads((folder / file).read_text(encoding="utf-8"))
             return cls(folder, folder, {key: info[key] for key in ("format", "status", "name", "started")}, file)
@@ -53,25 +62,32 @@ class Draft:
             raise InputError(f"{folder / file}: missing or damaged, so this cannot be resumed. Start afresh.") from None
 
     def mark(self, status: str) -> None:
+        """Write the draft's `info` to its file, with this `status`."""
         self.info["status"] = status
         write_json(self.path / self.file, self.info)
 
 
 def _unfinished(final: Path) -> Path:
+    """Where the folder `final` is while it is being written."""
     return final.with_name(final.name + layout.UNFINISHED)
 
 
 def _new_draft(parent: Path, name: str, file: str) -> Draft:
-    return replace(Draft.beside(_claim(parent, f"{datetime.now():%Y%m%d-%H%M%S}-{slug(name)}"), name), file=file)
+    """Claim a folder in `parent` named after the time and `name`, and return its draft with this info `file`."""
+    final = _claim(parent, f"{datetime.now():%Y%m%d-%H%M%S}-{slug(name)}")
+    return replace(Draft.beside(final, name), file=file)
 
 
 def new_run_folder(parent: Path, name: str, file: str = layout.INFO) -> AbstractContextManager[Draft]:
-    """A folder named *.partial, which is renamed if the block ends well."""
+    """Around the writing of a new run in `parent`. Its folder is named *.partial until the block ends well."""
     return finishing(_new_draft(parent, name, file))
 
 
 def new_resumable_folder(parent: Path, name: str, file: str = layout.INFO) -> Draft:
-    """A folder that has its final name from the start, since it is resumed by that name. Its status tells the rest."""
+    """The draft of a new folder in `parent` that has its final name from the start, since it is resumed by that name.
+
+    Only the status in its `file` tells that it is unfinished.
+    """
     draft = _new_draft(parent, name, file)
     move_folder(draft.path, draft.final, file)
     draft.path = draft.final
@@ -81,30 +97,53 @@ def new_resumable_folder(parent: Path, name: str, file: str = layout.INFO) -> Dr
 
 @contextmanager
 def finishing(draft: Draft, then: str = "or choose another folder with --out.") -> Iterator[Draft]:
-    """Mark a draft complete if the block ends well. After a failure it stays, marked, unless it holds nothing."""
+    """Around the writing of a draft: mark it complete, and give it its final name, if the block ends well.
+
+    After a failure the folder stays, marked, unless it holds nothing. `then` ends the message of a failure to write.
+    """
     try:
         draft.mark("running")
         yield draft
-        for file in filter(Path.is_file, draft.path.rglob("[!.]*")):
-            flush(file)
-        draft.mark(layout.COMPLETE)
-        if draft.path != draft.final:
-            move_folder(draft.path, draft.final, draft.file)
+        _complete(draft)
     except BaseException as error:
         with suppress(OSError):
-            if any((draft.path / name).exists() for name in (layout.CONFIG, layout.JOURNAL)):
-                draft.mark("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
-            else:
-                shutil.rmtree(draft.path)
+            _abandon(draft, "interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
         if isinstance(error, OSError):
-            held = error.filename2 or error.filename if isinstance(error, PermissionError) else None
-            fault = f"{held or draft.path}: could not be written ({error.strerror or error})."
+            fault = f"{_place_at_fault(error, draft.path)}: could not be written ({error.strerror or error})."
             raise RunError(f"{fault} {remedy_for(error)}, {then}") from error
         raise
 
 
+def _complete(draft: Draft) -> None:
+    """Flush the draft's files to the disk, and only then mark it complete and give it its final name."""
+    for path in draft.path.rglob("[!.]*"):  # not the hidden ones, such as the lock
+        if path.is_file():
+            flush(path)
+    draft.mark(layout.COMPLETE)
+    if draft.path != draft.final:
+        move_folder(draft.path, draft.final, draft.file)
+
+
+def _abandon(draft: Draft, status: str) -> None:
+    """Mark an unfinished draft with this `status`, or remove its folder if that holds no spec and no trial yet."""
+    if any((draft.path / name).exists() for name in (layout.CONFIG, layout.JOURNAL)):
+        draft.mark(status)
+    else:
+        shutil.rmtree(draft.path)
+
+
+def _place_at_fault(error: OSError, folder: Path) -> str:
+    """The path to name for a failure to write in `folder`: the file that was refused, or else the folder."""
+    if isinstance(error, PermissionError):
+        return str(error.filename2 or error.filename or folder)
+    return str(folder)
+
+
 def _claim(parent: Path, stem: str) -> Path:
-    """Making a folder is atomic, so of two runs that want one name, only one gets it."""
+    """Reserve the first free name of `stem`, `stem-2` and so on in `parent`, and return that final path.
+
+    The name is reserved by making its *.partial folder. That is atomic, so of two runs only one gets it.
+    """
     try:
         parent.mkdir(parents=True, exist_ok=True)
         for attempt in itertools.count(1):

@@ -14,25 +14,31 @@ import yaml
 from pydantic import ValidationError
 
 from hydrorun.core.errors import InputError
-from hydrorun.scoring.metrics import METRICS
+from hydrorun.scoring.metrics import METRICS, Sample, score
 from hydrorun.stations.kinds import SeriesKind, series_kind
 from hydrorun.stations.step import Step
 from hydrorun.store import layout
 from hydrorun.store.checksums import require_unchanged
 from hydrorun.store.facts import FolderFacts, RunFacts
-from hydrorun.store.migration import with_later_metrics
 from hydrorun.store.tables import table_path, unguarded
 
 F = TypeVar("F", bound=FolderFacts)
+
+_READ_AS_TEXT = ("notes", "group", "reason", "threshold")
+"""The columns that hold text even where it looks like a number."""
+_NOT_NUMBERS = ("forecaster", "phase", "model", "notes", "threshold", *layout.TIME_COLUMNS)
+"""The only columns that may hold anything but numbers and truth values, in every table but trials.csv."""
 
 
 class UnfinishedRunError(InputError):
     """A folder that is still being written, or whose writer stopped."""
 
     name = ""
+    """The name of the run in that folder."""
 
 
 def damaged(path: Path, fault: object) -> InputError:
+    """The error for a run's file or folder that is not as it was written. `fault` says how, in a few words."""
     return InputError(f"{path}: this run is damaged ({fault}). Restore the file, or fit its config.yaml again.")
 
 
@@ -74,6 +80,7 @@ class StoredRun:
 
     @property
     def report(self) -> Path:
+        """Where the run's report.html is."""
         return self.folder / layout.REPORT
 
     @cached_property
@@ -90,15 +97,20 @@ class StoredRun:
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
+        """The scores by forecaster, phase and horizon. Any metric that is newer than the run is worked out now."""
         table = self._table("metrics")
-        return with_later_metrics(table, self.forecasts) if set(METRICS) - set(table.columns) else table
+        if all(name in table for name in METRICS):
+            return table
+        return _with_later_metrics(table, self.forecasts)
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
+        """Every forecast that was scored, with its observation and the baselines' forecasts."""
         return self._table("forecasts")
 
     @cached_property
     def history(self) -> pd.DataFrame:
+        """The losses of each model at each epoch of its training."""
         return self._table("history")
 
     @cached_property
@@ -129,11 +141,12 @@ class StoredRun:
     @cached_property
     def rules(self) -> list[dict[str, Any]]:
         """The membership functions and rules of each fuzzy model; empty for other models."""
-        path = self.folder / layout.RULES
+        if not self.facts.rule_bases:
+            return []
         try:
-            return list(json.loads(self.checked_bytes(layout.RULES))) if self.facts.rule_bases else []
+            return list(json.loads(self.checked_bytes(layout.RULES)))
         except (OSError, ValueError):
-            raise damaged(path, "it cannot be read as JSON") from None
+            raise damaged(self.folder / layout.RULES, "it cannot be read as JSON") from None
 
     @cached_property
     def folds(self) -> pd.DataFrame | None:
@@ -168,40 +181,73 @@ class StoredRun:
         return table[(table["phase"] == phase) & (table["horizon"] == horizon)]
 
     def checked_bytes(self, name: str) -> bytes:
-        """One of the run's files, if it is as the run wrote it."""
+        """The content of the run's file `name`. Refused if it has changed since the run wrote it."""
         content = (self.folder / name).read_bytes()
         require_unchanged(self.folder, self.facts, name, content)
         return content
 
     def _table_if_any(self, name: str) -> pd.DataFrame | None:
+        """The run's table `name`; None if the run wrote no such table."""
         return self._table(name) if name in self.facts.rows else None
 
     def _table(self, name: str) -> pd.DataFrame:
+        """The run's table `name`, read and checked."""
         return read_table(self.folder, name, self.facts)
 
 
+def _with_later_metrics(metrics: pd.DataFrame, forecasts: pd.DataFrame) -> pd.DataFrame:
+    """An earlier release's `metrics` as stored, and beside them those it lacked, from its `forecasts`."""
+    scores = []
+    for row in metrics.to_dict("records"):
+        own = forecasts[(forecasts["phase"] == row["phase"]) & (forecasts["horizon"] == row["horizon"])]
+        column = "forecast" if row["forecaster"] == "model" else row["forecaster"]
+        sample = Sample(
+            own["observed"].to_numpy(float), own[column].to_numpy(float), own["persistence"].to_numpy(float)
+        )
+        values, _ = score(sample)
+        scores.append(values)
+    lacking = [name for name in METRICS if name not in metrics]
+    return metrics.assign(**{name: [values[name] for values in scores] for name in lacking})
+
+
 def read_table(folder: Path, name: str, facts: FolderFacts) -> pd.DataFrame:
-    path, rows = table_path(folder, name), facts.rows
+    """The table `name`, such as "metrics", of a run or a sweep. Refused unless it is as the folder's `facts` say."""
+    path = table_path(folder, name)
     try:
-        content, texts = path.read_bytes(), dict.fromkeys(("notes", "group", "reason", "threshold"), "str")
-        table = unguarded(pd.read_csv(io.BytesIO(content), dtype=texts))
-        for column in table.columns.intersection(list(layout.TIME_COLUMNS)):
-            table[column] = pd.to_datetime(table[column], format="ISO8601")
+        content = path.read_bytes()
+        table = _parse_table(content)
     except OSError as error:
         raise damaged(path, error.strerror) from None
     except ValueError:
         raise damaged(path, "it cannot be read as a table") from None
-    if absent := [column for column in layout.REQUIRED_COLUMNS[name] if column not in table]:
-        raise damaged(path, f"the column {absent[0]} is missing")
-    if len(table) != rows.get(name):
-        raise damaged(path, f"it has {len(table):,} rows, not {rows.get(name, 0):,}")
-    words = ("forecaster", "phase", "model", "notes", "threshold", *layout.TIME_COLUMNS)
-    if name != "trials" and (
-        text := [c for c in table if c not in words and len(table) and not pd.api.types.is_numeric_dtype(table[c])]
-    ):
-        raise damaged(path, f"the column {text[0]} holds text")
+    if fault := _fault_of_table(table, name, facts):
+        raise damaged(path, fault)
     require_unchanged(folder, facts, path.name, content)
     return table
+
+
+def _parse_table(content: bytes) -> pd.DataFrame:
+    """The table in a CSV file that `write_table` wrote, with its times as times and its text unguarded."""
+    table = unguarded(pd.read_csv(io.BytesIO(content), dtype=dict.fromkeys(_READ_AS_TEXT, "str")))
+    for column in layout.TIME_COLUMNS:
+        if column in table:
+            table[column] = pd.to_datetime(table[column], format="ISO8601")
+    return table
+
+
+def _fault_of_table(table: pd.DataFrame, name: str, facts: FolderFacts) -> str | None:
+    """What is wrong with the columns or the length of a folder's table `name`, in words; None if nothing is."""
+    for column in layout.REQUIRED_COLUMNS[name]:
+        if column not in table:
+            return f"the column {column} is missing"
+    if len(table) != facts.rows.get(name):
+        return f"it has {len(table):,} rows, not {facts.rows.get(name, 0):,}"
+    if name == "trials" or table.empty:  # a trial's parameters may be text, and an empty column has no type
+        return None
+    for column in table.columns:
+        if column not in _NOT_NUMBERS and not pd.api.types.is_numeric_dtype(table[column]):
+            return f"the column {column} holds text"
+    return None
 
 
 def open_run(folder: str | os.PathLike[str]) -> StoredRun:
@@ -222,6 +268,7 @@ def typed_facts(kind: type[F], info: Mapping[str, Any], path: Path) -> F:
 
 
 def read_info(folder: Path, file: str) -> dict[str, Any]:
+    """The contents of a folder's run.json or other such `file`. Refused if it is unfinished or of a newer format."""
     path = folder / file
     try:
         info = json.loads(path.read_text(encoding="utf-8"))

@@ -16,6 +16,8 @@ from hydrorun.store.run import StoredRun, open_run, read_info, read_table, typed
 
 @dataclass(frozen=True, eq=False)
 class StoredSweep:
+    """A sweep's folder. Its tables and best runs are read when they are first used."""
+
     folder: Path
     info: dict[str, Any]
     """The contents of sweep.json."""
@@ -30,10 +32,12 @@ class StoredSweep:
 
     @property
     def report(self) -> Path:
+        """Where the sweep's report.html is."""
         return self.folder / layout.REPORT
 
     @cached_property
     def trials(self) -> pd.DataFrame:
+        """A row for each trial: its group, the values of its keys, its rank and its mean scores."""
         return read_table(self.folder, "trials", self.facts).fillna({"group": ""})
 
     @cached_property

@@ -11,27 +11,34 @@ from typing import Any
 
 PATIENCE = 3.0
 """Seconds to wait for a file that is held. On Windows, virus scanners and cloud drives hold each new one a moment."""
+_FIRST_PAUSE = 0.02
+_LONGEST_PAUSE = 0.5
+"""Seconds between two tries. Each pause is twice the one before, up to this."""
 
 
 def patiently(action: Callable[[], object], patience: float | None = None) -> None:
-    deadline, pause = time.monotonic() + (PATIENCE if patience is None else patience), 0.01
+    """Call `action`, and try again for up to `patience` seconds, or PATIENCE, while it raises PermissionError."""
+    deadline = time.monotonic() + (PATIENCE if patience is None else patience)
+    pause = _FIRST_PAUSE
     while True:
         try:
             action()
         except PermissionError:
             if time.monotonic() >= deadline:
                 raise
-            time.sleep(pause := min(2 * pause, 0.5))
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
         else:
             return
 
 
 def replace_text(path: Path, text: str, patience: float | None = None) -> None:
+    """Write or replace a UTF-8 file in one step, waiting up to `patience` seconds if another program holds it."""
     replace_bytes(path, text.encode("utf-8"), patience)
 
 
 def replace_bytes(path: Path, content: bytes, patience: float | None = None) -> None:
-    """Replace the file in one step."""
+    """Write or replace a file in one step, waiting up to `patience` seconds if another program holds it."""
     draft = path.with_name(f".{path.name}.tmp")
     try:
         draft.write_bytes(content)
@@ -44,21 +51,29 @@ def replace_bytes(path: Path, content: bytes, patience: float | None = None) -> 
 
 
 def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
+    """Write or replace a JSON file in one step. NaN and infinity, which JSON does not have, are refused."""
     replace_text(path, json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
 
 
 def flush(path: Path) -> None:
-    """To the disk. A file that another program has opened is left to the system."""
+    """Make sure that a file is on the disk. One that another program has opened is left to the system."""
     with suppress(PermissionError), path.open("rb+") as file:
         os.fsync(file.fileno())
 
 
 def move_folder(folder: Path, final: Path, mark: str) -> None:
-    """A folder in which a file is open cannot be renamed on Windows, so then it is copied. `mark` is copied last."""
+    """Rename `folder` to `final`. Windows refuses that while a file in it is open, and then it is copied.
+
+    `mark` names the file that says whether the folder is complete. It is copied last.
+    """
+
+    def top_mark(directory: str, _names: list[str]) -> list[str]:
+        return [mark] if Path(directory) == folder else []
+
     try:
         patiently(lambda: folder.rename(final))
     except PermissionError:
-        shutil.copytree(folder, final, ignore=lambda at, _: [mark] * (Path(at) == folder))
+        shutil.copytree(folder, final, ignore=top_mark)
         if (folder / mark).exists():
             replace_bytes(final / mark, (folder / mark).read_bytes())
         shutil.rmtree(folder, ignore_errors=True)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,7 @@ import pandas as pd
 
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import did_you_mean, listed
-from hydrorun.evaluation.outcome import BASELINES, PAST_ONLY
-from hydrorun.reporting.comparison.choices import PHASES, TESTED, Choices
+from hydrorun.reporting.comparison.choices import ALL_BASELINES, PHASES, TESTED, Choices
 from hydrorun.reporting.comparison.gather import Group, group_runs, open_runs
 from hydrorun.reporting.comparison.naming import folder_name
 from hydrorun.reporting.sweep.grids import keys_named
@@ -25,54 +24,89 @@ from hydrorun.scoring.peaks import peak_threshold
 from hydrorun.store.run import StoredRun
 from hydrorun.store.sweep import StoredSweep
 
+PHASES_BY_PERIOD = {"train": ("train",), "validation": ("validation",), "test": TESTED}
+"""The periods of a record, each with the phases that forecast it."""
 _TIE = 1e-9
+"""A score that is within this share of the best one is marked as the best too."""
 
 
 @dataclass(eq=False)
 class Entry:
-    """One row of a run's metrics."""
+    """One row of a run's metrics: the scores of one forecaster in one phase and at one horizon."""
 
     name: str
+    """The run's name in this comparison."""
     run: StoredRun
     row: dict[str, Any]
+    """The cells of metrics.csv, to which the comparison adds what it finds."""
     times: pd.Index | None = None
     """The valid times that it was scored again on, if not its own."""
 
     @property
-    def label(self) -> str:
-        forecaster = str(self.row["forecaster"])
-        return {"model": self.name, "persistence": forecaster}.get(forecaster, f"{forecaster} ({self.name})")
+    def forecaster(self) -> str:
+        """The name of a baseline, or "model"."""
+        return str(self.row["forecaster"])
+
+    @property
+    def phase(self) -> str:
+        return str(self.row["phase"])
+
+    @property
+    def horizon(self) -> int:
+        return int(self.row["horizon"])
+
+    @property
+    def is_model(self) -> bool:
+        """Whether it scores the run's model, and not a baseline."""
+        return self.forecaster == "model"
 
     @property
     def is_honest(self) -> bool:
+        """Whether its forecasts rest on nothing observed after their issue times."""
         return not self.row["look_ahead"]
 
+    @property
+    def label(self) -> str:
+        """Its name in a table. A baseline's names the run too, but for persistence, which is the same in every run."""
+        if self.is_model:
+            return self.name
+        if self.forecaster == "persistence":
+            return self.forecaster
+        return f"{self.forecaster} ({self.name})"
+
     def answers_to(self, word: str) -> bool:
-        """Its label, or for a model its run's folder."""
-        folder = self.row["forecaster"] == "model" and Path(word).name == folder_name(self.run)
-        return word == self.label or folder
+        """Whether a user's `word` means this entry: it is its label or, for a model, a path to its run's folder."""
+        if word == self.label:
+            return True
+        return self.is_model and Path(word).name == folder_name(self.run)
 
     @cached_property
     def own(self) -> pd.DataFrame:
-        """Its forecasts, by valid time."""
-        rows = self.run.forecasts_of(self.row["phase"], self.row["horizon"])
-        column = "forecast" if self.row["forecaster"] == "model" else self.row["forecaster"]
+        """Its rows of forecasts.csv by valid time, with this forecaster's values in the column `forecast`."""
+        rows = self.run.forecasts_of(self.phase, self.horizon)
+        column = "forecast" if self.is_model else self.forecaster
         return rows.assign(forecast=rows[column]).set_index("valid").sort_index()
 
     @property
+    def scored_times(self) -> pd.Index:
+        """The valid times that the scores in its row come from."""
+        return self.own.index if self.times is None else self.times
+
+    @property
     def sample(self) -> Sample:
+        """The observations and forecasts that the scores in its row come from."""
         rows = self.own if self.times is None else self.own.loc[self.times]
-        observed, forecast, persistence = (
-            rows[name].to_numpy(float) for name in ("observed", "forecast", "persistence")
-        )
-        threshold = _threshold(self.run)
+        observed = rows["observed"].to_numpy(float)
+        threshold = _given_peak_threshold(self.run)
         if threshold is None:
             threshold = peak_threshold(observed, pd.DatetimeIndex(rows.index).year.to_numpy())
-        return Sample(observed, forecast, persistence, threshold)
+        return Sample(observed, rows["forecast"].to_numpy(float), rows["persistence"].to_numpy(float), threshold)
 
 
-def _threshold(run: StoredRun) -> float | None:
-    return (run.config.get("metrics") or {}).get("peak_threshold")
+def _given_peak_threshold(run: StoredRun) -> float | None:
+    """The threshold for PFC that the run's spec sets; None if it leaves that to the observations."""
+    section = run.config.get("metrics") or {}
+    return section.get("peak_threshold")
 
 
 @dataclass(eq=False)
@@ -83,159 +117,264 @@ class Block:
     period: str
     horizon: int
     entries: list[Entry]
-    alike: bool = True
+    alike: bool
     """Whether all are scored on the same samples."""
     reference: Entry | None = None
     """What the others were tested against."""
 
     @property
     def honest(self) -> list[Entry]:
+        """The entries without look-ahead, which alone are ranked and tested."""
         return [entry for entry in self.entries if entry.is_honest]
 
 
 @dataclass(eq=False)
 class Comparison:
+    """What `compare` found, for tables and figures to set out."""
+
     choices: Choices
     groups: list[Group]
     warnings: list[str]
     entries: list[Entry] = field(default_factory=list)
+    """Every row of every run's metrics at the chosen horizons, whether a block shows it or not."""
     blocks: list[Block] = field(default_factory=list)
     sweeps: list[StoredSweep] = field(default_factory=list)
     """Those whose best runs are among the groups' runs."""
 
     @property
+    def runs(self) -> dict[str, StoredRun]:
+        """The runs of all groups, by name."""
+        return {name: run for group in self.groups for name, run in group.runs.items()}
+
+    def blocks_of(self, group: Group, period: str = "test") -> list[Block]:
+        """The blocks of one group and period, in the order of their horizons."""
+        return [block for block in self.blocks if block.group is group and block.period == period]
+
+    @property
     def table(self) -> pd.DataFrame:
         """The rows of each run's metrics.csv, with its `run` and `folder` before them and what was found after."""
         choices = self.choices
-        forecasters = ["model", *((*BASELINES, PAST_ONLY) if choices.baselines is None else choices.baselines)]
+        phases = choices.shown_phases if choices.phases else PHASES
+        baselines = ALL_BASELINES if choices.baselines is None else choices.baselines
         rows = [
             {"run": entry.name, "folder": str(entry.run.folder)} | entry.row
             for entry in self.entries
-            if entry.row["phase"] in (choices.shown_phases if choices.phases else PHASES)
-            and entry.row["forecaster"] in forecasters
+            if entry.phase in phases and (entry.is_model or entry.forecaster in baselines)
         ]
-        table = pd.DataFrame(rows)
-        return table.drop(columns=[name for name in METRICS if name not in (choices.metrics or METRICS)])
+        unwanted = [name for name in METRICS if choices.metrics and name not in choices.metrics]
+        return pd.DataFrame(rows).drop(columns=unwanted)
 
 
 def compare(folders: Iterable[str | os.PathLike[str]], choices: Choices | None = None) -> Comparison:
+    """Rank and test the runs in the `folders`, each of which is a run or a sweep, or holds them."""
     choices = choices or Choices()
-    runs, sweeps, skipped = open_runs([Path(folder) for folder in folders])
-    groups, differences = group_runs(runs)
-    comparison = Comparison(choices, groups, skipped + differences, sweeps=sweeps)
+    opened = open_runs([Path(folder) for folder in folders])
+    groups, differences = group_runs(opened.runs)
+    comparison = Comparison(choices, groups, opened.warnings + differences, sweeps=opened.sweeps)
     for number, group in enumerate(groups, start=1):
-        entries = [
-            Entry(name, run, {str(key): value for key, value in row.items()} | {"group": number, "best": ""})
-            for name, run in group.runs.items()
-            for row in run.metrics.to_dict("records")
-            if row["horizon"] in (choices.horizons or [row["horizon"]])
-        ]
+        entries = _entries_of(group, number, choices.horizons)
         comparison.warnings += _share_samples(entries, choices.own_samples)
         comparison.entries += entries
-        comparison.blocks += _blocks(group, entries, choices)
-    _check_choices(comparison, runs)
+        comparison.blocks += _make_blocks(group, entries, choices)
+
+    _check_horizons(comparison)
+    _check_phases(comparison)
+    _check_across(comparison)
+    _check_against(comparison)
+
     for block in comparison.blocks:
         if block.alike:
             _mark_best(block)
         if block.period == "test":
-            _estimate(block, choices)
+            _estimate_uncertainty(block, choices)
     return comparison
 
 
-def _check_choices(comparison: Comparison, runs: list[StoredRun]) -> None:
-    choices, horizons = comparison.choices, sorted({int(each) for run in runs for each in run.metrics["horizon"]})
-    if absent := [horizon for horizon in choices.horizons or [] if horizon not in horizons]:
-        raise InputError(f"--horizons: no run forecasts {leads(absent)}. Choose among {listed(horizons)}.")
-    if not comparison.blocks:
-        phases = dict.fromkeys(entry.row["phase"] for entry in comparison.entries)
-        raise InputError(f"--phases: no run has {listed(choices.shown_phases, 'or')}. Choose among {listed(phases)}.")
-    keys = list(dict.fromkeys(key for sweep in comparison.sweeps for key in sweep.facts.keys))
-    if choices.across is not None and not keys_named(choices.across, keys):
-        remedy = f"Choose {listed(keys, 'or')}." if keys else "Name a sweep's folder, or remove the option."
-        raise InputError(f"--across {choices.across}: no sweep here varies that key. {remedy}")
-    names = [*(name for group in comparison.groups for name in group.runs), "persistence"]
-    if choices.against is not None and not any(entry.answers_to(choices.against) for entry in comparison.entries):
-        hint = did_you_mean(choices.against, names)
-        raise InputError(f"--against {choices.against}: no run has that name.{hint} Choose {listed(names, 'or')}.")
+def _entries_of(group: Group, number: int, horizons: list[int] | None) -> list[Entry]:
+    """An entry for each row of the group's metrics at the `horizons`, or at all. Its `group` is the `number`."""
+    entries = []
+    for name, run in group.runs.items():
+        for stored in run.metrics.to_dict("records"):
+            if not horizons or stored["horizon"] in horizons:
+                row = {str(column): value for column, value in stored.items()}
+                entries.append(Entry(name, run, row | {"group": number, "best": ""}))
+    return entries
 
 
-def _share_samples(entries: list[Entry], own: bool) -> list[str]:
-    """Score the test period again on the samples that all runs have, where they differ. Returns any warning."""
-    differing, rescored = [], []
-    for horizon in sorted({entry.row["horizon"] for entry in entries}):
-        tested = [entry for entry in entries if entry.row["phase"] in TESTED and entry.row["horizon"] == horizon]
-        times = [entry.own.index for entry in tested if entry.row["forecaster"] == "model"]
-        shared = reduce(lambda one, other: one.intersection(other), times)
-        if len(shared) == (most := max(map(len, times))):
+def _by_horizon(entries: list[Entry]) -> dict[int, list[Entry]]:
+    """The entries at each horizon, from the shortest to the longest."""
+    by_horizon: dict[int, list[Entry]] = {}
+    for entry in sorted(entries, key=lambda entry: entry.horizon):
+        by_horizon.setdefault(entry.horizon, []).append(entry)
+    return by_horizon
+
+
+# The same samples for all
+
+
+def _share_samples(entries: list[Entry], own_samples: bool) -> list[str]:
+    """Where the entries' samples of the test period differ, score them again on those that all have. Returns warnings.
+
+    The scores stay as they are with `own_samples`, and at a horizon where too few samples are shared.
+    """
+    rescored, unranked = [], []
+    for horizon, at_horizon in _by_horizon(entries).items():
+        tested = [entry for entry in at_horizon if entry.phase in TESTED]
+        times = [entry.own.index for entry in tested if entry.is_model]
+        shared = _shared_times(times)
+        most = max(map(len, times))
+        if len(shared) == most:
             continue
-        if own or len(shared) < significance.LEAST_SAMPLES:
-            differing.append(horizon)
+        if own_samples or len(shared) < significance.LEAST_SAMPLES:
+            unranked.append(horizon)
             continue
         rescored.append(f"{len(shared):,} of up to {most:,} at t+{horizon}")
         for entry in tested:
-            entry.times = shared
-            values, reasons = score(entry.sample)
-            entry.row |= values | {"n": len(shared), "notes": "; ".join(dict.fromkeys(reasons.values()))}
-    cause, warnings = "These runs were scored on different samples, as their inputs lose different ones to gaps.", []
+            _score_again(entry, shared)
+
+    cause = "These runs were scored on different samples, as their inputs lose different ones to gaps."
+    warnings = []
     if rescored:
         counts = listed(rescored, most=4)
         warnings.append(f"{cause} All are scored again on those they share ({counts}), unless --own-samples is given.")
-    return warnings + [f"{cause} At {leads(differing)} they are not ranked."] * bool(differing)
+    if unranked:
+        warnings.append(f"{cause} At {leads(unranked)} they are not ranked.")
+    return warnings
 
 
-def _blocks(group: Group, entries: list[Entry], choices: Choices) -> Iterator[Block]:
-    baselines = [*choices.shown_baselines, *[choices.against] * (choices.against == "persistence")]
-    for period, phases in (("train", ["train"]), ("validation", ["validation"]), ("test", TESTED)):
-        for horizon in sorted({entry.row["horizon"] for entry in entries}):
-            rows = [
-                entry
-                for entry in entries
-                if entry.row["horizon"] == horizon and entry.row["phase"] in set(phases) & set(choices.shown_phases)
-            ]
-            models = [entry for entry in rows if entry.row["forecaster"] == "model"]
-            others: dict[tuple[Any, ...], Entry] = {}
-            for name in dict.fromkeys(baselines):  # a baseline that several runs share is shown once
-                for entry in (entry for entry in rows if entry.row["forecaster"] == name):
-                    others.setdefault((name, entry.row["n"], f"{entry.row['RMSE']:.8g}"), entry)
-            if models:
-                times = [entry.own.index if entry.times is None else entry.times for entry in models]
-                yield Block(group, period, horizon, [*models, *others.values()], all(map(times[0].equals, times)))
+def _shared_times(times: list[pd.Index]) -> pd.Index:
+    """The times that are in every one of the indexes."""
+    shared, *others = times
+    for other in others:
+        shared = shared.intersection(other)
+    return shared
+
+
+def _score_again(entry: Entry, times: pd.Index) -> None:
+    """Replace the scores in the entry's row with those of its forecasts for the valid `times`."""
+    entry.times = times
+    values, reasons = score(entry.sample)
+    entry.row |= values | {"n": len(times), "notes": "; ".join(dict.fromkeys(reasons.values()))}
+
+
+# Blocks
+
+
+def _make_blocks(group: Group, entries: list[Entry], choices: Choices) -> Iterator[Block]:
+    """A block of a group's `entries` for each period and horizon at which a model has a phase that is to be shown."""
+    baselines = choices.shown_baselines
+    if choices.against == "persistence":
+        baselines = [*baselines, "persistence"]
+    for period, phases in PHASES_BY_PERIOD.items():
+        shown = [entry for entry in entries if entry.phase in phases and entry.phase in choices.shown_phases]
+        for horizon, at_horizon in _by_horizon(shown).items():
+            if models := [entry for entry in at_horizon if entry.is_model]:
+                first, *others = (model.scored_times for model in models)
+                alike = all(first.equals(times) for times in others)
+                yield Block(group, period, horizon, models + _distinct_baselines(at_horizon, baselines), alike)
+
+
+def _distinct_baselines(entries: list[Entry], names: list[str]) -> list[Entry]:
+    """The entries of the baselines with these `names`. Those alike in name, n and RMSE are given once."""
+    distinct: dict[tuple[str, int, str], Entry] = {}
+    for name in names:
+        for entry in entries:
+            if entry.forecaster == name:
+                distinct.setdefault((name, entry.row["n"], f"{entry.row['RMSE']:.8g}"), entry)
+    return list(distinct.values())
+
+
+# Choices that the runs cannot meet
+
+
+def _check_horizons(comparison: Comparison) -> None:
+    """Refuse a chosen horizon that no run forecasts."""
+    known = sorted({int(horizon) for run in comparison.runs.values() for horizon in run.metrics["horizon"]})
+    if absent := [horizon for horizon in comparison.choices.horizons or [] if horizon not in known]:
+        raise InputError(f"--horizons: no run forecasts {leads(absent)}. Choose among {listed(known)}.")
+
+
+def _check_phases(comparison: Comparison) -> None:
+    """Refuse a choice of phases that leaves nothing to show."""
+    if not comparison.blocks:
+        chosen = listed(comparison.choices.shown_phases, "or")
+        known = dict.fromkeys(entry.phase for entry in comparison.entries)
+        raise InputError(f"--phases: no run has {chosen}. Choose among {listed(known)}.")
+
+
+def _check_across(comparison: Comparison) -> None:
+    """Refuse an --across that names no key of any sweep."""
+    across = comparison.choices.across
+    keys = list(dict.fromkeys(key for sweep in comparison.sweeps for key in sweep.facts.keys))
+    if across is not None and not keys_named(across, keys):
+        remedy = f"Choose {listed(keys, 'or')}." if keys else "Name a sweep's folder, or remove the option."
+        raise InputError(f"--across {across}: no sweep here varies that key. {remedy}")
+
+
+def _check_against(comparison: Comparison) -> None:
+    """Refuse an --against that names no run or baseline."""
+    against = comparison.choices.against
+    if against is not None and not any(entry.answers_to(against) for entry in comparison.entries):
+        names = [*comparison.runs, "persistence"]
+        hint = did_you_mean(against, names)
+        raise InputError(f"--against {against}: no run has that name.{hint} Choose {listed(names, 'or')}.")
+
+
+# Ranks and tests
 
 
 def _mark_best(block: Block) -> None:
-    """Only among scores without look-ahead."""
-    thresholds = {_threshold(entry.run) for entry in block.entries}
+    """Add to each honest entry's `best` the metrics in which it has honest rivals, and none that is better."""
+    thresholds = {_given_peak_threshold(entry.run) for entry in block.entries}
     for name, metric in METRICS.items():
+        if name == "PFC" and len(thresholds) > 1:  # the runs count different peaks
+            continue
         losses = {entry: metric.loss(entry.row[name]) for entry in block.honest if np.isfinite(entry.row[name])}
-        if len(losses) > 1 and (name != "PFC" or len(thresholds) == 1):
-            lowest = min(losses.values())
-            for entry in (entry for entry, loss in losses.items() if loss <= lowest + _TIE * abs(lowest)):
+        if len(losses) < 2:
+            continue
+        lowest = min(losses.values())
+        for entry, loss in losses.items():
+            if loss <= lowest + _TIE * abs(lowest):
                 entry.row["best"] = f"{entry.row['best']} {name}".strip()
 
 
-def _estimate(block: Block, choices: Choices) -> None:
-    """Confidence intervals for each entry, and a test of each honest one against the reference."""
-    samples = {entry: entry.sample for entry in block.entries if entry.row["n"] >= significance.LEAST_SAMPLES}
+def _estimate_uncertainty(block: Block, choices: Choices) -> None:
+    """Give each entry with enough samples its confidence intervals, and test the honest ones against a reference."""
+    large_enough = [entry for entry in block.entries if entry.row["n"] >= significance.LEAST_SAMPLES]
+    samples = {entry: entry.sample for entry in large_enough}
     for entry, sample in samples.items():
         for name, values in significance.bootstrap(sample, block.horizon).items():
             entry.row[f"{name}_low"], entry.row[f"{name}_high"] = significance.interval(values, choices.confidence)
-    rivals = [entry for entry in block.honest if entry in samples]
-    candidates = [entry for entry in rivals if choices.against is None or entry.answers_to(choices.against)]
-    if not block.alike or len(rivals) < 2 or not candidates:
-        return
-    block.reference = reference = min(candidates, key=lambda entry: entry.row["RMSE"])
-    rivals.remove(reference)
+
+    honest = {entry: sample for entry, sample in samples.items() if entry.is_honest}
+    candidates = [entry for entry in honest if choices.against is None or entry.answers_to(choices.against)]
+    if block.alike and len(honest) > 1 and candidates:
+        block.reference = min(candidates, key=lambda entry: entry.row["RMSE"])
+        _test_against(block.reference, honest, choices.confidence)
+
+
+def _test_against(reference: Entry, samples: dict[Entry, Sample], confidence: float) -> None:
+    """Test the RMSE of each other entry in `samples` against that of the `reference`, and add the result to its row."""
     theirs = samples[reference]
     tests = {
-        entry: significance.difference(theirs.observed, samples[entry].forecast, theirs.forecast, block.horizon)
-        for entry in rivals
+        entry: significance.difference(theirs.observed, sample.forecast, theirs.forecast, reference.horizon)
+        for entry, sample in samples.items()
+        if entry is not reference
     }
-    # Only runs are chosen among. A baseline's test stays as `fit` made it.
-    models = [entry for entry in rivals if entry.row["forecaster"] == "model"]
+    # Only runs are chosen among, so only their p is adjusted. A baseline's test stays as `fit` made it.
+    models = [entry for entry in tests if entry.is_model]
     adjusted = dict(zip(models, significance.holm([tests[entry].p for entry in models]), strict=True))
     for entry, found in tests.items():
-        p, (low, high) = adjusted.get(entry, found.p), found.bounds(choices.confidence)
-        entry.row |= {"against": reference.label, "RMSE_difference": found.extra}
-        entry.row |= {"RMSE_difference_low": low, "RMSE_difference_high": high}
-        entry.row |= {"DM": found.statistic, "p": found.p, "p_adjusted": p}
-        entry.row |= {"verdict": outcome(found, choices.confidence, p), "obstacle": found.obstacle}
+        p_adjusted = adjusted.get(entry, found.p)
+        low, high = found.bounds(confidence)
+        entry.row |= {
+            "against": reference.label,
+            "RMSE_difference": found.extra,
+            "RMSE_difference_low": low,
+            "RMSE_difference_high": high,
+            "DM": found.statistic,
+            "p": found.p,
+            "p_adjusted": p_adjusted,
+            "verdict": outcome(found, confidence, p_adjusted),
+            "obstacle": found.obstacle,
+        }

@@ -32,6 +32,7 @@ _WORDS = {
     "station": "station site gauge gage estacion estacao messstelle stn",
     "index": "id index no nr num number row unnamed lat lon latitude longitude doy hour week",
 }
+"""The words by which a heading `suggests` each kind of thing, in lower case and without accents."""
 _UNITS = {
     "flow": {
         "m³/s": "m3/s m3s m3s-1 m3.s-1 m3·s-1 m3/sec m3/seg m**3/s cms cumec cumecs cbm/s cubicmeterpersecond "
@@ -51,6 +52,7 @@ _UNITS = {
     "temp": {"°C": "°c degc", "°F": "°f degf"},
     "level": {"m": "m", "cm": "cm", "ft": "ft feet"},
 }
+"""For each kind of series, its units and their spellings. In brackets, these are cut from a column's name."""
 _RARE_UNITS = {
     "m³/s": "mc/s cubicmetres/sec cubicmeters/sec",
     "ft³/s": "ft3s-1",
@@ -58,39 +60,47 @@ _RARE_UNITS = {
     "°C": "celsius degree_celsius",
     "m": "masl m.a.s.l. maod mahd mnn müm müa",
 }
-"""These stay in a column's name, by which stored runs know it. A new spelling goes here."""
+"""Further spellings, which stay in a column's name, by which stored runs know it. A new spelling goes here."""
 _SPELLINGS = {
     each: unit for units in _UNITS.values() for unit, spellings in units.items() for each in spellings.split()
 }
 _RARE_SPELLINGS = {each: unit for unit, spellings in _RARE_UNITS.items() for each in spellings.split()}
+_LABEL_WORDS = {*_WORDS["date"].split(), *_WORDS["index"].split()} - {"data"}
+"""Last words of the headings that date or number the rows. In English, data are values."""
+_CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_NAME_AND_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+"""A name, and the text in the round or square brackets that end the heading."""
 
 
 @dataclass(frozen=True)
 class Column:
+    """What is known of a column from its heading."""
+
     name: str
     kind: str | None = None
+    """One of flow, rain and temp; None for anything else."""
     unit: str | None = None
     total: bool = False
     """An amount for each step, such as rain: summed when resampled, and 0 when filled."""
 
 
 def words(heading: str) -> list[str]:
+    """A heading's runs of Latin letters, in lower case and without accents."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c))
     return re.findall(r"[a-z]+", plain.lower())
 
 
 def suggests(heading: str, kind: str) -> bool:
-    """Also by the words of a heading such as MeanDischarge."""
-    return not {*words(heading), *words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading))}.isdisjoint(
-        _WORDS[kind].split()
-    )
+    """Whether a heading has a word for a `kind` of thing, such as flow, date or flag. MeanDischarge has two words."""
+    found = {*words(heading), *words(_CAMEL_CASE_JOINT.sub(" ", heading))}
+    return not found.isdisjoint(_WORDS[kind].split())
 
 
 def is_label(heading: str) -> bool:
     """Whether a column flags, numbers or dates its rows, and so is no series."""
     measures = any(suggests(heading, kind) for kind in ("flow", "rain", "temp", "level"))
-    names = {word for kind in ("date", "index") for word in _WORDS[kind].split()} - {"data"}
-    return suggests(heading, "flag") or (not measures and not names.isdisjoint(words(heading)[-1:]))
+    ends_as_label = not _LABEL_WORDS.isdisjoint(words(heading)[-1:])
+    return suggests(heading, "flag") or (ends_as_label and not measures)
 
 
 def known_unit(text: str) -> str | None:
@@ -99,37 +109,51 @@ def known_unit(text: str) -> str | None:
 
 
 def _spelling(text: str) -> str:
+    """A unit as the tables spell it: in lower case, without blanks, brackets, carets or a leading "in"."""
     plain = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
     return re.sub(r"[\s^()\[\]]", "", re.sub(r"^[(\[]?(in|en|em) ", "", plain))
 
 
 def same_unit(one: str, other: str) -> bool:
-    """For two series on one step, on which mm and mm/day are the same."""
+    """Whether two series on one step have the same unit. On one step, mm and mm/day are the same."""
     per_step = {"mm/day": "mm", "mm/h": "mm", "mm/month": "mm"}
     return per_step.get(one, one) == per_step.get(other, other)
 
 
 def units_in(text: str, kind: str) -> list[str]:
-    """The units of a kind that some text mentions."""
+    """The units for a `kind` of series that some text mentions, each once and in its usual spelling."""
     text = re.sub(r"(?i)cubic \w+( per second|/sec)", lambda unit: unit[0].replace(" ", ""), text)
     found = (known_unit(word) for word in re.split(r"[\s,;:()\[\]\"]+", text) if word != "in")
     return [unit for unit in dict.fromkeys(found) if unit and unit in _UNITS[kind]]
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """The name and the unit in a heading such as "Q (m3/s)" or "flow_cfs"."""
-    if (match := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", heading)) and (unit := known_unit(match[2])):
-        return match[1] if _spelling(match[2]) in _SPELLINGS else heading, unit
+    """The name and the unit in a heading such as "Q (m3/s)" or "flow_cfs". Only a usual unit in brackets is cut off."""
+    bracketed = _NAME_AND_BRACKETS.fullmatch(heading)
+    if bracketed and (unit := known_unit(bracketed[2])):
+        is_usual = _spelling(bracketed[2]) in _SPELLINGS
+        return (bracketed[1] if is_usual else heading), unit
     *name, suffix = re.split(r"[_ ]", heading)
     unit = known_unit(suffix) if name else None
-    return heading, None if unit == "in" and not suggests(heading, "rain") else unit
+    if unit == "in" and not suggests(heading, "rain"):  # Q_in is an inflow
+        return heading, None
+    return heading, unit
 
 
 def describe(name: str, unit: str | None) -> Column:
-    kinds = (kind for kind in ("rain", "flow", "temp") if suggests(name, kind))
-    by_unit = "flow" if (unit or known_unit(name)) in _UNITS["flow"] else None
-    kind = None if suggests(name, "flag") else next(kinds, by_unit)
+    """The column with this name and unit, of the kind that they show. Rain is a total."""
+    kind = _kind_of_column(name, unit)
     return Column(name, kind, unit, total=kind == "rain")
+
+
+def _kind_of_column(name: str, unit: str | None) -> str | None:
+    """Rain, flow or temp, by a word of the name; else flow, by the unit; else None, as for a column of flags."""
+    if suggests(name, "flag"):
+        return None
+    for kind in ("rain", "flow", "temp"):
+        if suggests(name, kind):
+            return kind
+    return "flow" if (unit or known_unit(name)) in _UNITS["flow"] else None
 
 
 def match(name: str, columns: Iterable[Column]) -> list[str]:

@@ -13,18 +13,25 @@ FLOW, LEVEL, SIGNED = "flow", "level", "signed"
 TINY = 0.02
 """Of a series' root mean square: a reading so little below 0 is the gauge's noise."""
 _RARE = 0.001
+"""The share of a flow's readings that may be well below 0, as faults."""
 _FAR_FROM_ZERO = 10
+"""A long series that stays so many times its range above 0 is measured from a datum."""
 _LONG = 300
-"""A series that stays so many times its range above 0, for so many steps, is measured from a datum."""
+"""The steps that a series needs before a narrow range makes it a level."""
+_LENGTHS = ("m", "cm", "ft")
+_LEVEL_HEADING = re.compile(r"(?i)[hw]|.*(elev|pegel|水位|уровень).*")
+"""Headings of a level that are not whole Latin words: H, W, PoolElev."""
 _MEANINGS = {FLOW: "never below 0", LEVEL: "may fall below the gauge's 0", SIGNED: "may be below 0"}
 
 
 @dataclass(frozen=True)
 class SeriesKind:
+    """What a series is, `FLOW`, `LEVEL` or `SIGNED`, and the reason for thinking so."""
+
     name: str
     reason: str
     decimals: int | None
-    """Those that show a usual step's change. None for a flow, which is shown to four figures."""
+    """The decimals that show a usual step's change. None for a flow, which is shown to four figures."""
 
     @property
     def is_flow(self) -> bool:
@@ -32,52 +39,64 @@ class SeriesKind:
 
     @property
     def meaning(self) -> str:
+        """What the kind says about negative values, with the reason for the kind in brackets."""
         return f"{_MEANINGS[self.name]} ({self.reason})"
 
     def __str__(self) -> str:
         return f"{self.name}: {self.meaning}"
 
     def text(self, value: float) -> str:
-        """A value, for a message."""
+        """A value of the series with the digits that suit it, for a message."""
         if self.decimals is None:
             return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
         return f"{value:z.{self.decimals}f}"
 
 
 def kind_by_heading(column: Column) -> str | None:
-    """Rain is like a flow in this, and a temperature is signed."""
+    """`FLOW`, `LEVEL` or `SIGNED`, if a column's name or unit says. Rain counts as a flow; a temperature is signed."""
     if column.kind == "temp" or {"net", "tmin", "tmax"} & set(words(column.name)):
         return SIGNED
-    if column.kind and not (column.kind == "flow" and column.unit in ("m", "cm", "ft")):
+    is_length = column.unit in _LENGTHS
+    if column.kind and not (column.kind == "flow" and is_length):
         return FLOW
-    is_level = suggests(column.name, "level") or re.fullmatch(r"(?i)[hw]|.*(elev|pegel|水位|уровень).*", column.name)
-    if is_level or column.unit in ("m", "cm", "ft"):
+    if is_length or suggests(column.name, "level") or _LEVEL_HEADING.fullmatch(column.name):
         return LEVEL
     return FLOW if suggests(column.name, "elsewhere") else None
 
 
 def well_below_zero(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which values are further below 0 than a gauge's noise explains."""
     present = values[np.isfinite(values)]
-    return np.asarray(values < -TINY * math.sqrt(np.mean(present**2))) if len(present) else np.isinf(values)
+    if not len(present):
+        return np.isinf(values)
+    return np.asarray(values < -TINY * math.sqrt(np.mean(present**2)))
 
 
 def series_kind(column: Column, values: NDArray[np.float64], given: str | None = None) -> SeriesKind:
-    """The kind that is `given`; else by the heading, unless the values show a flow to be none."""
-    values, heading = values[np.isfinite(values)], kind_by_heading(column)
-    negative = values[well_below_zero(values)]
-    if given:
-        name, reason = given, "by data.kind"
-    elif heading in (LEVEL, SIGNED):
-        name, reason = heading, "by its heading"
-    elif len(negative) > max(2, _RARE * len(values)) and np.ptp(negative):
-        name, reason = SIGNED, f"as it is at {len(negative):,} of {len(values):,} steps"
-    elif not heading and len(values) >= _LONG and values.min() > _FAR_FROM_ZERO * np.ptp(values) > 0:
-        name, reason = LEVEL, "it varies little, far from 0"
-    else:
-        name, reason = FLOW, "by its heading" if heading else "by its values"
+    """A column's kind of series: the `given` one; else by the heading, unless the values show a flow to be none."""
+    values = values[np.isfinite(values)]
+    name, reason = (given, "by data.kind") if given else _evident_kind(column, values)
     return SeriesKind(name, reason, None if name == FLOW else _decimals(values))
 
 
+def _evident_kind(column: Column, values: NDArray[np.float64]) -> tuple[str, str]:
+    """The kind that a column's heading and its finite values show, and the reason in words."""
+    by_heading = kind_by_heading(column)
+    if by_heading in (LEVEL, SIGNED):
+        return by_heading, "by its heading"
+    negative = values[well_below_zero(values)]
+    if len(negative) > max(2, _RARE * len(values)) and np.ptp(negative):  # one repeated value would be a code
+        return SIGNED, f"as it is at {len(negative):,} of {len(values):,} steps"
+    if by_heading:
+        return FLOW, "by its heading"
+    if len(values) >= _LONG and values.min() > _FAR_FROM_ZERO * np.ptp(values) > 0:
+        return LEVEL, "it varies little, far from 0"
+    return FLOW, "by its values"
+
+
 def _decimals(values: NDArray[np.float64]) -> int:
+    """How many decimals, from 0 to 6, show a twentieth of the mean change between steps; 3 if nothing changes."""
     change = float(np.abs(np.diff(values)).mean()) if len(values) > 1 else 0.0
-    return min(6, max(0, math.ceil(1.3 - math.log10(change)))) if change else 3
+    if not change:
+        return 3
+    return min(6, max(0, math.ceil(1.3 - math.log10(change))))

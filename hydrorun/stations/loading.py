@@ -27,19 +27,26 @@ def load_record(spec: DataSpec, utc_offset: int | None = None, to_last_file: boo
     """
     main = generate(spec.generate) if spec.generate else read_station(spec, "data", spec)
     main = on_clock(utc_offset, main)
-    record = _at_step(main, spec)
+    record = _resampled(main, spec)
     for i, joined in enumerate(spec.join):
         key = f"data.join.{i}"
-        station = on_clock(main.utc_offset, select(read_station(joined, key, spec), joined, key))
-        station = _at_step(station, spec)
-        record = join(extended_to(station, record) if to_last_file else record, station, key)
+        station = select(read_station(joined, key, spec), joined, key)
+        station = _resampled(on_clock(main.utc_offset, station), spec)
+        if to_last_file:
+            record = extended_to(station, record)
+        record = join(record, station, key)
     record = with_target(in_season(record, spec.months), main, spec)
     for name in spec.totals or []:
-        record.find(name, "data.totals")
+        record.find(name, "data.totals")  # refuses a name that no file has
+    return with_fill(_with_units(record, spec.units, main), spec.fill)
 
-    columns, notes = dict(record.columns), list(record.notes)
-    for name, unit in spec.units.items():
-        name = record.find(name, f"data.units.{name}")
+
+def _with_units(record: Record, units: dict[str, str], main: Record) -> Record:
+    """The record with the labels of data.units. Those for `main`, the first file, are units before resampling."""
+    columns = dict(record.columns)
+    notes = list(record.notes)
+    for written, unit in units.items():
+        name = record.find(written, f"data.units.{written}")
         stated = None if columns[name].total else columns[name].unit  # mm and mm/day are the same rain
         if stated and known_unit(stated) and known_unit(unit) and not same_unit(stated, unit):
             notes.append(
@@ -49,7 +56,7 @@ def load_record(spec: DataSpec, utc_offset: int | None = None, to_last_file: boo
         columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
         if record.step != main.step and name in main.columns:
             columns[name] = summed(columns[name], main.step)
-    return with_fill(replace(record, columns=columns, notes=tuple(notes)), spec.fill)
+    return replace(record, columns=columns, notes=tuple(notes))
 
 
 def load_inputs(spec: Spec) -> Record:
@@ -58,28 +65,31 @@ def load_inputs(spec: Spec) -> Record:
 
 
 def fill_limits(record: Record, steps: int | dict[str, int]) -> dict[str, int]:
+    """How many steps of each gap to fill in each column, from the value of data.fill."""
     if isinstance(steps, int):
         return dict.fromkeys(record.observed, steps)
     return {record.find(name, f"data.fill.{name}"): each for name, each in steps.items()}
 
 
 def with_fill(record: Record, steps: int | dict[str, int]) -> Record:
-    limits = fill_limits(record, steps).items()
-    return replace(
-        record, filled={name: fill(record.observed[name], each, record.columns[name].total) for name, each in limits}
-    )
+    """The record with the first `steps` of each gap filled in its inputs: one number, or one for each column."""
+    filled = {
+        name: fill(record.observed[name], limit, record.columns[name].total)
+        for name, limit in fill_limits(record, steps).items()
+    }
+    return replace(record, filled=filled)
 
 
-def _at_step(station: Record, spec: DataSpec) -> Record:
+def _resampled(station: Record, spec: DataSpec) -> Record:
+    """One file's record with the totals that the spec names, at the step of data.resample if that is set."""
     if spec.totals is not None:
-        station = replace(
-            station, columns={each.name: each for each in with_totals(station.columns.values(), spec.totals)}
-        )
+        columns = with_totals(station.columns.values(), spec.totals)
+        station = replace(station, columns={column.name: column for column in columns})
     return resample(station, Step.parse(spec.resample), spec.coverage) if spec.resample else station
 
 
 def in_season(record: Record, months: list[int] | None) -> Record:
-    """The steps of other months become gaps."""
+    """The record with gaps at the steps that lie outside these calendar months. None keeps every month."""
     if months is None:
         return record
     kept = record.times.month.isin(months)

@@ -44,6 +44,7 @@ class Fault(str):
 
     @classmethod
     def of(cls, error: InputError) -> "Fault":
+        """The fault that has an error's message and advice."""
         fault = cls(error)
         fault.settings = error.settings
         return fault
@@ -51,7 +52,7 @@ class Fault(str):
 
 @dataclass(frozen=True, eq=False)
 class WeatherForecasts:
-    """One entry for each issue time and valid time, on a record's clock."""
+    """A file of weather forecasts, with one entry for each issue time and valid time, on a record's clock."""
 
     issued: pd.DatetimeIndex | None
     """The last observed step when each was at hand. None for a file of plain dates and values."""
@@ -76,9 +77,12 @@ class Record:
     observed: Mapping[str, Array]
     """NaN where a value is missing. Columns that could not be read are in `faults` instead."""
     faults: Mapping[str, Fault] = field(default_factory=dict)
+    """Why each unreadable column is so. A fault is raised only when its column is asked for."""
     filled: Mapping[str, Array] = field(default_factory=dict)
+    """The columns whose gaps the spec asks to fill, after filling."""
     target: str = ""
     utc_offset: int | None = None
+    """Seconds east of UTC of the clock that the times keep, where the file says."""
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     weather: tuple[WeatherForecasts, ...] = ()
@@ -101,25 +105,35 @@ class Record:
         return self.filled.get(name, self.observed[name])
 
     def kind_of(self, name: str, steps: NDArray[np.bool_] | slice = _ALL) -> SeriesKind:
-        """A column's kind of series. Where its values have a say, it is those at these steps."""
+        """Whether a column is a flow, a level or signed. Where its values have a say, it is those at these `steps`."""
         given = self.given_kind if name == self.target else None
         return series_kind(self.columns[name], self.observed[name][steps], given)
 
     def find(self, name: str, key: str) -> str:
-        """The readable column that `name`, written at the spec's `key`, stands for."""
-        found = match(name, self.columns.values())
-        if self.target and name == TARGET and not found:
-            found = [self.target]
-        elif self.target and name.casefold() == "flow" and "flow" not in map(str.casefold, found):
-            # The flow is the target; but if the target's heading does not say so, another column may be meant.
-            kind = self.columns[self.target].kind
-            found = [self.target] if kind == "flow" else [self.target, *found] if kind is None else found
+        """The readable column that `name`, written at the spec's `key`, stands for. Raises unless there is just one."""
+        found = self._possible_columns(name)
         if len(found) != 1:
             kind_of_error = SpecError if found else SpecKeyError
             raise kind_of_error(key, no_match(name, found, list(self.columns), self.file))
         if found[0] in self.faults:
-            raise InputError(str(self.faults[found[0]])).advising(self.faults[found[0]].settings)
+            fault = self.faults[found[0]]
+            raise InputError(str(fault)).advising(fault.settings)
         return found[0]
+
+    def _possible_columns(self, name: str) -> list[str]:
+        """The columns that a name in a spec may mean. The words "target" and "flow" may mean the target."""
+        found = match(name, self.columns.values())
+        if not self.target:
+            return found
+        if name == TARGET and not found:
+            return [self.target]
+        if name.casefold() == "flow" and "flow" not in map(str.casefold, found):
+            kind = self.columns[self.target].kind
+            if kind == "flow":
+                return [self.target]
+            if kind is None:  # the target's heading does not say that it is the flow, so another column may be meant
+                return [self.target, *found]
+        return found
 
     def rows_at(self, other: "Record") -> NDArray[np.intp]:
         """For each step of a record with the same step, this one's at that time, or −1. Days match at any hour."""

@@ -11,12 +11,21 @@ from hydrorun.core.wording import counted
 HOUR = 3600
 DAY = 24 * HOUR
 _MONTH = 30.4375 * DAY
+"""The mean length of a month, in seconds."""
 _NAMES = {
-    **{"1h": "hourly", "1D": "daily", "7D": "weekly", "1MS": "monthly", "12MS": "yearly"},
-    **{"dekad": "dekadal", "half-month": "half-monthly"},
+    "1h": "hourly",
+    "1D": "daily",
+    "7D": "weekly",
+    "1MS": "monthly",
+    "12MS": "yearly",
+    "dekad": "dekadal",
+    "half-month": "half-monthly",
 }
+"""The steps that have a name, by their code."""
 _UNITS = ((DAY, "D", "day"), (HOUR, "h", "hour"), (60, "min", "minute"), (1, "s", "second"))
+"""The seconds, the code and the noun of each unit of fixed length, longest first."""
 _PARTS = {"half-month": 2, "dekad": 3}
+"""How many of each make a month."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +39,7 @@ class Step:
 
     @classmethod
     def parse(cls, code: str) -> "Step":
-        """The inverse of `str`; also takes names such as daily."""
+        """The step that a code such as 15min or 3MS, or a name such as daily, stands for. The inverse of `str`."""
         code = next((short for short, name in _NAMES.items() if name == code), code)
         if code in _PARTS:
             return cls(1, months=True, parts=_PARTS[code])
@@ -39,6 +48,7 @@ class Step:
         return cls(int(pd.Timedelta(code).total_seconds()))
 
     def _in_units(self) -> tuple[int, str, str]:
+        """The step in the longest unit that divides it: the count, and the unit's code and noun, as 6, h, hour."""
         if self.parts > 1:
             noun = next(noun for noun, parts in _PARTS.items() if parts == self.parts)
             return 1, noun, noun
@@ -53,12 +63,12 @@ class Step:
 
     @property
     def key(self) -> str:
-        """As a spec writes it: daily, or 15min."""
+        """The step as a spec writes it: daily, or 15min."""
         return _NAMES.get(str(self), str(self))
 
     @property
     def seconds(self) -> float:
-        """Its mean length."""
+        """The step's mean length."""
         return self.size * _MONTH / self.parts if self.months else self.size
 
     @property
@@ -71,13 +81,17 @@ class Step:
     def noun(self) -> str:
         """What a count of steps is a count of: "day", or "15-minute step"."""
         count, _, noun = self._in_units()
-        return noun if count == 1 else "week" if str(self) == "7D" else f"{self.name} step"
+        if count == 1:
+            return noun
+        return "week" if str(self) == "7D" else f"{self.name} step"
 
     def span(self, steps: int) -> str:
+        """A number of steps in words: "3 days"."""
         return counted(steps, self.noun)
 
     @property
     def whole_days(self) -> bool:
+        """Whether the step is a whole number of days, so that the time of day does not matter."""
         return self.months or self.size % DAY == 0
 
     def ticks(self, times: pd.DatetimeIndex) -> NDArray[np.int64]:
@@ -85,10 +99,11 @@ class Step:
         ticks = times.to_numpy().astype("datetime64[M]" if self.months else "datetime64[s]").astype(np.int64)
         if self.parts == 1:
             return ticks
-        return np.asarray(ticks * self.parts + np.minimum((times.day - 1) // (30 // self.parts), self.parts - 1))
+        part_of_month = np.minimum((times.day - 1) // (30 // self.parts), self.parts - 1)
+        return np.asarray(ticks * self.parts + part_of_month)
 
     def times(self, ticks: NDArray[np.int64]) -> pd.DatetimeIndex:
-        """The inverse of `ticks`. A month, or a part of one, is labelled by its first day."""
+        """The times that `ticks` since 1970 stand for. A month, or a part of one, is labelled by its first day."""
         if not self.months:
             return pd.DatetimeIndex(ticks.astype("datetime64[s]"))
         months, parts = np.divmod(ticks, self.parts)
@@ -96,7 +111,7 @@ class Step:
         return pd.DatetimeIndex(days.astype("datetime64[s]"))
 
     def grid(self, first: pd.Timestamp, count: int) -> pd.DatetimeIndex:
-        """`count` times from `first` on."""
+        """`count` times that are one step apart, from `first` on."""
         return self.times(self.ticks(pd.DatetimeIndex([first])) + self.size * np.arange(count))
 
 

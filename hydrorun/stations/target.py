@@ -17,58 +17,75 @@ _LIKE_FLOW = re.compile(r"(?i)q(?![uac])|.*(流量|유량|расход|przepływ
 
 
 def possible_targets(columns: list[Column], named: str | None) -> list[str]:
-    """By the headings alone."""
+    """The columns that may turn out to be the target, by their headings alone. `named` is the spec's data.target."""
     if named and named.casefold() != "flow":
         return match(named, columns)
-    return _flows(columns) or _unknown(columns)
+    return _own_flows(columns) or _of_unknown_kind(columns)
 
 
-def _flows(columns: list[Column]) -> list[str]:
+def with_target(record: Record, main: Record, spec: DataSpec) -> Record:
+    """The record with its target set. Unless the spec names one, it is looked for in `main`, the first file."""
+    notes = record.notes
+    name = spec.target or main.target
+    if not name:
+        name, is_plain = _choose_target(main)
+        if not is_plain:
+            notes += (f"{main.file}: taking '{name}' as the target. For another column, set data.target.",)
+    target = record.find(name, "data.target")
+    if np.isnan(record.observed[target]).all():
+        remedy = _remedy_for_no_values(record, target, spec)
+        raise InputError(f"{record.file}: {target} has no values. {remedy}, or set data.target to another column.")
+    return replace(record, target=target, notes=notes, given_kind=spec.kind)
+
+
+def _remedy_for_no_values(record: Record, target: str, spec: DataSpec) -> str:
+    """Advice on the keys that are likeliest to have emptied the target."""
+    if any(flag.excluded for flag in record.flags.get(target, ())):
+        return "Exclude fewer flags"
+    if spec.resample:
+        return "Lower data.coverage"
+    return "Check data.missing, data.start and data.end"
+
+
+def _own_flows(columns: list[Column]) -> list[str]:
+    """The names of the columns that are headed as a flow, and not as one upstream or downstream."""
     return [name for name in match("flow", columns) if not suggests(name, "elsewhere")]
 
 
-def _unknown(columns: list[Column]) -> list[str]:
+def _of_unknown_kind(columns: list[Column]) -> list[str]:
+    """The names of the series whose headings say neither flow, rain nor temperature."""
     return [column.name for column in columns if column.kind is None and not is_label(column.name)]
 
 
 def _varies(values: Array) -> bool:
     """Whether a column is a series: neither one number throughout, nor a count of the rows."""
-    steps = np.diff(values[np.isfinite(values)])
-    return bool(steps.any()) and not (len(steps) > 10 and (np.abs(steps) == 1).all() and len(set(steps)) == 1)
+    changes = np.diff(values[np.isfinite(values)])
+    counts_rows = len(changes) > 10 and set(changes) in ({1}, {-1})
+    return bool(changes.any()) and not counts_rows
 
 
-def with_target(record: Record, main: Record, spec: DataSpec) -> Record:
-    """`main` is the record's first file, where the target is looked for."""
-    name, notes = spec.target or main.target or None, record.notes
-    if name is None:
-        name, is_plain = _choose(main)
-        if not is_plain:
-            notes += (f"{main.file}: taking '{name}' as the target. For another column, set data.target.",)
-    target = record.find(name, "data.target")
-    if np.isnan(record.observed[target]).all():
-        remedy = "Lower data.coverage" if spec.resample else "Check data.missing, data.start and data.end"
-        remedy = "Exclude fewer flags" if any(flag.excluded for flag in record.flags.get(target, ())) else remedy
-        raise InputError(f"{record.file}: {target} has no values. {remedy}, or set data.target to another column.")
-    return replace(record, target=target, notes=notes, given_kind=spec.kind)
-
-
-def _choose(main: Record) -> tuple[str, bool]:
+def _choose_target(main: Record) -> tuple[str, bool]:
     """The one column that can be the target, and whether that is too plain to mention."""
     columns = list(main.columns.values())
     if not columns:
         raise InputError(f"{main.file}: there are dates but no values. Add a column of flows.")
-    flows, unknown = _flows(columns), _unknown(columns)
-    flows = [name for name in flows if name not in main.observed or np.isfinite(main.observed[name]).any()] or flows
+    flows = _own_flows(columns)
+    not_empty = [name for name in flows if name not in main.observed or np.isfinite(main.observed[name]).any()]
+    unknown = _of_unknown_kind(columns)
     readable = [name for name in unknown if name in main.observed]
     varying = [name for name in readable if _varies(main.observed[name])]
-    candidates = flows or list(filter(_LIKE_FLOW.match, varying)) or varying or readable or unknown
+    like_flows = [name for name in varying if _LIKE_FLOW.match(name)]
+    candidates = not_empty or flows or like_flows or varying or readable or unknown
     if len(candidates) != 1:
         raise _no_one_target(main, candidates)
-    rivals = readable or sum(column.kind == "flow" for column in columns) > 1
-    return candidates[0], bool(flows) and (candidates[0].casefold() in ("flow", "q") or not rivals)
+    target = candidates[0]
+    has_rivals = bool(readable) or sum(column.kind == "flow" for column in columns) > 1
+    is_plain = bool(flows) and (target.casefold() in ("flow", "q") or not has_rivals)
+    return target, is_plain
 
 
 def _no_one_target(main: Record, candidates: list[str]) -> InputError:
+    """The refusal of a file that has several `candidates` for the target, or none."""
     choices = candidates or list(main.columns)
     series = [main.observed[name] for name in candidates if name in main.observed]
     if len(series) > 2 and run_along_the_rows(np.column_stack(series)):
@@ -79,9 +96,16 @@ def _no_one_target(main: Record, candidates: list[str]) -> InputError:
         )
     reason = "several columns that could be the flow" if candidates else "no column recognised as flow"
     if unheaded := [name for name in choices if re.fullmatch(r"column\d+", name) and name in main.observed]:
-        starts = {name: main.observed[name][np.isfinite(main.observed[name])][:1] for name in unheaded}
-        reason += (
-            f" ({listed((f'{name} starts with {each[0]:g}' for name, each in starts.items() if len(each)), most=8)})"
-        )
+        reason += f" ({_first_values(main, unheaded)})"
     error = SpecError("data.target", f"{main.file} has {reason}. Set this key to {listed(choices, 'or')}.")
     return error.advising({"data.target": choices[0]})
+
+
+def _first_values(record: Record, names: list[str]) -> str:
+    """Words by which the user can tell columns without headings apart: "column2 starts with 3.5 and ..."."""
+    phrases = []
+    for name in names:
+        present = record.observed[name][np.isfinite(record.observed[name])]
+        if len(present):
+            phrases.append(f"{name} starts with {present[0]:g}")
+    return listed(phrases, most=8)

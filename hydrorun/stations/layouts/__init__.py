@@ -15,8 +15,13 @@ from hydrorun.stations.parsing.rows import SAMPLE_ROWS, IsDate, Sheet, is_commen
 
 
 def one_date_a_row(sheet: Sheet, is_date: IsDate, spec: FileSpec, data: DataSpec) -> None:
+    """Rewrite the sheet's rows so that each has a whole date and one time, whichever known layout they are in.
+
+    A sheet in no known layout stays as it is.
+    """
     turn_left_to_right(sheet)
-    if not (has_dates := _has_dates(sheet, is_date)):
+    has_dates = _has_dates(sheet, is_date)
+    if not has_dates:
         fill_years_down(sheet)
         if not has_months_across(sheet):
             move_years_into_rows(sheet)
@@ -31,7 +36,7 @@ def one_date_a_row(sheet: Sheet, is_date: IsDate, spec: FileSpec, data: DataSpec
 
 
 def _has_dates(sheet: Sheet, is_date: IsDate) -> bool:
-    """A gauge's number can look like a date, but it is the same on every row."""
+    """Whether half of the first rows with numbers have a date, and not all the same, as a gauge's number is."""
     rows = [cells for _, cells in sheet.rows[:SAMPLE_ROWS] if not is_comment(cells) and any(map(is_number, cells))]
     dates = [date for cells in rows if (date := next(filter(is_date, cells[:50]), None))]
     return 2 * len(dates) >= len(rows) and len(set(dates)) != 1

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from hydrorun.core.wording import counted
 from hydrorun.stations.cells.months import month_number
@@ -19,10 +20,14 @@ _HEADINGS = {
     "hour": "hour hr hh h heure hora stunde ora uhr",
     "minute": "minute min mn mi minuto",
 }
+"""The headings of each part of a date, in lower case and without accents or blanks."""
 _EAST_ASIAN = {"年": "year", "月": "month", "日": "day", "旬": "dekad", "時": "hour", "时": "hour", "分": "minute"}
+_WITH_DECIMALS = re.compile(r"\d{1,4}[.,]\d+(e\+0{1,2}\d)?")
+"""A number that may be whole though it is written with decimals: 1987.0, or 1.987e+03."""
 
 
 def part_named(heading: str) -> str | None:
+    """The part of a date that a heading names, such as "year" or "day of year"; None if it names none."""
     if heading in _EAST_ASIAN:
         return _EAST_ASIAN[heading]
     if any(map(str.isdigit, heading)):
@@ -32,47 +37,72 @@ def part_named(heading: str) -> str | None:
 
 
 def whole(cell: str) -> int | None:
-    """Also as MATLAB saves it: 1.9870000e+03."""
+    """The whole number in a cell, also as MATLAB saves it: 1.9870000e+03. None for anything else."""
     if cell.isascii() and cell.isdecimal() and len(cell) < 10:
         return int(cell)
-    value = float(cell.replace(",", ".")) if re.fullmatch(r"\d{1,4}[.,]\d+(e\+0{1,2}\d)?", cell) else 0.5
+    if not _WITH_DECIMALS.fullmatch(cell):
+        return None
+    value = float(cell.replace(",", "."))
     return int(value) if value.is_integer() else None
 
 
 def year_of(cell: str) -> int | None:
-    return year if (year := whole(cell.removesuffix("年"))) and 1700 <= year <= 2200 else None
+    """The year in a cell, if it holds one from 1700 to 2200."""
+    year = whole(cell.removesuffix("年"))
+    return year if year and 1700 <= year <= 2200 else None
 
 
 def month_of(cell: str) -> int | None:
+    """The month in a cell, from 1 to 12, if it holds the number or the name of one."""
     month = whole(cell) or month_number(cell)
     return month if month and month <= 12 else None
 
 
-Dated = tuple[int, int, int, int, list[str]]
-"""A line, a year, a month, a day, and the row's cells."""
+class Dated(NamedTuple):
+    """A row whose date is known in parts. The day may be one that the month does not have."""
+
+    line: int
+    year: int
+    month: int
+    day: int
+    cells: list[str]
+    """What is to follow the date."""
 
 
 def real_days(sheet: Sheet, rows: Iterable[Dated], values: slice) -> list[Row]:
-    """Each with its date first. Months are often padded to 31 days: those days go, with a note if they hold values."""
-    kept, lost = [], []
+    """The rows whose day exists, each with its date as the first cell.
+
+    Months are often padded to 31 days. Those days go, with a note if their cells at `values` hold a reading.
+    """
+    kept = []
+    lost = []
     for line, year, month, day, cells in rows:
         if day <= 28 or day <= calendar.monthrange(year, month)[1]:
             kept.append((line, [f"{year}-{month:02}-{day:02}", *cells]))
         elif any(is_number(cell) and not cell.startswith("-") for cell in cells[values]):
             lost.append((line, f"{year}-{month:02}-{day}"))
     if lost:
-        sheet.note(
-            f"left out {counted(len(lost), 'value')} on days that do not exist, such as {lost[0][1]}.", lost[0][0]
-        )
+        line, example = lost[0]
+        sheet.note(f"left out {counted(len(lost), 'value')} on days that do not exist, such as {example}.", line)
     return kept
 
 
 def by_date(rows: list[Row]) -> list[Row]:
+    """Rows that start with an ISO date, sorted by it."""
     return sorted(rows, key=lambda row: row[1][0])
 
 
+def as_remark(row: Row) -> Row:
+    """A row turned into a comment, so that it is taken for neither headings nor data."""
+    line, cells = row
+    return line, ["# " + " ".join(cells)]
+
+
 def refuse_unless_remark(sheet: Sheet, row: Row, expected: str) -> None:
-    """Titles, repeated headings and rows of means may stand among the data. A mistyped date may not."""
+    """Refuse a row that has values but lacks the `expected` part of a date, as a mistyped date would.
+
+    Titles, repeated headings and rows of means may stand among the data. Those with numbers earn a note.
+    """
     line, cells = row
     first = next(filter(None, cells))
     if not is_comment(cells) and any(map(is_number, cells[1:])):

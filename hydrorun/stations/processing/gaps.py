@@ -37,6 +37,7 @@ def fill(values: Array, steps: int, total: bool = False) -> Array:
 
 
 def describe_gaps(record: Record, name: str) -> str | None:
+    """A sentence or two on a column's gaps and how far they are filled; None if it has none."""
     missing = np.isnan(record.observed[name])
     if not missing.any():
         return None
@@ -44,11 +45,13 @@ def describe_gaps(record: Record, name: str) -> str | None:
     start, stop = max(gaps, key=lambda gap: gap[1] - gap[0])
     filled = int((missing & np.isfinite(record.inputs(name))).sum())
     longest = f"; the longest is {record.step.span(stop - start)}" if len(gaps) > 1 else ""
-    return (
+    text = (
         f"{name} is missing for {record.step.span(int(missing.sum()))} ({missing.mean():.1%}) in "
         f"{counted(len(gaps), 'gap')}{longest} from {iso(record.times[start])}."
-        + (f" As an input, it is filled from the past for {record.step.span(filled)}." if filled else "")
     )
+    if filled:
+        text += f" As an input, it is filled from the past for {record.step.span(filled)}."
+    return text
 
 
 def gap_around(values: np.ndarray, step: int) -> range:

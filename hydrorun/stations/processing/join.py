@@ -13,7 +13,7 @@ from hydrorun.stations.step import iso
 
 
 def select(station: Record, spec: JoinSpec, key: str) -> Record:
-    """The columns that a join asks for, under their new names."""
+    """A station with only the columns that its join asks for, under their new names. `key` is the join's section."""
     if spec.columns is None:
         return station
     columns, observed, flags = {}, {}, {}
@@ -21,12 +21,13 @@ def select(station: Record, spec: JoinSpec, key: str) -> Record:
         source = station.columns[station.find(heading, f"{key}.columns.{name}")]
         renamed = describe(name, source.unit)
         columns[name] = renamed if renamed.kind else replace(renamed, total=source.total)
-        observed[name], flags[name] = station.observed[source.name], station.flags.get(source.name, ())
+        observed[name] = station.observed[source.name]
+        flags[name] = station.flags.get(source.name, ())
     return replace(station, columns=columns, observed=observed, faults={}, flags=flags)
 
 
 def on_clock(utc_offset: int | None, station: Record) -> Record:
-    """The station with its times so many seconds east of UTC, where both offsets are known."""
+    """The station with its times `utc_offset` seconds east of UTC, if both offsets are known. Days never move."""
     if utc_offset is None or station.utc_offset is None or station.step.whole_days:
         return station
     shift = pd.Timedelta(seconds=utc_offset - station.utc_offset)
@@ -34,7 +35,7 @@ def on_clock(utc_offset: int | None, station: Record) -> Record:
 
 
 def extended_to(station: Record, record: Record) -> Record:
-    """The record with missing values up to the station's end."""
+    """The record with missing values up to the station's end; as it is, if the two cannot be joined."""
     more = int(record.steps_at(station.times[-1:])[0]) + 1 - len(record)
     if more <= 0 or station.step != record.step or (station.rows_at(record) < 0).all():
         return record
@@ -48,27 +49,22 @@ def extended_to(station: Record, record: Record) -> Record:
 
 
 def join(record: Record, station: Record, key: str) -> Record:
-    if station.step != record.step:
-        raise SpecError(
-            key,
-            f"{station.file} is {station.step.name} but {record.file} is {record.step.name}. "
-            "Set data.resample to a step that suits both.",
-        ).advising({"data.resample": max(station.step, record.step, key=lambda step: step.seconds).key})
-    if clash := [name for name in station.columns if name.casefold() in map(str.casefold, record.columns)]:
-        raise SpecError(
-            key,
-            f"{station.file} and {record.file} both have a column '{clash[0]}'. Give the joined one another "
-            f"name, as in columns: {{upstream: {clash[0]}}}.",
-        )
+    """The record with a station's columns added at its own times. `key` is the spec section that names the station.
+
+    A step is issued when the later of the two has its reading.
+    """
+    _require_same_step(record, station, key)
+    _require_new_names(record, station, key)
     rows = station.rows_at(record)
-    if (rows < 0).all():
+    is_shared = rows >= 0
+    if not is_shared.any():
         spans = [f"{part.file} ({iso(part.times[0])} to {iso(part.times[-1])})" for part in (station, record)]
         raise SpecError(key, f"{' and '.join(spans)} have no time in common. Check their dates and clocks.")
-    joined = {name: np.where(rows >= 0, values[rows], np.nan) for name, values in station.observed.items()}
-    later = (rows >= 0) & (station.issued[rows] > record.issued)
+    joined = {name: np.where(is_shared, values[rows], np.nan) for name, values in station.observed.items()}
+    is_later = is_shared & (station.issued[rows] > record.issued)
     return replace(
         record,
-        issued=record.issued.where(~later, station.issued[rows]),
+        issued=record.issued.where(~is_later, station.issued[rows]),
         columns={**record.columns, **station.columns},
         observed={**record.observed, **joined},
         faults={**record.faults, **station.faults},
@@ -76,3 +72,26 @@ def join(record: Record, station: Record, key: str) -> Record:
         sources=record.sources + station.sources,
         notes=record.notes + station.notes,
     )
+
+
+def _require_same_step(record: Record, station: Record, key: str) -> None:
+    """Refuse to join a station on another step, and advise the longer of the two."""
+    if station.step != record.step:
+        longer = max(station.step, record.step, key=lambda step: step.seconds)
+        raise SpecError(
+            key,
+            f"{station.file} is {station.step.name} but {record.file} is {record.step.name}. "
+            "Set data.resample to a step that suits both.",
+        ).advising({"data.resample": longer.key})
+
+
+def _require_new_names(record: Record, station: Record, key: str) -> None:
+    """Refuse to join a station with a column whose name the record has, in any letter case."""
+    taken = {name.casefold() for name in record.columns}
+    for name in station.columns:
+        if name.casefold() in taken:
+            raise SpecError(
+                key,
+                f"{station.file} and {record.file} both have a column '{name}'. Give the joined one another "
+                f"name, as in columns: {{upstream: {name}}}.",
+            )

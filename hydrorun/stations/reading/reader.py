@@ -1,5 +1,6 @@
 """One station file to a record."""
 
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -27,16 +28,18 @@ from hydrorun.stations.record import Array, Fault, Flag, Record, Source
 from hydrorun.stations.target import possible_targets
 
 MAX_VALUES = 200_000_000
+"""The most steps times columns that a record may have."""
 
 
 def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None) -> Record:
-    """Read the rows from `data.start` to `data.end`. `key` is the spec section that names the file.
+    """One file's record, from `data.start` to `data.end`. `key` is the spec section that names the file.
 
     A fault in a column of values is kept in `Record.faults`, and is raised only if that column is used.
     """
     assert spec.path
     data = data or DataSpec(path=spec.path)
-    content, is_date = read_bytes(spec.path, key), partial(looks_like_date, date_format=spec.date_format)
+    content = read_bytes(spec.path, key)
+    is_date = partial(looks_like_date, date_format=spec.date_format)
     sheet = read_sheet(content, spec, key)
     if content.startswith(frames.MARK):
         del sheet.rows[0]
@@ -50,7 +53,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
         columns = dict(zip(columns, with_totals(columns.values(), data.totals), strict=True))
     if len(timeline.grid) * len(columns) > MAX_VALUES:
         raise InputError(f"{sheet.file}: more than {MAX_VALUES:,} values. Keep fewer columns, or set data.start.")
-    observed, faults, flags = _read_columns(table, timeline, columns, sheet, spec, data)
+    values = _read_columns(table, timeline, columns, sheet, spec, data)
     if repeats := int(timeline.times.duplicated().sum()):
         sheet.note(f"{counted(repeats, 'row')} with the time of another row, counted once.")
     return Record(
@@ -58,45 +61,56 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
         timeline.grid,
         timeline.issued,
         {column.name: column for column in columns.values()},
-        observed,
-        faults,
+        values.observed,
+        values.faults,
         utc_offset=timeline.utc_offset,
         sources=(Source(sheet.file, content),),
         notes=tuple(dict.fromkeys(sheet.notes)),
-        flags=flags,
+        flags=values.flags,
     )
+
+
+@dataclass
+class _Values:
+    """What a table's columns hold, by name, as a `Record` has it."""
+
+    observed: dict[str, Array] = field(default_factory=dict)
+    faults: dict[str, Fault] = field(default_factory=dict)
+    flags: dict[str, list[Flag]] = field(default_factory=dict)
 
 
 def _read_columns(
     table: Table, timeline: Timeline, columns: dict[int, Column], sheet: Sheet, spec: FileSpec, data: DataSpec
-) -> tuple[dict[str, Array], dict[str, Fault], dict[str, list[Flag]]]:
-    """Each column on the grid, or why it cannot be read; and its flags."""
-    key, observed, faults, flags = sheet.key, {}, {}, {}
+) -> _Values:
+    """Each of the table's `columns` on the timeline's grid, or why it cannot be read. Notes go to the sheet."""
+    key = sheet.key
     usual_mark = evident_mark({cell for i in columns for cell in table.columns[i][:2000]})
     reader = NumberReader(key, sheet.separator, spec.missing, spec.decimal or sheet.decimal, usual_mark)
     targets = possible_targets(list(columns.values()), data.target) if key == "data" else []
     marks = flag_cells(table, columns)
+    result = _Values()
     for i, column in columns.items():
         name = column.name
         try:
             values, remarks = reader.read(column, table.columns[i])
             if not is_label(name):
-                sheet.notes += blank_codes(
-                    table, column, values, spec.keep, key, data.kind if name in targets else None
-                )
+                given_kind = data.kind if name in targets else None
+                sheet.notes += blank_codes(table, column, values, spec.keep, key, given_kind)
                 if i in marks:
                     count = int(np.isfinite(values).sum())
-                    flags[name] = apply_flags(values, marks[i], sheet.legend, spec.exclude)
-                    remarks += flag_notes(name, flags[name], count, key)
-                for remark in remarks + blank_absurd(column, values, timeline.times, timeline.step, spec.keep, key):
+                    result.flags[name] = apply_flags(values, marks[i], sheet.legend, spec.exclude)
+                    remarks += flag_notes(name, result.flags[name], count, key)
+                remarks += blank_absurd(column, values, timeline.times, timeline.step, spec.keep, key)
+                for remark in remarks:
                     sheet.note(remark)
             merged, conflicts = merge_repeats(name, timeline.times, values, table, spec, key)
         except BadCell as bad:
-            faults[name] = Fault.of(table.refusal(bad))
+            result.faults[name] = Fault.of(table.refusal(bad))
             continue
-        observed[name] = timeline.on_grid(merged, column.total)
+        result.observed[name] = timeline.on_grid(merged, column.total)
         if conflicts:
             sheet.note(f"{name} has several values at {counted(conflicts, 'time')}: taken as {spec.duplicates}.")
-    if note := unmatched_note([flag for each in flags.values() for flag in each], spec.exclude, key):
+    every_flag = [flag for flags in result.flags.values() for flag in flags]
+    if note := unmatched_note(every_flag, spec.exclude, key):
         sheet.note(note)
-    return observed, faults, flags
+    return result

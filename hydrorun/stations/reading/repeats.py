@@ -17,34 +17,20 @@ from hydrorun.stations.record import Array
 from hydrorun.stations.step import iso
 
 _MOST_SERIES = 500
+"""A column with more distinct cells holds readings, and not the names of series."""
 
 
-def _same(cell: str, wanted: str) -> bool:
-    """YAML drops the zero from the front of some gauge numbers."""
+def _is_same_label(cell: str, wanted: str) -> bool:
+    """Whether two labels are the same but for letter case and leading zeros, which YAML drops from gauge numbers."""
     return cell.casefold().lstrip("0") == wanted.casefold().lstrip("0")
 
 
 def keep_rows(table: Table, where: Mapping[str, str], key: str) -> Table:
-    """Those that `where` asks for. A file of several stations must say which."""
+    """The table with only the rows that have the cells in `where`. Rows of several stations are refused."""
     for name, wanted in where.items():
-        found = [i for i, heading in enumerate(table.headings) if heading.casefold() == name.casefold()]
-        if not found:
-            hint = f"{did_you_mean(name, table.headings)} Use one of: {listed(table.headings, 'or')}."
-            raise SpecKeyError(f"{key}.where.{name}", f"{table.file} has no column '{name}'.{hint}")
-        cells = table.columns[found[0]]
-        rows = [row for row, cell in enumerate(cells) if _same(cell, wanted)]
-        if not rows:
-            choices = listed(dict.fromkeys(cells), "or", most=8)
-            raise SpecError(f"{key}.where.{name}", f"no row of {table.file} has '{wanted}' there. Use {choices}.")
-        table = table.select(rows)
+        table = _rows_with(table, name, wanted, f"{key}.where.{name}")
     for heading, cells in zip(table.headings, table.columns, strict=True):
-        labels = suggests(heading, "station") and not any(suggests(heading, kind) for kind in ("flow", "rain", "level"))
-        names = list(dict.fromkeys(filter(None, cells))) if labels else []
-        if (
-            1 < len(names) <= len(cells) // 2
-            and not any("." in name or "," in name for name in names)
-            and _in_runs(cells)
-        ):
+        if names := _several_stations(heading, cells):
             raise SpecError(
                 f"{key}.where",
                 f"{table.file} holds several stations: {listed(names, most=6)}. Choose one, as in "
@@ -53,19 +39,47 @@ def keep_rows(table: Table, where: Mapping[str, str], key: str) -> Table:
     return table
 
 
+def _rows_with(table: Table, name: str, wanted: str, key: str) -> Table:
+    """The table's rows that have `wanted` in the column `name`, as the spec asks at `key`. There must be some."""
+    found = [i for i, heading in enumerate(table.headings) if heading.casefold() == name.casefold()]
+    if not found:
+        hint = f"{did_you_mean(name, table.headings)} Use one of: {listed(table.headings, 'or')}."
+        raise SpecKeyError(key, f"{table.file} has no column '{name}'.{hint}")
+    cells = table.columns[found[0]]
+    rows = [row for row, cell in enumerate(cells) if _is_same_label(cell, wanted)]
+    if not rows:
+        choices = listed(dict.fromkeys(cells), "or", most=8)
+        raise SpecError(key, f"no row of {table.file} has '{wanted}' there. Use {choices}.")
+    return table.select(rows)
+
+
+def _several_stations(heading: str, cells: tuple[str, ...]) -> list[str]:
+    """The stations that a column names, if it names more than one. Empty for any other column, as for Gauge height."""
+    if not suggests(heading, "station") or any(suggests(heading, kind) for kind in ("flow", "rain", "level")):
+        return []
+    names = list(dict.fromkeys(filter(None, cells)))
+    has_decimals = any("." in name or "," in name for name in names)
+    return names if 1 < len(names) <= len(cells) // 2 and not has_decimals and _in_runs(cells) else []
+
+
 def _in_runs(cells: tuple[str, ...]) -> bool:
     """Whether a column holds labels, in blocks or in turn, and not readings."""
-    distinct, values = len(set(cells)), np.array(cells)
-    return distinct <= _MOST_SERIES and (
-        (int((values[1:] != values[:-1]).sum()) < distinct <= len(cells) // 5)
-        or (values[distinct:] == values[:-distinct]).mean() > 0.9
-    )
+    distinct = len(set(cells))
+    if distinct > _MOST_SERIES:
+        return False
+    values = np.array(cells)
+    changes = int((values[1:] != values[:-1]).sum())
+    in_blocks = changes < distinct <= len(cells) // 5
+    return in_blocks or bool((values[distinct:] == values[:-distinct]).mean() > 0.9)
 
 
 def merge_repeats(
     name: str, times: pd.DatetimeIndex, values: Array, table: Table, spec: FileSpec, key: str
 ) -> tuple[Array, int]:
-    """One value for each distinct time, and at how many the rows disagreed. Without a rule they must agree."""
+    """One of the column `name`'s values for each distinct time, and at how many times its rows disagreed.
+
+    Rows that disagree are refused, unless the spec has a rule for duplicates.
+    """
     rule = spec.duplicates
     if times.is_unique:
         return values, 0
@@ -85,9 +99,14 @@ def merge_repeats(
 def _remedy(
     times: pd.DatetimeIndex, row: int, conflicts: int, table: Table, spec: FileSpec, key: str
 ) -> tuple[str, dict[str, Any] | None]:
+    """Advice for rows that disagree at so many times, first at `row`, and the settings that it comes to, if any.
+
+    A few such times are slips, or the hour when the clocks went back. Many mean that the file holds several series.
+    """
     if conflicts - 1 <= times.nunique() / 10:
         remedy = f"Remove one of the rows, or set {key}.duplicates to first, last, mean or missing."
-        if times[row].month in (3, 4, 9, 10, 11) and 1 <= times[row].hour <= 3:
+        clocks_may_go_back = times[row].month in (3, 4, 9, 10, 11) and 1 <= times[row].hour <= 3
+        if clocks_may_go_back:
             return f"{remedy} If the clocks went back then, set {key}.timezone, as in Europe/Paris.", None
         return remedy, {f"{key}.duplicates": "first"}
     for heading, cells in zip(table.headings, table.columns, strict=True):

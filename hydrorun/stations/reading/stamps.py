@@ -22,71 +22,116 @@ _EARLIEST_MIDNIGHT = 10
 
 
 def date_columns(table: Table, spec: FileSpec, key: str) -> list[int]:
-    """The column of dates, and after it any columns of clock times and of time zones."""
-    sample = [[cell for cell in column[:20] if cell] for column in table.columns]
-    if spec.date:
-        found = [i for i, name in enumerate(table.headings) if name.casefold() == spec.date.casefold()]
-        if not found:
-            choices = listed(table.headings, "or")
-            raise SpecKeyError(f"{key}.date", f"{table.file} has no column '{spec.date}'. Use one of: {choices}.")
-    else:
-        counts = [sum(looks_like_date(cell, spec.date_format) for cell in cells) for cells in sample]
-        found = [i for i, count in enumerate(counts) if 2 * count >= max(counts)]
-        found = [i for i in found if len(set(table.columns[i][:2000])) > 1] or found
-        found = [i for i in found if not is_number(sample[i][0])] or found if max(counts) else found
-        found = [i for i in found if suggests(table.headings[i], "date")] or found
-        timed = [i for i in found if any(re.search(CLOCK, cell) for cell in sample[i])]
-        if len(timed) == 1 and all(sample[timed[0]][0].startswith(sample[i][0]) for i in found):
-            found = timed  # the day is given again beside the time
-        if len({table.columns[i] for i in found}) > 1:
-            names = listed([table.headings[i] for i in found])
-            error = SpecError(f"{key}.date", f"{table.file} has dates in {names}. Set this key to one of them.")
-            raise error.advising({f"{key}.date": table.headings[found[0]]})
-    clocks = [i for i, cells in enumerate(sample) if cells and all(re.fullmatch(CLOCK, cell) for cell in cells)]
-    has_clock = any(re.search(CLOCK, cell) for cell in sample[found[0]])
-    hours = [i for i, cells in enumerate(sample) if cells and _is_hours(table.headings[i], cells)]
-    zones = [
-        i for i, cells in enumerate(sample) if cells and all(re.fullmatch(ZONE, c) and c[0].isalpha() for c in cells)
-    ]
-    clocks = [] if has_clock else (clocks or hours)[:1]
-    stated = any(re.search(rf"\d ?({ZONE})$", cell[10:]) for cell in sample[found[0]]) and has_clock
-    return found[:1] + clocks + zones[:1] * bool((has_clock or clocks) and not stated)
+    """The places of the column of dates, and after it of any columns of clock times and of time zones."""
+    samples = [[cell for cell in column[:20] if cell] for column in table.columns]
+    date = _named_date_column(table, spec.date, key) if spec.date else _evident_date_column(table, samples, spec, key)
+    zone = [i for i, cells in enumerate(samples) if _are_zones(cells)][:1]
+    if _has_clock(samples[date]):
+        states_zone = any(re.search(rf"\d ?({ZONE})$", cell[10:]) for cell in samples[date])
+        return [date] if states_zone else [date, *zone]
+    clocks = [i for i, cells in enumerate(samples) if cells and all(re.fullmatch(CLOCK, cell) for cell in cells)]
+    clocks = clocks or [i for i, cells in enumerate(samples) if cells and _is_hours(table.headings[i], cells)]
+    return [date, clocks[0], *zone] if clocks else [date]
+
+
+def _named_date_column(table: Table, name: str, key: str) -> int:
+    """The place of the column that the spec's `date` key names, in any letter case."""
+    for i, heading in enumerate(table.headings):
+        if heading.casefold() == name.casefold():
+            return i
+    raise SpecKeyError(
+        f"{key}.date", f"{table.file} has no column '{name}'. Use one of: {listed(table.headings, 'or')}."
+    )
+
+
+def _evident_date_column(table: Table, samples: list[list[str]], spec: FileSpec, key: str) -> int:
+    """The place of the column of dates, judging by the `samples` of each column's first cells. Rivals are refused.
+
+    Of several that look like dates, those win that vary, then that are not numbers, then that are headed as dates.
+    """
+    counts = [sum(looks_like_date(cell, spec.date_format) for cell in cells) for cells in samples]
+    found = [i for i, count in enumerate(counts) if 2 * count >= max(counts)]
+    found = [i for i in found if len(set(table.columns[i][:2000])) > 1] or found
+    if any(counts):
+        found = [i for i in found if not is_number(samples[i][0])] or found
+    found = [i for i in found if suggests(table.headings[i], "date")] or found
+    timed = [i for i in found if _has_clock(samples[i])]
+    if len(timed) == 1 and all(samples[timed[0]][0].startswith(samples[i][0]) for i in found):
+        return timed[0]  # the day is given again beside the time
+    if len({table.columns[i] for i in found}) > 1:
+        names = listed([table.headings[i] for i in found])
+        error = SpecError(f"{key}.date", f"{table.file} has dates in {names}. Set this key to one of them.")
+        raise error.advising({f"{key}.date": table.headings[found[0]]})
+    return found[0]
+
+
+def _has_clock(cells: list[str]) -> bool:
+    """Whether any of the cells holds a time of day."""
+    return any(re.search(CLOCK, cell) for cell in cells)
+
+
+def _are_zones(cells: list[str]) -> bool:
+    """Whether there are cells, and each is a time zone in letters, such as EST or UTC+1. A bare -1 is a value."""
+    return bool(cells) and all(re.fullmatch(ZONE, cell) and cell[0].isalpha() for cell in cells)
 
 
 def _is_hours(heading: str, cells: list[str]) -> bool:
+    """Whether a column is headed as the hour or time, and holds digits such as 9, 930 or 093000. H is a level."""
     named = (part_named(heading) == "hour" and len(heading) > 1) or heading.casefold() in ("time", "hhmm", "hhmmss")
     return named and all(re.fullmatch(r"\d{1,6}", cell) and int(cell) <= 240_000 for cell in cells)
 
 
 def stamps_of(table: Table, columns: list[int]) -> list[str]:
-    """With a column of whole hours, or of times such as 930 or 093000, written as clock times."""
+    """For each row, one text of its date, clock time and zone, from the `columns` that hold those."""
     parts: list[Sequence[str]] = [table.columns[i] for i in columns]
     if len(parts) > 1 and all(cell.isascii() and cell.isdecimal() and len(cell) < 7 for cell in parts[1]):
-        scale = 1 if max(map(len, parts[1])) > 4 else 100 if max(map(int, parts[1])) > 24 else 10_000
-        parts[1] = [":".join(re.findall("..", f"{scale * int(cell):06}")) for cell in parts[1]]
+        parts[1] = _digits_as_clocks(parts[1])
     return [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
 
 
+def _digits_as_clocks(cells: Sequence[str]) -> list[str]:
+    """A column of whole hours, or of times such as 930 or 093000, written as 09:30:00."""
+    if max(map(len, cells)) > 4:
+        to_six_digits = 1
+    elif max(map(int, cells)) > 24:
+        to_six_digits = 100
+    else:
+        to_six_digits = 10_000
+    return [":".join(re.findall("..", f"{to_six_digits * int(cell):06}")) for cell in cells]
+
+
 def on_local_days(dates: Dates, heading: str, zone: str | None, key: str) -> Dates:
-    """Days that are stamped in UTC with their local midnight would be named a day early, east of Greenwich."""
+    """The dates as local days, if they are local midnights stamped in UTC; else as they are.
+
+    East of Greenwich such days would be named a day early. The local clock is that of `zone`, or one that the
+    column's `heading` states. Without either, the dates gain a note that advises setting the zone.
+    """
     times = dates.times
-    if (
-        dates.utc_offset != 0
-        or len(times) < 2
-        or times.hour.min() < _EARLIEST_MIDNIGHT
-        or not times.normalize().is_unique
-    ):
+    if dates.utc_offset != 0 or not _could_be_eastern_midnights(times):
         return dates
-    local = None
+    local = _local_times(times, heading, zone, key)
+    if local is None:
+        advice = (
+            f"its days are stamped {times[0]:%H:%M} UTC. If that is midnight at the gauge, each is named a day early: "
+            f"set {key}.timezone."
+        )
+        return replace(dates, note=dates.note or advice)
+    if local.equals(local.normalize()):
+        return Dates(local.as_unit("s"), None, f"the stamps are midnights in UTC: {iso(times[0])}Z is {iso(local[0])}.")
+    return dates
+
+
+def _could_be_eastern_midnights(times: pd.DatetimeIndex) -> bool:
+    """Whether times in UTC are one to a day, at hours when the next day begins somewhere."""
+    return len(times) > 1 and times.hour.min() >= _EARLIEST_MIDNIGHT and times.normalize().is_unique
+
+
+def _local_times(times: pd.DatetimeIndex, heading: str, zone: str | None, key: str) -> pd.DatetimeIndex | None:
+    """Times in UTC on the clock of `zone`, or else of a heading such as "Time (UTC+07:00)"; None without either."""
     if zone:
         offsets_in(times[:1].normalize() + pd.Timedelta(hours=12), zone, key)  # refuses an unknown zone
-        local = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    elif stated := re.search(r"(?:UTC|GMT) ?(\+\d\d?(?::?\d\d)?)", heading):
-        local = times + pd.Timedelta(seconds=read_clock("0", "0", "0", "", stated[1])[1])
-    if local is not None and local.equals(local.normalize()):
-        return Dates(local.as_unit("s"), None, f"the stamps are midnights in UTC: {iso(times[0])}Z is {iso(local[0])}.")
-    advice = (
-        f"its days are stamped {times[0]:%H:%M} UTC. If that is midnight at the gauge, each is named a day early: "
-        f"set {key}.timezone."
-    )
-    return dates if local is not None or dates.note else replace(dates, note=advice)
+        return times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    if stated := re.search(r"(?:UTC|GMT) ?(\+\d\d?(?::?\d\d)?)", heading):
+        _, offset = read_clock("0", "0", "0", "", stated[1])
+        return times + pd.Timedelta(seconds=offset)
+    return None

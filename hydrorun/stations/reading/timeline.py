@@ -1,6 +1,7 @@
 """When each row of a table was observed, and where it lies on a regular step."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,15 @@ _OTHER_STEP_ROWS = 48
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
+    """The times of a table's rows, and the regular grid of steps that they are put on."""
+
     columns: list[int]
     """The table's columns that hold the date and the time."""
     times: pd.DatetimeIndex
     """One for each row, in order."""
     step: Step
     grid: pd.DatetimeIndex
+    """The label of each step."""
     issued: pd.DatetimeIndex
     """When each step of the grid is known."""
     places: NDArray[np.int64] | None
@@ -39,16 +43,17 @@ class Timeline:
     utc_offset: int | None
 
     def on_grid(self, values: Array, total: bool) -> Array:
-        """From one value for each distinct time."""
+        """One value a step, from one for each distinct time. Irregular ones are averaged, or a `total` summed."""
         if self.places is None:
-            return period_values(self.times.unique(), values, self.step.grid(self.grid[0], len(self.grid) + 1), total)
+            edges = self.step.grid(self.grid[0], len(self.grid) + 1)
+            return period_values(self.times.unique(), values, edges, total)
         result = np.full(len(self.grid), np.nan)
         result[self.places] = values
         return result
 
 
 def read_timeline(table: Table, spec: FileSpec, key: str, data: DataSpec, notes: list[str]) -> tuple[Table, Timeline]:
-    """The table's rows from `data.start` to `data.end` in order of time, and their timeline."""
+    """The table's rows from `data.start` to `data.end` in order of time, and their timeline. Adds to `notes`."""
     columns = date_columns(table, spec, key)
     try:
         dates = read_dates(stamps_of(table, columns), spec.date_format, key, spec.timezone)
@@ -73,83 +78,116 @@ def read_timeline(table: Table, spec: FileSpec, key: str, data: DataSpec, notes:
     return table, Timeline(columns, times, step, grid, issued, places, dates.utc_offset)
 
 
-_Grid = tuple[Step, pd.DatetimeIndex, pd.DatetimeIndex, NDArray[np.int64] | None]
-"""The fields of a `Timeline` from `step` to `places`."""
+class _Grid(NamedTuple):
+    """A regular step for some distinct times. The fields are those of a `Timeline`."""
+
+    step: Step
+    grid: pd.DatetimeIndex
+    issued: pd.DatetimeIndex
+    places: NDArray[np.int64] | None
 
 
 def _on_a_step(table: Table, times: pd.DatetimeIndex, data: DataSpec, notes: list[str]) -> _Grid:
-    """For distinct times, of which the table has the lines."""
+    """The grid for sorted, distinct `times`, whose lines the table has: their own, or if irregular data.resample's."""
     step, labels = infer_step(times)
-    off, uneven = off_the_step(step, labels), is_uneven(labels, step)
-    if data.resample and (off.any() or (uneven and data.coverage == 1 and Step.parse(data.resample) != step)):
-        return _in_periods(table, times, Step.parse(data.resample), notes)
+    off = off_the_step(step, labels)
+    uneven = is_uneven(labels, step)
+    wanted = Step.parse(data.resample) if data.resample else None
+    if wanted and (off.any() or (uneven and data.coverage == 1 and wanted != step)):
+        return _in_periods(table, times, wanted, notes)
     if off.any():
         raise irregular_times(times, step, off)
     places = positions(step, labels, times)
     if change := _change_of_step(step, places, labels):
         row, problem = change
-        first, last = _longest_on_one_step(places)
-        if data.resample and last - first < _OTHER_STEP_ROWS:  # no second step, but a few rows between
-            return _in_periods(table, times, Step.parse(data.resample), notes)
-        if data.resample:
+        if wanted:
+            first, last = _longest_on_one_step(places)
+            if last - first < _OTHER_STEP_ROWS:  # no second step, but a few rows between
+                return _in_periods(table, times, wanted, notes)
             start, end = times[first].isoformat(), times[last].isoformat()
             remedy = f"Keep to one step with data.start and data.end, such as {start} and {end}."
             raise BadCell(row, f"{problem}. {remedy}", {"data.start": start, "data.end": end})
         notes.append(str(table.error(row, f"{problem}, so most steps there are gaps.")))
-    elif uneven and not data.resample and len(times) > _OTHER_STEP_ROWS:
+    elif uneven and not wanted and len(times) > _OTHER_STEP_ROWS:
         notes.append(
             f"{table.file}: the times are irregular, so most of its {step.name} steps are gaps. To fill a longer "
             f"step, set data.resample to {advised_step(times).key}."
         )
-    if not (step.whole_days and times.normalize().is_unique) and (
-        moved := int(np.abs(Step(1).ticks(times) - Step(1).ticks(labels)).max())
-    ):
+    if moved := _seconds_astray(step, times, labels):
         notes.append(f"{table.file}: the times stray from the {step.name} step by up to {moved} s, and are put on it.")
     grid = step.grid(labels[0], int(places[-1]) + 1)
     issued = grid.to_numpy().copy()
     issued[places] = np.maximum(times.to_numpy(), labels.to_numpy())
-    return step, grid, pd.DatetimeIndex(issued), places
+    return _Grid(step, grid, pd.DatetimeIndex(issued), places)
+
+
+def _seconds_astray(step: Step, times: pd.DatetimeIndex, labels: pd.DatetimeIndex) -> int:
+    """The furthest that any time lies from its step's label. 0 for days or months, which may be read at any hour."""
+    if step.whole_days and times.normalize().is_unique:
+        return 0
+    return int(np.abs(Step(1).ticks(times) - Step(1).ticks(labels)).max())
 
 
 def _in_periods(table: Table, times: pd.DatetimeIndex, step: Step, notes: list[str]) -> _Grid:
-    """Those that the times span wholly."""
+    """The grid of the periods of `step` that irregular times span wholly. Each is issued in its last second."""
     starts = period_starts(step, times)
-    is_late = int(times[0] > starts[0])
-    edges = step.grid(starts[0], int(positions(step, starts, times)[-1]) + 1)[is_late:]
+    edges = step.grid(starts[0], int(positions(step, starts, times)[-1]) + 1)
+    if times[0] > starts[0]:
+        edges = edges[1:]
     if len(edges) < 3:
         raise SpecError("data.resample", f"{table.file} spans fewer than {step.span(2)}. Use a shorter step.")
     notes.append(
         f"{table.file}: the times are irregular. Each {step.noun} has the mean over time of its readings, or the sum "
         "of a total such as rain; one without a reading is missing."
     )
-    return step, edges[:-1], pd.DatetimeIndex(edges[1:] - pd.Timedelta(seconds=1)).as_unit("s"), None
+    issued = pd.DatetimeIndex(edges[1:] - pd.Timedelta(seconds=1)).as_unit("s")
+    return _Grid(step, edges[:-1], issued, places=None)
 
 
 def _longest_on_one_step(places: NDArray[np.int64]) -> tuple[int, int]:
-    """The first and last row of the longest stretch without a change of step."""
+    """The first and last row of the longest stretch without a change of step, from the rows' places on the grid."""
     intervals = np.diff(places)
     is_own = np.ones(len(intervals), dtype=bool)
-    for start, stop in _on_other_steps(intervals):
-        is_own[start : stop + 1] = False
+    for first, last in _on_other_steps(intervals):
+        is_own[first : last + 1] = False
     return max(runs(is_own), key=lambda run: run[1] - run[0], default=(0, 0))
 
 
 def _on_other_steps(intervals: NDArray[np.int64]) -> list[tuple[int, int]]:
+    """The first and last position of each long run of equal `intervals` of more than one step."""
     alike = runs((intervals[1:] == intervals[:-1]) & (intervals[1:] > 1))
-    return [(start, stop) for start, stop in alike if stop - start >= _OTHER_STEP_ROWS]
+    return [(first, last) for first, last in alike if last - first >= _OTHER_STEP_ROWS]
 
 
 def _change_of_step(step: Step, places: NDArray[np.int64], labels: pd.DatetimeIndex) -> tuple[int, str] | None:
+    """The row at which a file first goes over to a longer step than `step`, and words for that; else None."""
     intervals = np.diff(places)
-    for start, stop in _on_other_steps(intervals):
-        other = Step(max(1, step.size * int(intervals[start]) // step.parts), step.months)
-        return start, f"the file is {step.name}, but {other.name} from {iso(labels[start])} to {iso(labels[stop + 1])}"
-    return None
+    stretches = _on_other_steps(intervals)
+    if not stretches:
+        return None
+    first, last = stretches[0]
+    other = Step(max(1, step.size * int(intervals[first]) // step.parts), step.months)
+    return first, f"the file is {step.name}, but {other.name} from {iso(labels[first])} to {iso(labels[last + 1])}"
 
 
 def _in_order(
     table: Table, times: pd.DatetimeIndex, start: str | None, end: str | None, notes: list[str]
 ) -> tuple[Table, pd.DatetimeIndex]:
+    """The table and its times from `start` to `end`, oldest first. Rows that were in no order earn a note."""
+    rows = _rows_between(table, times, start, end)
+    kept = times[rows]
+    if not (kept.is_monotonic_increasing or kept.is_monotonic_decreasing):
+        goes_back = np.diff(kept.to_numpy()) < np.timedelta64(0, "s")
+        line = table.lines[rows[int(goes_back.argmax()) + 1]]
+        notes.append(f"{table.file}, line {line}: the rows are out of order here, and were sorted by time.")
+    rows = rows[np.argsort(kept.to_numpy(), kind="stable")]
+    if np.array_equal(rows, np.arange(len(times))):
+        return table, times
+    return table.select(rows.tolist()), times[rows]
+
+
+def _rows_between(table: Table, times: pd.DatetimeIndex, start: str | None, end: str | None) -> NDArray[np.intp]:
+    """The rows from the beginning of the period `start` to the close of the period `end`. They must have two dates."""
     wanted = np.ones(len(times), dtype=bool)
     if start:
         wanted &= times >= pd.Period(start).start_time
@@ -163,11 +201,4 @@ def _in_order(
             f"{table.file} runs from {iso(times.min())} to {iso(times.max())}, so data.start and data.end leave "
             f"{counted(int(wanted.sum()), 'row')}. Choose dates inside that span.",
         )
-    rows = np.flatnonzero(wanted)
-    if not (times[rows].is_monotonic_increasing or times[rows].is_monotonic_decreasing):
-        line = table.lines[rows[int((np.diff(times[rows].to_numpy()) < np.timedelta64(0, "s")).argmax()) + 1]]
-        notes.append(f"{table.file}, line {line}: the rows are out of order here, and were sorted by time.")
-    rows = rows[np.argsort(times[rows].to_numpy(), kind="stable")]
-    if np.array_equal(rows, np.arange(len(times))):
-        return table, times
-    return table.select(rows.tolist()), times[rows]
+    return np.flatnonzero(wanted)

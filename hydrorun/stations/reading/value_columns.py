@@ -10,77 +10,101 @@ from hydrorun.stations.parsing.rows import FLAGS, Sheet
 from hydrorun.stations.parsing.table import Table
 
 _UNNAMED = re.compile(r"column\d+")
+"""The heading that a table gives to a column without one."""
 _MOST_IN_A_REMARK = 12
+"""The most cells that a column of remarks may fill."""
 _SENTENCE = 5
-"""Words."""
+"""A heading of so many words may be a sentence."""
 
 
 def value_columns(table: Table, dated: list[int], sheet: Sheet) -> dict[int, Column]:
-    """By their place in the table. `dated` are the columns that tell the time."""
+    """The table's columns of values and flags, by their place in it. `dated` are those that tell the time."""
     remarks = _remarks(table, dated)
     if headed := [f"'{table.headings[i][:40]}'" for i in remarks if not _UNNAMED.fullmatch(table.headings[i])]:
         sheet.note(f"left out as remarks beside the table: {listed(headed, most=4)}.")
-    return _with_stated_unit(_named(table, [*dated, *remarks], sheet), table, sheet)
+    headings = _distinct_headings(table, [*dated, *remarks], sheet)
+    columns = _described(headings, table.units)
+    return columns | (_unit_from_a_column(columns, table) or _unit_from_above(columns, table, sheet))
 
 
 def _remarks(table: Table, dated: list[int]) -> list[int]:
-    """Columns with hardly a cell, that stand beyond an empty column or that a sentence heads."""
-    remarks, is_beyond = [], False
-    for i, (heading, cells) in enumerate(zip(table.headings, table.columns, strict=True)):
+    """The places of columns with hardly a cell, that stand beyond an empty column or that a sentence heads.
+
+    The first column after the `dated` ones is never a remark.
+    """
+    remarks = []
+    is_beyond_empty = False
+    for i in range(max(dated) + 2, len(table.headings)):
+        heading, cells = table.headings[i], table.columns[i]
         filled = [cell for cell in cells if cell]
-        is_text = (
-            len(heading.split()) >= _SENTENCE and not split_heading(heading)[1] and not any(map(is_number, filled))
-        )
-        if (is_beyond or is_text) and len(filled) <= min(_MOST_IN_A_REMARK, len(cells) // 4) and i > max(dated) + 1:
+        _, unit = split_heading(heading)
+        is_text = len(heading.split()) >= _SENTENCE and not unit and not any(map(is_number, filled))
+        if (is_beyond_empty or is_text) and len(filled) <= min(_MOST_IN_A_REMARK, len(cells) // 4):
             remarks.append(i)
-        is_beyond |= i > max(dated) + 1 and not filled and bool(_UNNAMED.fullmatch(heading))
+        if not filled and _UNNAMED.fullmatch(heading):
+            is_beyond_empty = True
     return remarks
 
 
-def _named(table: Table, others: list[int], sheet: Sheet) -> dict[int, Column]:
-    """Without the columns that only name the station. Flag columns may share a heading."""
-    kept = dict[int, str]()
+def _distinct_headings(table: Table, left_out: list[int], sheet: Sheet) -> dict[int, str]:
+    """The headings by their place, but for those `left_out`, blank columns, and those that only name the station.
+
+    Headings that are repeated gain their column's number; a later column of flags gains it alone, without a note.
+    """
+    kept: dict[int, str] = {}
     for i, (heading, cells) in enumerate(zip(table.headings, table.columns, strict=True)):
         names_station = suggests(heading, "station") and len(set(cells)) == 1
-        if (
-            i not in others
-            and heading != FLAGS
-            and not names_station
-            and (any(cells) or not _UNNAMED.fullmatch(heading))
-        ):
-            flags = heading in kept.values() and (is_label(heading) or not any(map(is_number, cells[:2000])))
-            kept[i] = f"{heading} {i + 1}" if flags else heading
+        is_blank = not any(cells) and _UNNAMED.fullmatch(heading)
+        if i in left_out or heading == FLAGS or names_station or is_blank:
+            continue
+        is_further_flags = heading in kept.values() and (is_label(heading) or not any(map(is_number, cells[:2000])))
+        kept[i] = f"{heading} {i + 1}" if is_further_flags else heading
     if twice := [heading for heading, count in Counter(kept.values()).items() if count > 1]:
         sheet.note(f"several columns are headed {listed(map(repr, twice))}, so each has its number added.")
         kept = {i: f"{heading} {i + 1}" if heading in twice else heading for i, heading in kept.items()}
-    names = Counter(split_heading(heading)[0] for heading in kept.values())
+    return kept
+
+
+def _described(headings: dict[int, str], units: list[str]) -> dict[int, Column]:
+    """The column for each heading, given the table's row of `units`. Names that only a unit tells apart keep it."""
+    names = Counter(split_heading(heading)[0] for heading in headings.values())
     columns = {}
-    for i, heading in kept.items():
+    for i, heading in headings.items():
         name, unit = split_heading(heading)
-        columns[i] = describe(name if names[name] == 1 else heading, unit or known_unit(table.units[i]))
+        columns[i] = describe(name if names[name] == 1 else heading, unit or known_unit(units[i]))
     return columns
 
 
-def _with_stated_unit(columns: dict[int, Column], table: Table, sheet: Sheet) -> dict[int, Column]:
-    """A lone flow or column of values takes the one unit that a column of units, or the lines above, give."""
-    values = [i for i, column in columns.items() if not is_label(column.name) and any(map(is_number, table.columns[i]))]
-    named_values = [i for i in values if suggests(columns[i].name, "value") and len(set(table.columns[i])) > 1]
-    stated = {cell for i, column in columns.items() if suggests(column.name, "unit") for cell in table.columns[i]} - {
-        ""
-    }
-    if len(named_values) == len(stated) == 1 and (unit := known_unit(stated.pop())):
-        return columns | {named_values[0]: describe(columns[named_values[0]].name, unit)}
-    flows = [i for i in values if columns[i].kind == "flow"] or values
+def _numeric(columns: dict[int, Column], table: Table) -> list[int]:
+    """The places of the columns that hold a number and are no labels."""
+    return [i for i, column in columns.items() if not is_label(column.name) and any(map(is_number, table.columns[i]))]
+
+
+def _unit_from_a_column(columns: dict[int, Column], table: Table) -> dict[int, Column]:
+    """The one column headed as values, by its place, with the one unit that a column of units gives; else empty."""
+    stated: set[str] = set()
+    for i, column in columns.items():
+        if suggests(column.name, "unit"):
+            stated.update(filter(None, table.columns[i]))
+    unit = known_unit(stated.pop()) if len(stated) == 1 else None
+    if not unit:
+        return {}
+    values = [i for i in _numeric(columns, table) if suggests(columns[i].name, "value")]
+    varying = [i for i in values if len(set(table.columns[i])) > 1]
+    return {varying[0]: describe(columns[varying[0]].name, unit)} if len(varying) == 1 else {}
+
+
+def _unit_from_above(columns: dict[int, Column], table: Table, sheet: Sheet) -> dict[int, Column]:
+    """A lone flow or series without a unit, by its place, with the one that the lines above give; else empty."""
+    numeric = _numeric(columns, table)
+    flows = [i for i in numeric if columns[i].kind == "flow"] or numeric
     if len(flows) != 1 or columns[flows[0]].unit:
-        return columns
+        return {}
     column = columns[flows[0]]
-    units = units_in(table.preamble, column.kind or ("rain" if _says_rain(table.preamble) else "flow"))
+    is_about_rain = suggests(table.preamble, "rain") and not suggests(table.preamble, "flow")
+    units = units_in(table.preamble, column.kind or ("rain" if is_about_rain else "flow"))
     if len(units) != 1:
-        return columns
+        return {}
     if not table.preamble.rstrip().endswith(f"({units[0]})"):
         sheet.note(f"{column.name} is taken to be in {units[0]}, as the lines above the data say.")
-    return columns | {flows[0]: describe(column.name, units[0])}
-
-
-def _says_rain(preamble: str) -> bool:
-    return suggests(preamble, "rain") and not suggests(preamble, "flow")
+    return {flows[0]: describe(column.name, units[0])}

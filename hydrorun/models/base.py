@@ -30,17 +30,20 @@ class Epoch(NamedTuple):
 
 @dataclass
 class History:
+    """How one model's training went."""
+
     epochs: list[Epoch] = field(default_factory=list)
     kept: int = 1
     """The epoch, from 1, whose weights the model has."""
     stop: str = "solved directly"
+    """Why training ended, in words for the user."""
     details: dict[str, float] = field(default_factory=dict)
     """What the model chose for itself, such as its number of rules."""
     parts: dict[str, "History"] = field(default_factory=dict)
     """The histories of the models inside this one, by name."""
 
     def flattened(self, name: str) -> dict[str, "History"]:
-        """This history, if it has epochs, and those of all the models inside."""
+        """By name: this history, if it has epochs, and those of the models inside, whose names begin with `name`."""
         result = {name: self} if self.epochs else {}
         for part, history in self.parts.items():
             result |= history.flattened(f"{name} {part}")
@@ -68,6 +71,7 @@ class TrainingJob:
     """The steps ahead that the outputs stand for."""
 
     def slots(self) -> list[tuple[int, int]]:
+        """The series and the lag of each input: `layout`, or without one a series for each input, at lag 0."""
         return list(self.layout) or [(i, 0) for i in range(self.train.inputs.shape[1])]
 
     def mapped(self, change: Callable[[Tensor, Tensor], tuple[Tensor, Tensor]]) -> "TrainingJob":
@@ -97,6 +101,7 @@ class RuleBase:
     shares: Tensor
     """(rules,): how much of the training samples each rule accounts for."""
     name: str = ""
+    """Which model inside a stack has these rules. Empty for a model that stands alone."""
     combines: tuple[int, list[str]] | None = None
     """For a stack's combiner: the output that it gives, and the members whose forecasts are its inputs."""
 
@@ -120,7 +125,7 @@ class Model(ABC, Generic[S]):
 
     @classmethod
     def fit_stack(cls, models: Sequence[Self], jobs: Sequence[TrainingJob]) -> list[History]:
-        """`fit` for models of one spec and layout. Each ends as it would alone, but for rounding."""
+        """Fit models of one spec and layout, each on its own job. Each ends as it would alone, but for rounding."""
         return [model.fit(job) for model, job in zip(models, jobs, strict=True)]
 
     @abstractmethod
@@ -146,7 +151,7 @@ class Model(ABC, Generic[S]):
 
 
 def solved(predict: Callable[[Tensor], Tensor], job: TrainingJob, **details: float) -> History:
-    """The history of a fit that has no epochs."""
+    """The history of a fit that has no epochs: its errors on the job's samples, and what it chose for itself."""
     validation = mean_squared_error(predict, job.validation) if job.validation else None
     return History([Epoch(mean_squared_error(predict, job.train), validation)], details=details)
 
@@ -158,5 +163,6 @@ def spread(values: Tensor) -> Tensor:
 
 
 def mean_squared_error(predict: Callable[[Tensor], Tensor], samples: Samples) -> float:
+    """The mean, over all samples and outputs, of the squared errors of `predict`."""
     with torch.no_grad():
         return float(torch.nn.functional.mse_loss(predict(samples.inputs), samples.targets))

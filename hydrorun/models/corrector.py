@@ -24,37 +24,33 @@ class Corrector(Model[S]):
 
     @abstractmethod
     def fit_own(self, job: TrainingJob) -> History:
-        """`fit`, for the model without the regression."""
+        """Learn the model's own weights, from a job whose targets are what the regression leaves over."""
 
     @abstractmethod
     def predict_own(self, inputs: Tensor) -> Tensor:
-        """`predict`, for the model without the regression."""
+        """The model's own outputs, before they are scaled and added to the regression's."""
 
     def fit(self, job: TrainingJob) -> History:
         return self.fit_own(self._fit_line(job))
 
     def _fit_line(self, job: TrainingJob) -> TrainingJob:
-        """Returns the job that is left for the model."""
+        """Fit the regression, if the spec has `skip`. Returns the job with the targets that are left for the model."""
         self.weights = {}
         if not self.spec.skip:
             return job
         inputs, targets = job.train
-        latest = _latest(job.slots())
+        latest = _latest_lags(job.slots())
         slopes = inputs.new_zeros((self.inputs, self.outputs))
         slopes[latest], intercept = regression(inputs[:, latest], targets)
         left = targets - inputs @ slopes - intercept
-        low, high = left.amin(dim=0), left.amax(dim=0)
         # What is left over is scaled afresh, to the range that the model's output can cover.
-        centre, scale = {
-            "standard": (torch.zeros_like(low), spread(left)),
-            "minmax": ((high + low) / 2, (high - low) / 2),
-            "unit": (low, high - low),
-        }[self.spec.scalings()[0]]
+        centre, scale = _centre_and_scale(left, self.spec.scalings()[0])
         scale = torch.maximum(scale, 1e-9 * spread(targets))
         self.weights = {"slopes": slopes, "intercept": intercept + centre, "scale": scale}
         return job.mapped(lambda x, y: (x, (y - self._line(x)) / scale))
 
     def _line(self, inputs: Tensor) -> Tensor:
+        """The regression's part of the outputs."""
         return inputs @ self.weights["slopes"] + self.weights["intercept"]
 
     def predict(self, inputs: Tensor) -> Tensor:
@@ -62,7 +58,19 @@ class Corrector(Model[S]):
         return self._line(inputs) + self.weights["scale"] * own if self.spec.skip else own
 
 
-def _latest(slots: list[tuple[int, int]]) -> list[int]:
+def _centre_and_scale(values: Tensor, scaling: str) -> tuple[Tensor, Tensor]:
+    """What to take from each column of a regression's residuals, and then divide it by, to give it this scaling."""
+    if scaling == "standard":
+        return values.new_zeros(values.shape[1]), spread(values)
+    low, high = values.amin(dim=0), values.amax(dim=0)
+    if scaling == "minmax":
+        return (high + low) / 2, (high - low) / 2
+    assert scaling == "unit"
+    return low, high - low
+
+
+def _latest_lags(slots: list[tuple[int, int]]) -> list[int]:
+    """The numbers of the inputs that the regression reads, from each input's series and lag."""
     by_series: dict[int, list[int]] = {}
     for i in sorted(range(len(slots)), key=lambda i: slots[i][1]):
         by_series.setdefault(slots[i][0], []).append(i)

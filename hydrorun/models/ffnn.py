@@ -20,9 +20,12 @@ from hydrorun.spec.models import FFNNSpec
 from hydrorun.spec.optimizers import AdamSpec, DampedSpec, GDASpec, GDMSpec, OptimizerSpec
 
 MAX_DESCENT_WEIGHTS = 10_000_000
+"""The largest network that Adam or gradient descent is asked to train."""
 
 
 class FFNN(Model[FFNNSpec]):
+    """All its weights are one vector, stored as `flat` and laid out as `Network` says."""
+
     def __init__(self, spec: FFNNSpec, inputs: int, outputs: int) -> None:
         super().__init__(spec, inputs, outputs)
         self.network = Network(spec, inputs, outputs)
@@ -40,26 +43,18 @@ class FFNN(Model[FFNNSpec]):
         if isinstance(jobs[0].optimizer, AdamSpec):
             results = train_stack(network.forward, network.gradient, starts, jobs)
         else:
-            pairs = zip(starts, jobs, strict=True)
-            results = [models[0]._train(start, job) for start, job in pairs]
+            results = [models[0]._train_alone(start, job) for start, job in zip(starts, jobs, strict=True)]
         for model, (weights, _) in zip(models, results, strict=True):
             model.weights["flat"] = weights
         return [history for _, history in results]
 
     def start(self, job: TrainingJob) -> Tensor:
-        """The weights that training starts from."""
+        """The weights that training starts from, on the device of the job's samples."""
         assert job.optimizer
-        damped = isinstance(job.optimizer, DampedSpec)
-        limit = MAX_WEIGHTS if damped else MAX_DESCENT_WEIGHTS
-        if self.network.size > limit:
-            raise SpecError(
-                "model.hidden",
-                f"with {self.inputs} inputs this network has {self.network.size:,} weights, and "
-                f"{job.optimizer.type} trains at most {limit:,}. Use fewer units or lags"
-                + (", or set optimizer.type to adam." if damped else "."),
-            )
+        self._check_size(job.optimizer)
         start = self._initial_weights(job.generator).to(job.train.inputs.device)
         if self.spec.output_activation != "purelin":
+            # The outputs start near the targets' mean, and so away from any flat part of their activation.
             output = self.network.matrices(start)[-1]
             output *= 0.01
             if self.spec.biases[-1]:
@@ -69,18 +64,33 @@ class FFNN(Model[FFNNSpec]):
     def predict(self, inputs: Tensor) -> Tensor:
         return self.network.forward(self.weights["flat"], inputs)
 
+    def _check_size(self, optimizer: OptimizerSpec) -> None:
+        """Raise `SpecError` if the network has more weights than this optimizer can train."""
+        if isinstance(optimizer, DampedSpec):
+            limit, remedy = MAX_WEIGHTS, "Use fewer units or lags, or set optimizer.type to adam."
+        else:
+            limit, remedy = MAX_DESCENT_WEIGHTS, "Use fewer units or lags."
+        if self.network.size > limit:
+            raise SpecError(
+                "model.hidden",
+                f"with {self.inputs} inputs this network has {self.network.size:,} weights, and "
+                f"{optimizer.type} trains at most {limit:,}. {remedy}",
+            )
+
     def _initial_weights(self, generator: torch.Generator) -> Tensor:
-        """Uniform within ±1/√(fan-in), so that every unit starts in the responsive part of its range."""
+        """Random weights on the CPU, within ±1/√(fan-in), so that each unit starts where it is responsive."""
         weights = 2 * torch.rand(self.network.size, generator=generator, dtype=torch.float64, device="cpu") - 1
         for matrix in self.network.matrices(weights):
             matrix /= math.sqrt(matrix.shape[1])
         return weights
 
-    def _train(self, start: Tensor, job: TrainingJob) -> tuple[Tensor, History]:
+    def _train_alone(self, start: Tensor, job: TrainingJob) -> tuple[Tensor, History]:
+        """The trained weights and their history, by any optimizer but Adam, which trains stacks."""
         validate = Linearisation(self.network, job.validation).mean_error if job.validation else None
         return train(self._steps(start, job), self.network.forward, start, job, validate)
 
     def _steps(self, start: Tensor, job: TrainingJob) -> Steps:
+        """The trainer that the job's optimizer names, set to begin at the weights `start`."""
         forward = self.network.forward
         match job.optimizer:
             case DampedSpec():

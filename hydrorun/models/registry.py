@@ -17,6 +17,8 @@ from hydrorun.spec.models import ModelSpec
 
 
 class _StackOfAnyModels(Stack):
+    """A stack whose members may be of any registered type. It is here so that `stack` need not import this module."""
+
     def create_model(self, spec: ModelSpec, inputs: int, outputs: int) -> Model[Any]:
         return create_model(spec, inputs, outputs)
 

@@ -14,6 +14,7 @@ from hydrorun.models.base import History, Model, RuleBase, Samples, TrainingJob
 from hydrorun.spec.models import Member, ModelSpec, StackSpec
 
 _MIN_ROWS = 10
+"""The fewest samples that a member is trained on in a fold."""
 
 
 class Stack(Model[StackSpec]):
@@ -38,8 +39,9 @@ class Stack(Model[StackSpec]):
         """A member or a combiner, untrained. The registry supplies this, as only it knows every type."""
 
     def _inner(self) -> dict[str, Model[Any]]:
-        groups = (("member", self.members), ("combiner", self.combiners))
-        return {f"{kind}{i}/": model for kind, models in groups for i, model in enumerate(models)}
+        """The members and the combiners, each by the prefix of its stored weights."""
+        members = {f"member{i}/": model for i, model in enumerate(self.members)}
+        return members | {f"combiner{i}/": model for i, model in enumerate(self.combiners)}
 
     def load(self, weights: dict[str, Tensor]) -> None:
         super().load(weights)
@@ -49,13 +51,23 @@ class Stack(Model[StackSpec]):
     def fit(self, job: TrainingJob) -> History:
         job = replace(job, levels=None)  # they would not match a fold's rows
         list(self._folds(job))  # too few samples are the stack's fault, not its first member's
-        held_out, parts = [], {}
+        held_out = []
+        parts = {}
         for i, (member, model) in enumerate(zip(self.spec.members, self.members, strict=True)):
             own = replace(job, optimizer=member.optimizer)
             with _pointing_at(f"members.{i}"):
                 held_out.append(self.out_of_fold(member, own))
                 parts[self.names[i]] = model.fit(own)
-        forecasts = torch.stack(held_out, dim=2)
+        parts |= self._fit_combiners(job, torch.stack(held_out, dim=2))
+
+        self.weights = {}
+        for prefix, model in self._inner().items():
+            self.weights |= {prefix + name: value for name, value in model.weights.items()}
+        return History(stop=f"members fitted on {self.spec.folds} folds and on all samples", parts=parts)
+
+    def _fit_combiners(self, job: TrainingJob, forecasts: Tensor) -> dict[str, History]:
+        """Fit the combiners on out-of-fold `forecasts`, (rows, outputs, members). Returns their histories by name."""
+        histories = {}
         checked = self._forecasts(job.validation.inputs) if job.validation else None
         for k, combiner in enumerate(self.combiners):
             train = Samples(forecasts[:, k], job.train.targets[:, k : k + 1])
@@ -65,10 +77,8 @@ class Stack(Model[StackSpec]):
             own = replace(
                 job, train=train, validation=validation, optimizer=self.spec.combiner.optimizer, layout=(), target=None
             )
-            parts[self._combiner_name(k)] = combiner.fit(own)
-        inner = self._inner().items()
-        self.weights = {prefix + name: value for prefix, model in inner for name, value in model.weights.items()}
-        return History(stop=f"members fitted on {self.spec.folds} folds and on all samples", parts=parts)
+            histories[self._combiner_name(k)] = combiner.fit(own)
+        return histories
 
     def out_of_fold(self, member: Member, job: TrainingJob) -> Tensor:
         """A member's forecasts of the training samples, each by a fit that has not seen it."""
@@ -82,7 +92,7 @@ class Stack(Model[StackSpec]):
         return forecasts
 
     def _folds(self, job: TrainingJob) -> Iterator[tuple[Tensor, Tensor]]:
-        """Contiguous folds, each with the rows that are left when it and those that overlap it are set aside."""
+        """The rows of each contiguous fold, and the rows that are left without it and those that overlap it."""
         rows = torch.arange(len(job.train.inputs), device=job.train.inputs.device)
         margin = min(job.overlap, len(rows) // (2 * self.spec.folds))
         for held in rows.tensor_split(min(self.spec.folds, len(rows))):
@@ -96,7 +106,7 @@ class Stack(Model[StackSpec]):
             yield held, rest
 
     def _forecasts(self, inputs: Tensor) -> Tensor:
-        """(rows, outputs, members)"""
+        """The members' forecasts, as (rows, outputs, members)."""
         return torch.stack([model.predict(inputs) for model in self.members], dim=2)
 
     def predict(self, inputs: Tensor) -> Tensor:
@@ -104,24 +114,24 @@ class Stack(Model[StackSpec]):
         return torch.cat([combiner.predict(forecasts[:, k]) for k, combiner in enumerate(self.combiners)], dim=1)
 
     def _combiner_name(self, k: int) -> str:
+        """What histories and rules call the combiner of output `k`, counted from 0."""
         return "combiner" if self.outputs == 1 else f"combiner {k + 1}"
 
     def rule_bases(self) -> list[RuleBase]:
-        bases = [
-            replace(base, name=f"{name} {base.name}".strip())
-            for name, model in zip(self.names, self.members, strict=True)
-            for base in model.rule_bases()
-        ]
+        bases = []
+        for name, model in zip(self.names, self.members, strict=True):
+            bases += [replace(base, name=f"{name} {base.name}".strip()) for base in model.rule_bases()]
         for k, combiner in enumerate(self.combiners):
             for base in combiner.rule_bases():
                 name = f"{self._combiner_name(k)} {base.name}".strip()
-                bases.append(replace(base, name=name, combines=(k, base.combines[1] if base.combines else self.names)))
+                combined = base.combines[1] if base.combines else self.names  # a combiner may be a stack itself
+                bases.append(replace(base, name=name, combines=(k, combined)))
         return bases
 
 
 @contextmanager
 def _pointing_at(place: str) -> Iterator[None]:
-    """An inner model names its keys as if it were the spec's `model`."""
+    """Move the key of an inner model's `SpecError` from `model` to `model.<place>`, where the spec has it."""
     try:
         yield
     except SpecError as error:

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from torch.nn import functional
 
+from hydrorun.models.committee import WeightedDraws
 from hydrorun.models.numerics.committee_networks import Networks, with_ones
-from hydrorun.models.numerics.sampling import WeightedDraws
 from tests.helpers import normal
 
 

@@ -15,11 +15,14 @@ from torch.nn.functional import logsigmoid, softplus
 FLOOR = 1e-30
 """The grade outside a set. Where no rule fires, the rules with the fewest failed conditions then share the say."""
 _NARROWEST = 1e-4
+"""No width of a set, or of one of its sides, counts as less than this."""
 
 
 class Membership(NamedTuple):
+    """One family of fuzzy sets."""
+
     log_grade: Callable[[Tensor, Tensor], Tensor]
-    """Of values, and of parameters along the last axis."""
+    """From values, and a set's parameters along the last axis, to the logarithm of each value's grade."""
     initial: Callable[[Tensor, Tensor], list[Tensor]]
     """The parameters of a set around a centre, whose grade is a half at a given distance from it."""
     back: Callable[[Tensor, Tensor, Tensor], Tensor] | None = None
@@ -29,28 +32,30 @@ class Membership(NamedTuple):
 
 
 def _width(value: Tensor) -> Tensor:
+    """A parameter as a width: without its sign, and never so small that dividing by it overflows."""
     return value.abs().clamp(min=_NARROWEST)
 
 
 def _log(grade: Tensor) -> Tensor:
+    """The logarithm of a grade, which counts as at least `FLOOR`."""
     return grade.clamp(min=FLOOR).log()
 
 
 def _gauss(u: Tensor, parameters: Tensor) -> Tensor:
-    """exp(−(u − c)² / 2σ²)"""
+    """The log grade of the values u in a Gaussian set: exp(−(u − c)² / 2σ²), with parameters σ and c."""
     sigma, centre = parameters.unbind(-1)
     return -0.5 * ((u - centre) / _width(sigma)).square()
 
 
 def _gauss_quadratic(parameters: Tensor) -> Tensor:
+    """The factors of u², u and 1 in the log grade of a Gaussian set, along the last axis."""
     sigma, centre = parameters.unbind(-1)
-    return torch.stack([torch.ones_like(centre), -2 * centre, centre.square()], dim=-1) / (
-        -2 * _width(sigma).square()[..., None]
-    )
+    factors = torch.stack([torch.ones_like(centre), -2 * centre, centre.square()], dim=-1)
+    return factors / (-2 * _width(sigma).square()[..., None])
 
 
 def _bell(u: Tensor, parameters: Tensor) -> Tensor:
-    """1 / (1 + |(u − c) / a|^2b)"""
+    """The log grade of the values u in a bell: 1 / (1 + |(u − c) / a|^2b), with parameters a, b and c."""
     a, b, centre = parameters.unbind(-1)
     return -softplus(b.abs() * _log(((u - centre) / _width(a)).square()), threshold=40)
 
@@ -61,6 +66,7 @@ def _width_slope(value: Tensor) -> Tensor:
 
 
 def _gauss_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
+    """The gradient in a Gaussian set's parameters, from the gradient `pull` in the log grades of the values u."""
     sigma, centre = parameters.unbind(-1)
     offset = u - centre
     pull = pull * offset / _width(sigma).square()
@@ -68,10 +74,13 @@ def _gauss_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
 
 
 def _bell_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
+    """The gradient in a bell's parameters, from the gradient `pull` in the log grades of the values u."""
     a, b, centre = parameters.unbind(-1)
-    offset, power = u - centre, b.abs()
+    offset = u - centre
+    power = b.abs()
     squares = (offset / _width(a)).square()
-    logs, floored = _log(squares), squares < FLOOR
+    logs = _log(squares)
+    floored = squares < FLOOR
     pull = pull * (power * logs).sigmoid()
     inner = (pull * (2 * power)).masked_fill_(floored, 0)
     slopes = (
@@ -83,45 +92,48 @@ def _bell_back(u: Tensor, parameters: Tensor, pull: Tensor) -> Tensor:
 
 
 def _total(values: Tensor) -> Tensor:
+    """The sum over the samples, which lie along the last axis. That axis is kept."""
     return values.sum(dim=-1, keepdim=True)
 
 
 def _ramps(u: Tensor, parameters: Tensor) -> tuple[Tensor, Tensor]:
-    """Lines from 0 to 1 between the first two corners, and from 1 to 0 between the last two."""
+    """At the values u, a line from 0 to 1 between the first two corners, and one from 1 to 0 between the last two."""
     corners = parameters.sort(dim=-1).values.unbind(-1)
-    rise, fall = (
-        (u - corners[0]) / _width(corners[1] - corners[0]),
-        (corners[-1] - u) / _width(corners[-1] - corners[-2]),
-    )
+    rise = (u - corners[0]) / _width(corners[1] - corners[0])
+    fall = (corners[-1] - u) / _width(corners[-1] - corners[-2])
     return rise.clamp(0, 1), fall.clamp(0, 1)
 
 
 def _polygon(u: Tensor, parameters: Tensor) -> Tensor:
-    """A triangle on three corners, a trapezium on four."""
+    """The log grade of the values u in a triangle on three corners, or a trapezium on four."""
     return _log(torch.minimum(*_ramps(u, parameters)))
 
 
 def _pi(u: Tensor, parameters: Tensor) -> Tensor:
-    """A trapezium whose sides are pairs of parabolas."""
+    """The log grade of the values u in a trapezium on four corners, whose sides are pairs of parabolas."""
     rise, fall = (torch.where(r < 0.5, 2 * r.square(), 1 - 2 * (1 - r).square()) for r in _ramps(u, parameters))
     return _log(rise * fall)
 
 
 def _sigmoid(u: Tensor, parameters: Tensor) -> Tensor:
-    """1 / (1 + exp(−a (u − c)))"""
+    """The log grade of the values u in a sigmoid: 1 / (1 + exp(−a (u − c))), with parameters a and c."""
     a, centre = parameters.unbind(-1)
     return logsigmoid(a * (u - centre))
 
 
 def _sigmoid_difference(u: Tensor, parameters: Tensor) -> Tensor:
-    """|sigmf(a1, c1) − sigmf(a2, c2)|, as σ(p)σ(−q) − σ(−p)σ(q), which keeps its digits in both tails."""
+    """The log grade of the values u in |sigmf(a1, c1) − sigmf(a2, c2)|, with the parameters in that order.
+
+    It is computed as σ(p)σ(−q) − σ(−p)σ(q), which keeps its digits in both tails.
+    """
     a1, c1, a2, c2 = parameters.unbind(-1)
-    p, q = a1 * (u - c1), a2 * (u - c2)
+    p = a1 * (u - c1)
+    q = a2 * (u - c2)
     return _log((p.sigmoid() * (-q).sigmoid() - (-p).sigmoid() * q.sigmoid()).abs())
 
 
 def _open_end(centre: Tensor, half: Tensor) -> list[Tensor]:
-    """A sigmoid has one edge: it faces the middle of the range."""
+    """The first parameters of a sigmoid set. Its one edge lies `half` from the `centre`, towards the range's middle."""
     side = torch.where(centre < 0.5, -1.0, 1.0)
     return [side * 4 / half, centre - side * half]
 
@@ -135,3 +147,4 @@ MEMBERSHIPS = {
     "dsigmf": Membership(_sigmoid_difference, lambda c, h: [4 / h, c - h, 4 / h, c + h]),
     "sigmf": Membership(_sigmoid, _open_end),
 }
+"""By MATLAB's names. In each `initial`, c is the centre and h the distance from it at which the grade is a half."""

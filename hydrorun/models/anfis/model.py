@@ -16,6 +16,7 @@ from hydrorun.spec.optimizers import GeneticSpec, HybridSpec
 _MARGIN = 0.1
 """The rules apply up to this share of an input's training range beyond it. Further out, only the regression grows."""
 _CURVE_POINTS = 101
+"""At so many values across an input's range, `rule_bases` gives the grades of its sets."""
 
 
 class ANFIS(Model[ANFISSpec]):
@@ -30,8 +31,9 @@ class ANFIS(Model[ANFISSpec]):
 
     def fit(self, job: TrainingJob) -> History:
         points = torch.cat(job.train, dim=1)
-        low, span = points.amin(dim=0), points.amax(dim=0) - points.amin(dim=0)
-        span = torch.where(span > 1e-12 * points.abs().amax(dim=0), span, 1.0)
+        low = points.amin(dim=0)
+        span = points.amax(dim=0) - low
+        span = torch.where(span > 1e-12 * points.abs().amax(dim=0), span, 1.0)  # 1 for a constant column
         centres, halves, rules = partition(self.spec, (points - low) / span, self.inputs, job.generator)
         premises = torch.stack(MEMBERSHIPS[self.spec.membership].initial(centres, halves), dim=-1)
 
@@ -44,11 +46,20 @@ class ANFIS(Model[ANFISSpec]):
         }
         job = job.mapped(lambda x, y: (self._normalised(x), y - x @ slopes - intercept))
         self.weights |= {"rules": rules, "centre": job.train.inputs.mean(dim=0), "scale": spread(job.train.inputs)}
-        system, ridge = self._system(), self.spec.ridge
+        return self._train_rules(premises, job)
+
+    def _train_rules(self, premises: Tensor, job: TrainingJob) -> History:
+        """Train the sets from these `premises`, and the rules' corrections, and put them in `weights`.
+
+        The job's inputs are normalised, and its targets are what the regression leaves over.
+        """
+        system = self._system()
+        ridge = self.spec.ridge
         if ridge == "auto":
             ridge = choose_ridge(lambda rows: system.design(premises, rows).T, *job.train)
 
         def unpack(flat: Tensor) -> tuple[Tensor, Tensor]:
+            """The premises and the consequents, from the one vector that a trainer yields."""
             return flat[: premises.numel()].view(premises.shape), flat[premises.numel() :].view(-1, self.outputs)
 
         if isinstance(job.optimizer, GeneticSpec):
@@ -59,17 +70,25 @@ class ANFIS(Model[ANFISSpec]):
         start = torch.cat([premises.flatten(), premises.new_zeros(system.unknowns * self.outputs)])
         flat, history = train(steps, lambda flat, rows: system.outputs(*unpack(flat), rows), start, job)
         self.weights["premises"], self.weights["corrections"] = unpack(flat)
+
         chunks = job.train.inputs.split(system.rows_at_once())
         fired = torch.stack([system.strengths(self.weights["premises"], rows).sum(dim=1) for rows in chunks])
-        self.weights["shares"] = fired.sum(dim=0) / len(points)
-        history.details = {"rules": len(rules), "ridge": ridge}
+        self.weights["shares"] = fired.sum(dim=0) / len(job.train.inputs)
+        history.details = {"rules": len(system.rules), "ridge": ridge}
         return history
 
     def _system(self) -> FuzzySystem:
-        arrays = (self.weights[name] for name in ("rules", "centre", "scale"))
-        return FuzzySystem(MEMBERSHIPS[self.spec.membership], self.spec.connective, *arrays)
+        """The fuzzy system that the spec and the stored rules describe."""
+        return FuzzySystem(
+            membership=MEMBERSHIPS[self.spec.membership],
+            connective=self.spec.connective,
+            rules=self.weights["rules"],
+            centre=self.weights["centre"],
+            scale=self.weights["scale"],
+        )
 
     def _normalised(self, inputs: Tensor) -> Tensor:
+        """The inputs with their training range as 0 to 1, and cut off at `_MARGIN` beyond that."""
         return ((inputs - self.weights["low"]) / self.weights["span"]).clamp(-_MARGIN, 1 + _MARGIN)
 
     def predict(self, inputs: Tensor) -> Tensor:
@@ -78,7 +97,9 @@ class ANFIS(Model[ANFISSpec]):
         return inputs @ weights["slopes"] + weights["intercept"] + corrections
 
     def rule_bases(self) -> list[RuleBase]:
-        weights, system = self.weights, self._system()
+        weights = self.weights
+        system = self._system()
+        # The corrections weigh normalised inputs. Here they are put in the model's units, and joined to the regression.
         corrections = weights["corrections"].view(len(system.rules), -1, self.outputs)
         slopes = corrections[:, :-1] / (weights["span"] * system.scale)[:, None]
         constants = corrections[:, -1] - (weights["low"] + weights["span"] * system.centre) @ slopes

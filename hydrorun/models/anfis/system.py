@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
@@ -12,12 +13,26 @@ from hydrorun.models.base import Samples
 from hydrorun.models.numerics.symmetric import add_gram, explained, solve_damped
 
 CHUNK_VALUES = 1_000_000
+"""About the most entries of design matrices that are held at once."""
 _LEAST_LOG = -200
+"""The logarithm of the least strength that a rule is given, as a share of the strongest rule's."""
 _ROUNDING = 1e-15
-"""Of a Gram matrix, as a share of its trace. A smaller ridge would not keep it definite."""
+"""The rounding error of a Gram matrix, as a share of its trace. A smaller ridge would not keep it definite."""
 
-Chunk = tuple[Tensor, Tensor, Tensor]
-"""A few samples: their inputs (rows, inputs), terms (inputs + 1, rows) and targets (outputs, rows)."""
+
+class Chunk(NamedTuple):
+    """A few samples, laid out for fitting the consequents."""
+
+    inputs: Tensor
+    """(rows, inputs)"""
+    terms: Tensor
+    """(inputs + 1, rows): what the consequents weigh."""
+    targets: Tensor
+    """(outputs, rows)"""
+
+
+Fired = tuple[Tensor, Chunk]
+"""The rules' strengths (batch, rules, rows) for a batch of premises, and the samples that they are for."""
 
 
 def _design(strengths: Tensor, terms: Tensor, out: Tensor | None = None) -> Tensor:
@@ -31,13 +46,16 @@ class FuzzySystem:
 
     membership: Membership
     connective: str
+    """How a rule's conditions are joined: `prod`, `min`, `max` or `probor`."""
     rules: Tensor
+    """(rules, inputs): the set of each input that a rule names."""
     centre: Tensor
     scale: Tensor
     """Consequents weigh the inputs less `centre` over `scale`, so that one ridge suits them all."""
 
     @property
     def unknowns(self) -> int:
+        """How many consequent coefficients each output has: for each rule, a slope for each input and a constant."""
         return len(self.rules) * (self.rules.shape[1] + 1)
 
     @functools.cached_property
@@ -60,7 +78,10 @@ class FuzzySystem:
         return (fired - fired.amax(dim=-2, keepdim=True).detach()).clamp(min=_LEAST_LOG).softmax(dim=-2)
 
     def _strengths_of_many(self, premises: Tensor, inputs: Tensor) -> Tensor:
-        """`strengths` for a batch. A product of Gaussians takes one matrix product, and no grade is formed."""
+        """(batch, rules, rows): the rules' `strengths` for a batch of premises, but for rounding.
+
+        A product of Gaussians takes one matrix product, and no grade is formed.
+        """
         if self.connective != "prod" or not self.membership.quadratic:
             return self.strengths(premises, inputs)
         by_input = torch.arange(inputs.shape[1], device=inputs.device)
@@ -71,7 +92,7 @@ class FuzzySystem:
         return fired.mul_(fired.sum(dim=1, keepdim=True).reciprocal_())
 
     def back(self, premises: Tensor, inputs: Tensor, strengths: Tensor, pull: Tensor) -> Tensor:
-        """From a gradient in the `strengths` of these premises, the gradient in the premises."""
+        """The gradient in the premises, from the gradient `pull` in the `strengths` that they give these inputs."""
         if self.connective == "prod" and self.membership.back:
             weighted = strengths * pull
             fired = torch.addcmul(weighted, strengths, weighted.sum(dim=0), value=-1)
@@ -82,7 +103,7 @@ class FuzzySystem:
             return torch.autograd.grad((self.strengths(free, inputs) * pull).sum(), free)[0]
 
     def terms(self, inputs: Tensor) -> Tensor:
-        """(inputs + 1, rows)"""
+        """What the consequents weigh, as (inputs + 1, rows): the standardised inputs, and then a constant 1."""
         return torch.cat([((inputs - self.centre) / self.scale).T, inputs.new_ones((1, len(inputs)))])
 
     def design(self, premises: Tensor, inputs: Tensor) -> Tensor:
@@ -90,57 +111,70 @@ class FuzzySystem:
         return _design(self.strengths(premises, inputs), self.terms(inputs))
 
     def rows_at_once(self, batch: int = 1) -> int:
+        """How many samples to work on at a time, with a batch of so many premises."""
         return max(256, CHUNK_VALUES // (batch * self.unknowns))
 
     def by_rule(self, consequents: Tensor, terms: Tensor) -> Tensor:
-        """(outputs, rules, rows): what each rule says."""
+        """(outputs, rules, rows): the output that each rule's consequent gives for these `terms`."""
         return consequents.view(len(self.rules), -1, consequents.shape[1]).permute(2, 0, 1) @ terms
 
     def outputs(self, premises: Tensor, consequents: Tensor, inputs: Tensor) -> Tensor:
-        """(rows, outputs), for one set of premises."""
-        return torch.cat(
-            [
-                (self.strengths(premises, rows) * self.by_rule(consequents, self.terms(rows))).sum(dim=1).T
-                for rows in inputs.split(self.rows_at_once())
-            ]
-        )
+        """The system's outputs as (rows, outputs), for one set of premises and its consequents."""
+        pieces = []
+        for rows in inputs.split(self.rows_at_once()):
+            weighted = self.strengths(premises, rows) * self.by_rule(consequents, self.terms(rows))
+            pieces.append(weighted.sum(dim=1).T)
+        return torch.cat(pieces)
 
     def chunks(self, samples: Samples, batch: int = 1) -> list[Chunk]:
         """The samples in pieces that are small enough for a `batch` of premises."""
-        pieces = zip(*(each.split(self.rows_at_once(batch)) for each in samples), strict=True)
-        return [(inputs.T.contiguous().T, self.terms(inputs), targets.T.contiguous()) for inputs, targets in pieces]
+        size = self.rows_at_once(batch)
+        return [
+            Chunk(inputs.T.contiguous().T, self.terms(inputs), targets.T.contiguous())
+            for inputs, targets in zip(samples.inputs.split(size), samples.targets.split(size), strict=True)
+        ]
 
     def solve(self, premises: Tensor, chunks: Iterable[Chunk], ridge: float) -> tuple[Tensor, Tensor]:
         """The best consequents for a batch of premises, and the mean squared error plus ridge penalty of each."""
-        return self.solve_fired(((self.strengths(premises, inputs), *rest) for inputs, *rest in chunks), ridge)
+        return self.solve_fired(((self.strengths(premises, chunk.inputs), chunk) for chunk in chunks), ridge)
 
     def objectives(self, premises: Tensor, chunks: Iterable[Chunk], ridge: float) -> Tensor:
-        """The second of what `solve` gives, but for rounding; quicker for a large batch."""
-        sums, count = self._sums((self._strengths_of_many(premises, inputs), *rest) for inputs, *rest in chunks)
-        size, squares = self.unknowns, sums.diagonal(dim1=1, dim2=2)
+        """For each of a batch of premises, the mean squared error plus ridge penalty with its best consequents.
+
+        `solve` gives the same but for rounding. This is quicker for a large batch, as it never forms the consequents.
+        """
+        sums, count = self._sums((self._strengths_of_many(premises, chunk.inputs), chunk) for chunk in chunks)
+        size = self.unknowns
+        squares = sums.diagonal(dim1=1, dim2=2)
         damping = (_ROUNDING * squares[:, :size].sum(dim=1)).clamp(min=ridge * count)
         return (squares[:, size:].sum(dim=1) - explained(sums, size, damping)) / (count * (sums.shape[1] - size))
 
-    def solve_fired(self, chunks: Iterable[tuple[Tensor, ...]], ridge: float) -> tuple[Tensor, Tensor]:
-        """`solve` from each chunk's batch of strengths, terms and targets."""
-        size, (sums, count) = self.unknowns, self._sums(chunks)
+    def solve_fired(self, fired: Iterable[Fired], ridge: float) -> tuple[Tensor, Tensor]:
+        """For a batch with known strengths: the best consequents, and each one's mean squared error plus penalty."""
+        sums, count = self._sums(fired)
+        size = self.unknowns
         consequents, objectives = [], []
         for gram in sums:
-            moment, diagonal = gram[:size, size:], gram.diagonal()
+            moment = gram[:size, size:]
+            diagonal = gram.diagonal()
             damping = max(_ROUNDING * float(diagonal[:size].sum()), ridge * count)
             solution = solve_damped(gram[:size, :size], damping, moment)
             consequents.append(torch.zeros_like(moment) if solution is None else solution)
             objectives.append(diagonal[size:].sum() - (consequents[-1] * moment).sum())
         return torch.stack(consequents), torch.stack(objectives) / (count * (sums.shape[1] - size))
 
-    def _sums(self, chunks: Iterable[tuple[Tensor, ...]]) -> tuple[Tensor, int]:
-        """With the targets below the design, one symmetric product holds all the sums. And the count of samples."""
-        size, count = self.unknowns, 0
-        for strengths, terms, targets in chunks:
+    def _sums(self, fired: Iterable[Fired]) -> tuple[Tensor, int]:
+        """The sums that least squares needs for each of a batch, and the number of samples.
+
+        With the targets below the design, one symmetric product holds them all.
+        """
+        size = self.unknowns
+        count = 0
+        for strengths, (_, terms, targets) in fired:
             both = terms.new_empty((len(strengths), size + len(targets), terms.shape[1]))
             _design(strengths, terms, out=both[:, :size].unflatten(1, (-1, len(terms))))
             both[:, size:] = targets
-            if not count:
+            if count == 0:
                 sums = both.new_zeros((*both.shape[:2], both.shape[1]))
             add_gram(sums, both)
             count += terms.shape[1]

@@ -9,25 +9,31 @@ from torch.nn import functional
 
 _aten = torch.ops.aten
 _MINUS_ONE = torch.tensor(-1.0, device="cpu")
+"""A CPU tensor of no dimensions, which torch takes as a plain number on any device."""
 
 
 class Activation(NamedTuple):
+    """An activation function, with what backpropagation needs of it."""
+
     value: Callable[[Tensor], Tensor]
+    """From a unit's net input z to its output a."""
     back: Callable[[Tensor, Tensor, Tensor], Tensor]
     """A gradient g times the derivative, given the input z and the output a. It may overwrite g."""
     into: Callable[[Tensor, Tensor], Tensor] | None = None
     """`value`, written straight into a given array."""
 
     def write(self, z: Tensor, out: Tensor) -> Tensor:
+        """Put the activation of the net inputs `z` into `out`, and return `out`."""
         return self.into(z, out) if self.into else out.copy_(self.value(z))
 
 
 def _tanh(z: Tensor) -> Tensor:
-    """Through the logistic function, which on some processors takes a third of the time of torch's tanh."""
+    """tanh z, as 2σ(2z) − 1. On some processors that takes a third of the time of torch's tanh."""
     return torch.add(_MINUS_ONE, (z + z).sigmoid_(), alpha=2)
 
 
 def _tanh_into(z: Tensor, out: Tensor) -> Tensor:
+    """tanh z, as 2σ(2z) − 1, written into `out` with no array in between."""
     return torch.add(_MINUS_ONE, torch.add(z, z, out=out).sigmoid_(), alpha=2, out=out)
 
 
@@ -53,7 +59,7 @@ ACTIVATIONS = {
 
 
 def net_for(name: str, outputs: Tensor) -> Tensor:
-    """The inputs at which an activation comes nearest to these outputs.
+    """The net inputs, from −5 to 5, at which the activation `name` comes nearest to each of these outputs.
 
     An output unit that starts in a flat part of its activation may never leave it, so it starts here.
     """

@@ -10,6 +10,7 @@ import torch
 from torch import Tensor
 
 KINDS = 3
+"""How many kinds of network there are: with tanh units, SiLU units and gated ones."""
 STORED = ("hidden", "hidden_bias", "gated", "output", "skip", "bias")
 """The arrays that a run stores, each as (networks, inputs or units, units or outputs)."""
 
@@ -17,11 +18,23 @@ _CHUNK_ROWS = 512
 
 
 def with_ones(inputs: Tensor) -> Tensor:
-    """Of (samples, inputs)."""
+    """(samples, inputs) with a last column of ones, which the biases weigh."""
     return torch.cat([inputs, inputs.new_ones((len(inputs), 1))], dim=1)
 
 
+class _Pass(NamedTuple):
+    """What a forward pass computes, each as (networks, outputs or units, samples)."""
+
+    outputs: Tensor
+    units: Tensor
+    """The hidden units' outputs."""
+    logistic: Tensor
+    """The logistic function of the hidden units' net inputs, for the last two thirds of the networks."""
+
+
 class Networks(NamedTuple):
+    """The weights of all the committee's networks."""
+
     first: Tensor
     """(networks, units + outputs, inputs + 1): the hidden layer, and then the straight path to the outputs."""
     gated: Tensor
@@ -31,11 +44,13 @@ class Networks(NamedTuple):
 
     @classmethod
     def from_stored(cls, arrays: Sequence[Tensor]) -> Self:
+        """The networks whose arrays are these, in the order and layout of `STORED`."""
         hidden, hidden_bias, gated, output, skip, bias = arrays
         first = torch.cat([torch.cat([hidden, hidden_bias], dim=1), torch.cat([skip, bias], dim=1)], dim=2)
         return cls(*(each.mT.contiguous() for each in (first, gated, output)))
 
     def stored(self) -> dict[str, Tensor]:
+        """Copies of the weights as a run stores them, by the names in `STORED`."""
         hidden, straight = self.first.mT.tensor_split([self.gated.shape[1]], dim=2)
         arrays = (hidden[:, :-1], hidden[:, -1:], self.gated.mT, self.output.mT, straight[:, :-1], straight[:, -1:])
         return {
@@ -43,6 +58,7 @@ class Networks(NamedTuple):
         }
 
     def flat(self) -> Tensor:
+        """A copy of all the weights as one vector."""
         return torch.cat([each.flatten() for each in self])
 
     def viewing(self, flat: Tensor) -> Self:
@@ -50,33 +66,40 @@ class Networks(NamedTuple):
         pieces = flat.split([each.numel() for each in self])
         return type(self)(*(piece.view_as(each) for piece, each in zip(pieces, self, strict=True)))
 
+    def take_from(self, others: Self, chosen: Tensor) -> None:
+        """Overwrite the weights of each network that the mask `chosen` picks with those that it has in `others`."""
+        for own, other in zip(self, others, strict=True):
+            own.copy_(torch.where(chosen[-len(own) :, None, None], other, own))  # `gated` has only the last third
+
     def outputs(self, inputs: Tensor) -> Tensor:
         """(networks, samples, outputs), from the same (samples, inputs + 1) for every network."""
         chunks = []
         for rows in inputs.split(_CHUNK_ROWS):
-            net, passed = self.first.flatten(0, 1) @ rows.T, self.gated.flatten(0, 1) @ rows[:, :-1].T
-            net, passed = net.unflatten(0, self.first.shape[:2]), passed.unflatten(0, self.gated.shape[:2])
-            chunks.append(self._from_net(net, passed)[0])
+            net = (self.first.flatten(0, 1) @ rows.T).unflatten(0, self.first.shape[:2])
+            passed = (self.gated.flatten(0, 1) @ rows[:, :-1].T).unflatten(0, self.gated.shape[:2])
+            chunks.append(self._from_net(net, passed).outputs)
         return torch.cat(chunks, dim=2).mT
 
-    def _from_net(self, net: Tensor, passed: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """The outputs, the hidden units, and the logistic function of the last two thirds' net inputs."""
+    def _from_net(self, net: Tensor, passed: Tensor) -> _Pass:
+        """The rest of a forward pass, from the inputs times `first` (`net`) and times `gated` (`passed`)."""
         third, count = passed.shape[:2]
         hidden, straight = net[:, :count], net[:, count:]
-        units, logistic = torch.empty_like(hidden), hidden[third:].sigmoid()
+        units = torch.empty_like(hidden)
+        logistic = hidden[third:].sigmoid()
         torch.tanh(hidden[:third], out=units[:third])
         torch.mul(logistic[:third], hidden[third:-third], out=units[third:-third])
         torch.mul(logistic[third:], passed, out=units[-third:])
-        return torch.baddbmm(straight, self.output, units), units, logistic
+        return _Pass(torch.baddbmm(straight, self.output, units), units, logistic)
 
     def gradient(self, inputs: Tensor, targets: Tensor) -> Tensor:
-        """Of the sum of the networks' mean squared errors, laid out as `flat`.
+        """The gradient of the sum of the networks' mean squared errors, laid out as `flat`.
 
         Each network has its own samples: (networks, samples, inputs + 1) and (networks, samples, outputs).
         """
         third = len(self.gated)
         gated_inputs = inputs[-third:, :, :-1]
-        net, passed = torch.bmm(self.first, inputs.mT), torch.bmm(self.gated, gated_inputs.mT)
+        net = torch.bmm(self.first, inputs.mT)
+        passed = torch.bmm(self.gated, gated_inputs.mT)
         outputs, units, logistic = self._from_net(net, passed)
         errors = outputs.sub_(targets.mT).mul_(2 / targets[0].numel())
 
@@ -89,5 +112,8 @@ class Networks(NamedTuple):
         slopes[:third] += logistic[:third]
         back[third:] *= slopes
         by_net = torch.cat([back, errors], dim=1)
-        parts = torch.bmm(by_net, inputs), torch.bmm(by_passed, gated_inputs), torch.bmm(errors, units.mT)
-        return torch.cat([each.flatten() for each in parts])
+        return Networks(
+            first=torch.bmm(by_net, inputs),
+            gated=torch.bmm(by_passed, gated_inputs),
+            output=torch.bmm(errors, units.mT),
+        ).flat()

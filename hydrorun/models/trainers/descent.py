@@ -9,6 +9,7 @@ from hydrorun.spec.optimizers import GDASpec, GDMSpec
 
 
 def _error_and_gradient(forward: Forward, weights: Tensor, samples: Samples) -> tuple[float, Tensor]:
+    """The mean squared error on the samples, and its gradient in the weights."""
     with torch.enable_grad():
         weights = weights.detach().requires_grad_()
         error = (forward(weights, samples.inputs) - samples.targets).square().mean()
@@ -16,7 +17,7 @@ def _error_and_gradient(forward: Forward, weights: Tensor, samples: Samples) -> 
 
 
 def momentum_descent(forward: Forward, weights: Tensor, samples: Samples, spec: GDMSpec) -> Steps:
-    """MATLAB's traingdm: step = momentum × last step − (1 − momentum) × lr × gradient."""
+    """Train as MATLAB's traingdm does: step = momentum × last step − (1 − momentum) × lr × gradient."""
     step = torch.zeros_like(weights)
     _, gradient = _error_and_gradient(forward, weights, samples)
     while True:
@@ -27,14 +28,15 @@ def momentum_descent(forward: Forward, weights: Tensor, samples: Samples, spec: 
 
 
 def adaptive_descent(forward: Forward, weights: Tensor, samples: Samples, spec: GDASpec) -> Steps:
-    """MATLAB's traingda: the rate grows while the error falls; a step that raises it too much is undone."""
+    """Train as MATLAB's traingda does: the rate grows as the error falls, and a step that raises it much is undone."""
     rate = spec.lr
     error, gradient = _error_and_gradient(forward, weights, samples)
     while True:
         trial = weights - rate * gradient
         trial_error, trial_gradient = _error_and_gradient(forward, trial, samples)
         if trial_error <= spec.max_rise * error:
-            rate *= spec.lr_increase if trial_error < error else 1.0
+            if trial_error < error:
+                rate *= spec.lr_increase
             weights, error, gradient = trial, trial_error, trial_gradient
         else:
             rate *= spec.lr_decrease

@@ -27,34 +27,48 @@ class TrainingMonitor:
 
     def __init__(self, forward: Forward, start: Tensor, job: TrainingJob, validate: Validate | None = None) -> None:
         assert job.optimizer
-        self.job, self.optimizer, self.validate = job, job.optimizer, validate
-        if validate is None and (held := job.validation):
-            self.validate = lambda weights: mean_squared_error(partial(forward, weights), held)
+        self.job = job
+        self.optimizer = job.optimizer
+        self.validate = validate
+        validation = job.validation
+        if validate is None and validation:
+            self.validate = lambda weights: mean_squared_error(partial(forward, weights), validation)
         self.untrained = mean_squared_error(partial(forward, start), job.train)
         self.history = History(stop="epoch limit")
-        self.kept, self.lowest = start, math.inf
+        self.kept = start
+        """The weights that the model would get if training ended now."""
+        self.lowest = math.inf
+        """The validation error of the `kept` weights."""
 
     def _record(self, weights: Tensor, error: float) -> Epoch:
-        self.history.epochs.append(Epoch(error, self.validate(weights) if self.validate else None))
-        self.job.on_epoch(self.history.epochs[-1])
-        return self.history.epochs[-1]
+        """Add the epoch that ended with these weights and training error to the history, report it and return it."""
+        epoch = Epoch(error, self.validate(weights) if self.validate else None)
+        self.history.epochs.append(epoch)
+        self.job.on_epoch(epoch)
+        return epoch
 
     def goes_on(self, weights: Tensor, error: float) -> bool:
         """Take note of an epoch's weights and training error, and say whether there is to be another."""
-        validation, history = self._record(weights, error).validation, self.history
-        number, patience = len(history.epochs), self.optimizer.patience
+        validation = self._record(weights, error).validation
+        number = len(self.history.epochs)
+        patience = self.optimizer.patience
         if not math.isfinite(error):
             return False
         if patience is None or validation is None or validation < self.lowest:
-            self.kept, self.lowest, history.kept = weights.detach().clone(), validation or 0.0, number
-        elif number - history.kept >= patience:
-            history.stop = "early stopping"
+            self.kept = weights.detach().clone()
+            self.lowest = validation or 0.0
+            self.history.kept = number
+        elif number - self.history.kept >= patience:
+            self.history.stop = "early stopping"
             return False
         return number < self.optimizer.rounds
 
     def result(self) -> tuple[Tensor, History]:
-        last = (self.history.epochs or [self._record(self.kept, self.untrained)])[-1].train
-        if not last <= _DIVERGED * self.untrained:
+        """The kept weights and the history. Raises `RunError` if the training diverged."""
+        if not self.history.epochs:
+            self._record(self.kept, self.untrained)
+        last = self.history.epochs[-1].train
+        if not last <= _DIVERGED * self.untrained:  # or is NaN
             rate = getattr(self.optimizer, "lr", None)
             remedy = f"Lower optimizer.lr (now {rate:g}) tenfold or more, and keep" if rate else "Keep"
             reached = f"{last:.3g}" if math.isfinite(last) else "infinity"
@@ -68,7 +82,7 @@ class TrainingMonitor:
 def train(
     steps: Steps, forward: Forward, start: Tensor, job: TrainingJob, validate: Validate | None = None
 ) -> tuple[Tensor, History]:
-    """Run a trainer to its end."""
+    """Run a trainer that begins at the weights `start` to its end, and return the kept weights and the history."""
     monitor = TrainingMonitor(forward, start, job, validate)
     try:
         while monitor.goes_on(*next(steps)):

@@ -14,7 +14,11 @@ from hydrorun.spec.decomposition import DECOMPOSITIONS, decompositions_in
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.columns import Column
 from hydrorun.stations.kinds import SeriesKind
+from hydrorun.stations.step import iso
 from hydrorun.store.run import StoredRun
+
+StoredSpec = Mapping[str, Any]
+"""One of a run's `specs`. It stays plain values, as its model's type may be a user's own, and unknown here."""
 
 LOOK_AHEAD = (
     "LOOK-AHEAD: the whole record was decomposed first, so the inputs hold future values. "
@@ -25,6 +29,8 @@ PERFECT = (
     "most that one could gain, and is no real forecast."
 )
 PERIODS = {"train": "Training", "validation": "Validation", "test": "Test"}
+MODEL_LABELS = ("Inputs", *(keys.title for keys in DECOMPOSITIONS.values()), "Model", "Models")
+"""The lines of `design` that say what the model is and what it reads."""
 
 _NETWORKS = {
     "ffnn": "feed-forward network",
@@ -49,68 +55,83 @@ _STRATEGIES = {
     "recursive": "one model, fed with its own forecasts",
     "recurrent": "a model for each step, fed with the earlier ones' forecasts",
 }
-MODEL_LABELS = ("Inputs", *(keys.title for keys in DECOMPOSITIONS.values()), "Model", "Models")
-"""The lines of `design` that say what the model is and what it reads."""
+_NAMED_BY_VALUE = r"(below_)?[-+\d.e]+"
+"""Matches the name of a threshold that was given as a number alone, such as 100 or below_0.5."""
 
 
-def honest_phase(run: StoredRun) -> str:
-    """The phase that shows what the model would do in service."""
-    return "live" if run.look_ahead else "test"
-
-
-def phase_name(run: StoredRun, phase: str) -> str:
-    looks_ahead = phase == "perfect" or (run.look_ahead and phase != "live")
-    return Leaky(f"{phase} (look-ahead)") if looks_ahead else phase
+# Numbers
 
 
 def number(value: float, has_unit: bool = False) -> str:
-    """Three decimals for a score, four figures for a quantity; never more than eight characters."""
-    size = abs(value)
+    """A number in at most eight characters: three decimals for a score, four figures for a quantity; empty for NaN."""
     if math.isnan(value):
         return ""
+    size = abs(value)
     if size >= 1e6 or (has_unit and 0 < size < 1e-4):
         return f"{value:.1e}"
+    if not has_unit and size < 10:
+        return f"{value:z.3f}"
     whole_digits = math.floor(math.log10(size)) + 1 if size else 1
-    decimals = min(6, max(0, 4 - whole_digits)) if has_unit or size >= 10 else 3
+    decimals = min(6, max(0, 4 - whole_digits))
     return f"{value:z.{decimals}f}"
 
 
 def value_text(value: float, kind: SeriesKind) -> str:
-    """A value of a series. That of a level has the decimals that show its changes, however high its datum."""
-    return number(value, True) if kind.is_flow or math.isnan(value) else kind.text(value)
+    """A value of a series, as text. That of a level has the decimals that show its changes, however high its datum."""
+    if kind.is_flow or math.isnan(value):
+        return number(value, has_unit=True)
+    return kind.text(value)
 
 
 def peak_error_text(forecast: float, observed: float, kind: SeriesKind) -> str:
-    """A share of a flow. A share of a level would depend on its datum, so that error is in its unit."""
-    if math.isnan(forecast) or (kind.is_flow and observed <= 0):
+    """The error on a peak, with its sign; empty if it is undefined.
+
+    That of a flow is a percentage. A share of a level would depend on its datum, so that error is in its unit.
+    """
+    if math.isnan(forecast):
         return ""
-    return f"{forecast / observed - 1:+z.0%}" if kind.is_flow else f"{forecast - observed:+z.{kind.decimals}f}"
+    if not kind.is_flow:
+        return f"{forecast - observed:+z.{kind.decimals}f}"
+    if observed <= 0:
+        return ""
+    return f"{forecast / observed - 1:+z.0%}"
 
 
 def share_text(share: float) -> str:
+    """A share as a percentage with one decimal; empty for NaN."""
     return "" if math.isnan(share) else f"{share:.1%}"
 
 
 def chance_text(chance: float) -> str:
-    """A chance is never given as none or as certain."""
+    """A chance as a whole percentage, which is never given as none or as certain; empty for NaN."""
     if math.isnan(chance):
         return ""
-    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+    if chance < 0.01:
+        return "<1%"
+    if chance > 0.99:
+        return ">99%"
+    return f"{chance:.0%}"
+
+
+# Labels
 
 
 def threshold_text(name: str, threshold: Threshold, unit: str = "") -> str:
-    """Such as "above 100 (flood)". A name that only repeats the value is left out."""
+    """A threshold in words: "above 100 (flood)". A name that only repeats the value is left out."""
     text = f"{threshold.side} {threshold.value:.10g} {unit}".rstrip()
-    return text if re.fullmatch(r"(below_)?[-+\d.e]+", name) else f"{text} ({name})"
+    return text if re.fullmatch(_NAMED_BY_VALUE, name) else f"{text} ({name})"
 
 
 def with_unit(text: str, column: Column, squared: bool = False) -> str:
-    """Such as "RMSE (m³/s)"; the text alone if the column's unit is not known."""
-    return f"{text} ({column.unit}){'²' * squared}" if column.unit else text
+    """The text with the column's unit, if that is known: "RMSE (m³/s)", or when squared "MSE (m³/s)²"."""
+    if not column.unit:
+        return text
+    power = "²" if squared else ""
+    return f"{text} ({column.unit}){power}"
 
 
 def errors_in(column: Column) -> str:
-    """The end of a table's title."""
+    """The end of a table's title that gives the column's unit: "; errors in m³/s". Empty if it is not known."""
     return f"; errors in {column.unit}" if column.unit else ""
 
 
@@ -120,76 +141,151 @@ def quantity(column: Column, prefix: str = "") -> str:
     return with_unit(f"{text[0].upper()}{text[1:]}", column)
 
 
+def _is_long_range(numbers: list[int]) -> bool:
+    """Whether these are four or more numbers that count up in ones, and so are best given by their ends."""
+    return len(numbers) > 3 and numbers == list(range(numbers[0], numbers[-1] + 1))
+
+
 def leads(horizons: list[int]) -> str:
     """Horizons as "t+1 and t+3"; a run of four or more is "t+1 to t+6"."""
-    if len(horizons) > 3 and horizons == list(range(horizons[0], horizons[-1] + 1)):
+    if _is_long_range(horizons):
         return f"t+{horizons[0]} to t+{horizons[-1]}"
     return listed(f"t+{horizon}" for horizon in horizons)
 
 
 def three_of(horizons: list[int]) -> list[int]:
-    """At most three: the first, the middle and the last."""
-    return sorted({horizons[0], horizons[(len(horizons) - 1) // 2], horizons[-1]}) if horizons else []
+    """The first, the middle and the last of the horizons, each once."""
+    if not horizons:
+        return []
+    middle = horizons[(len(horizons) - 1) // 2]
+    return sorted({horizons[0], middle, horizons[-1]})
+
+
+# Phases and periods
+
+
+def honest_phase(run: StoredRun) -> str:
+    """The phase that shows what the model would do in service."""
+    return "live" if run.look_ahead else "test"
+
+
+def phase_name(run: StoredRun, phase: str) -> str:
+    """A phase as a table's cell, marked if its scores rest on look-ahead."""
+    looks_ahead = phase == "perfect" or (run.look_ahead and phase != "live")
+    return Leaky(f"{phase} (look-ahead)") if looks_ahead else phase
+
+
+def phase_mark(run: StoredRun, phase: str) -> str:
+    """The end of a label that tells a whole-record run's phases apart: ", live" or ", look-ahead". Else empty."""
+    if not run.look_ahead:
+        return ""
+    return ", live" if phase == "live" else ", look-ahead"
 
 
 def _to_the_minute(time: pd.Timestamp) -> str:
-    return time.isoformat().removesuffix("T00:00:00")[:16]
+    """A time in ISO form without its seconds; the date alone at midnight."""
+    return iso(time)[: len("2001-01-31T06:30")]
 
 
 def period(run: StoredRun, phase: str) -> str:
+    """The first and last times of a phase: "2001-01-01 to 2003-12-31"."""
     return " to ".join(_to_the_minute(time) for time in run.facts.periods[phase])
 
 
 def subject(run: StoredRun, phase: str = "test") -> str:
-    """What is forecast and, in the test period, when."""
+    """What a run forecasts: "daily flow of river.csv". For the test phase, its period follows."""
     what = f"{run.step.name} {run.facts.target.name} of {run.facts.station_file}"
     return f"{what}, {period(run, phase)}" if phase == "test" else what
 
 
-def _lags(lags: Any) -> str:
+# What was run
+
+
+def _column_lags(lags: Any) -> str:
+    """One column's lags in words. They are a count, a list, or a mapping that gives those for each of its parts."""
     if isinstance(lags, Mapping):
-        return f"({', '.join(f'{part} {_lags(each)}' for part, each in lags.items() if each)})"
-    if isinstance(lags, list) and len(lags) > 3 and lags == list(range(lags[0], lags[-1] + 1)):
+        return f"({lags_text(lags)})"
+    if isinstance(lags, int):
+        return counted(lags, "lag")
+    if isinstance(lags, list) and _is_long_range(lags):
         return f"lags {lags[0]} to {lags[-1]}"
-    return counted(lags, "lag") if isinstance(lags, int) else f"lags {lags}"
+    return f"lags {lags}"
 
 
 def lags_text(lags: Mapping[str, Any]) -> str:
-    return ", ".join(f"{column} {_lags(each)}" for column, each in lags.items() if each)
+    """A spec's `lags` section in words: "flow 3 lags, rain lags 0 to 5". A column without lags is left out."""
+    return ", ".join(f"{column} {_column_lags(each)}" for column, each in lags.items() if each)
 
 
-def model_text(run: StoredRun) -> str:
-    """The stored words, which use the spec's short names, as a newcomer can read them."""
-    text = str(run.facts.model).replace(" with skip links", " plus a linear term")
-    if found := re.fullmatch(r"(ffnn|elman|lstm|gru|elm) ([\d-]+)(.*)", text):
-        return f"{_NETWORKS[found[1]]} of {found[2].replace('-', ' + ')} hidden units{found[3]}"
-    return text
+def inputs_text(run: StoredRun, spec: StoredSpec) -> str:
+    """The lags, running means and cycles that one of a run's specs gives its model, in words."""
+    clauses = [lags_text(spec["lags"])]
+    columns_by_windows: dict[str, list[str]] = {}
+    for column, windows in spec.get("means", {}).items():
+        columns_by_windows.setdefault(listed(windows), []).append(column)
+    for windows, columns in columns_by_windows.items():
+        clauses.append(f"means of {listed(columns)} over {windows} {run.step.noun}s")
+    if spec.get("season"):
+        clauses.append("the season")
+    clauses += [f"the time of the {cycle}" for cycle in spec.get("cycles", [])]
+    return "; ".join(filter(None, clauses))
 
 
-def _strategy(run: StoredRun, spec: Mapping[str, Any]) -> str:
-    """A clause on how several horizons are forecast; none for t+1 alone."""
-    return "" if run.config["horizons"] == [1] else f"; {_STRATEGIES[spec['strategy']].format(block=spec['block'])}"
-
-
-def inputs_text(run: StoredRun, spec: Mapping[str, Any]) -> str:
-    windows = {column: listed(each) for column, each in spec.get("means", {}).items()}
-    means = [
-        f"means of {listed(column for column in windows if windows[column] == each)} over {each} {run.step.noun}s"
-        for each in dict.fromkeys(windows.values())
-    ]
-    cycles = ["the season"] * spec.get("season", False) + [f"the time of the {each}" for each in spec.get("cycles", [])]
-    return "; ".join(filter(None, [lags_text(spec["lags"]), *means, *cycles]))
-
-
-def transforms_text(spec: Mapping[str, Any]) -> str:
+def transforms_text(spec: StoredSpec) -> str:
+    """A spec's transforms by column: "flow: log, change; rain: sqrt". Empty if it has none."""
     return "; ".join(f"{column}: {', '.join(names)}" for column, names in spec.get("transform", {}).items() if names)
 
 
-def _model_lines(run: StoredRun, spec: Mapping[str, Any]) -> dict[str, str]:
-    lines = {"Inputs": inputs_text(run, spec)}
-    if spec["model"]["type"] == "pretrained":
+def pretrained_share(spec: StoredSpec) -> float:
+    """The pretrained network's share of each forecast: 1 where it is the model, less in a blend, and else 0."""
+    model = spec["model"]
+    if model["type"] == "pretrained":
+        return 1.0
+    blend = model.get("pretrained")
+    return float(blend["share"]) if blend else 0.0
+
+
+def model_text(run: StoredRun) -> str:
+    """A run's first model in words that a newcomer can read: "LSTM network of 32 hidden units plus a linear term".
+
+    A type that has no words here, such as a user's own, keeps those that it gave when the run was fitted.
+    """
+    model = run.specs[0]["model"]
+    kind = model["type"]
+    if kind in _NETWORKS and model["hidden"]:
+        layers = model["hidden"] if isinstance(model["hidden"], list) else [model["hidden"]]
+        text = f"{_NETWORKS[kind]} of {' + '.join(map(str, layers))} hidden units"
+    elif kind == "svr":
+        text = f"svr ({model['kernel']})"
+    elif kind == "boosting":
+        text = "boosting"
+    else:
+        return run.facts.model
+    return f"{text} plus a linear term" if model["skip"] else text
+
+
+def _optimizer_clause(spec: StoredSpec) -> str:
+    """A clause on how the model was trained: ", trained by Adam". Empty if it needs no optimizer."""
+    if not spec["optimizer"]:
+        return ""
+    kind = spec["optimizer"]["type"]
+    return f", trained by {_TRAINERS.get(kind, kind)}"
+
+
+def _strategy_clause(run: StoredRun, spec: StoredSpec) -> str:
+    """A clause on how several horizons are forecast: "; one model for each horizon". Empty for t+1 alone."""
+    if run.config["horizons"] == [1]:
+        return ""
+    return f"; {_STRATEGIES[spec['strategy']].format(block=spec['block'])}"
+
+
+def _input_lines(run: StoredRun, spec: StoredSpec) -> dict[str, str]:
+    """The lines of `design` that say what the model of a run's only spec reads, by label."""
+    if pretrained_share(spec) == 1:
         read = [spec["data"]["target"], spec["model"]["rain"], spec["model"]["temp"]]
-        lines["Inputs"] = f"the whole past of {listed(filter(None, read))}"
+        lines = {"Inputs": f"the whole past of {listed(filter(None, read))}"}
+    else:
+        lines = {"Inputs": inputs_text(run, spec)}
     if future := spec.get("future"):
         source = f"forecasts from {run.facts.archive.file}" if run.facts.archive else "no archived forecasts"
         lines["Weather"] = f"coming {listed(future['columns'])}; {source}"
@@ -198,80 +294,110 @@ def _model_lines(run: StoredRun, spec: Mapping[str, Any]) -> dict[str, str]:
         lines[section.title] = f"{section.describe()} of {listed(columns)}"
     if transforms := transforms_text(spec):
         lines["Transform"] = transforms
-    trainer = spec["optimizer"] and spec["optimizer"]["type"]
-    trained = f", trained by {_TRAINERS.get(trainer, trainer)}" if trainer else ""
-    lines["Model"] = f"{model_text(run)} on {counted(run.facts.inputs, 'input')}{trained}{_strategy(run, spec)}"
-    if spec["model"]["type"] == "pretrained":
-        lines["Model"] = run.facts.model
-    if blend := spec["model"].get("pretrained"):
-        lines["Blend"] = f"{blend['share']:.0%} of each forecast is the pretrained network's" + (
-            ", tuned" if blend["tune"] else ""
-        )
     return lines
+
+
+def _model_lines(run: StoredRun, spec: StoredSpec) -> dict[str, str]:
+    """The lines of `design` that say what the model of a run's only spec is, by label."""
+    share = pretrained_share(spec)
+    if share == 1:
+        return {"Model": model_text(run)}
+    inputs = counted(run.facts.inputs, "input")
+    lines = {"Model": f"{model_text(run)} on {inputs}{_optimizer_clause(spec)}{_strategy_clause(run, spec)}"}
+    if share:
+        tuned = ", tuned" if spec["model"]["pretrained"]["tune"] else ""
+        lines["Blend"] = f"{share:.0%} of each forecast is the pretrained network's{tuned}"
+    return lines
+
+
+def _record_text(run: StoredRun) -> str:
+    """A run's files and target: "river.csv + rain.csv: daily flow (m³/s)"."""
+    files = " + ".join(entry.file for entry in run.facts.data)
+    target = run.facts.target
+    return f"{files}: {run.step.name} {target.name} ({target.unit or 'no unit given'})"
+
+
+def _trials_text(run: StoredRun, trials: pd.DataFrame) -> str:
+    """How a run's candidates were chosen, and how their `trials` ended: "ga search: 40 ok, 2 failed"."""
+    nouns = {"select": "selection", "search": "search"}
+    methods = [f"{run.config[key]['method']} {noun}" for key, noun in nouns.items() if run.config[key]]
+    counts = [f"{count:,} {status}" for status, count in trials["status"].value_counts().items()]
+    return f"{listed(methods)}: {', '.join(counts)}"
+
+
+def _dropped_text(run: StoredRun) -> str:
+    """How many samples were lost at a run's first horizon, by cause. Empty if none were."""
+    horizon, dropped = next(iter(run.facts.samples_dropped.items()))
+    causes = {"to warm-up": dropped.warm_up, "to gaps": dropped.gaps, "between periods": dropped.between_phases}
+    lost = [f"{count:,} {cause}" for cause, count in causes.items() if count]
+    return f"samples at t+{horizon}: {', '.join(lost)}" if lost else ""
 
 
 def design(run: StoredRun) -> dict[str, str]:
-    """What was run, as labelled lines."""
+    """What was run, as lines of text by their labels: the record, the inputs, the model and the periods."""
     facts, specs = run.facts, run.specs
-    files = " + ".join(entry.file for entry in facts.data)
-    unit = facts.target.unit or "no unit given"
-    lines = {"Record": f"{files}: {run.step.name} {facts.target.name} ({unit})"}
+    lines = {"Record": _record_text(run)}
     if facts.kind:
-        lines["Kind"] = str(run.kind)
+        lines["Kind"] = str(facts.kind)
     if len(specs) == 1:
+        lines |= _input_lines(run, specs[0])
         lines |= _model_lines(run, specs[0])
     else:
-        lines["Models"] = f"{len(specs)}, each with its own structure{_strategy(run, specs[0])}"
+        lines["Models"] = f"{len(specs)}, each with its own structure{_strategy_clause(run, specs[0])}"
     if run.trials is not None:
-        methods = [
-            f"{run.config[key]['method']} {noun}"
-            for key, noun in (("select", "selection"), ("search", "search"))
-            if run.config[key]
-        ]
-        counts = [f"{count:,} {status}" for status, count in run.trials["status"].value_counts().items()]
-        lines["Trials"] = f"{listed(methods)}: {', '.join(counts)}"
-    if sizes := sorted({len(base["rules"]) for base in run.rules}):
-        lines["Rules"] = listed(sizes, "or") + ", set out in the report"
+        lines["Trials"] = _trials_text(run, run.trials)
+    if run.rules:
+        sizes = sorted({len(base["rules"]) for base in run.rules})
+        lines["Rules"] = f"{listed(sizes, 'or')}, set out in the report"
     if run.members is not None:
         lines["Ensemble"] = f"the mean of seeds {run.members['seed'].min()} to {run.members['seed'].max()}"
-    lines |= {phase.capitalize(): period(run, phase) for phase in facts.periods}
-    if until := facts.refit_until:
-        lines["Refit"] = f"trained again up to {_to_the_minute(until)}, for forecasts from then on"
-    horizon, dropped = next(iter(facts.samples_dropped.items()))
-    causes = {"to warm-up": dropped.warm_up, "to gaps": dropped.gaps, "between periods": dropped.between_phases}
-    if lost := [f"{count:,} {cause}" for cause, count in causes.items() if count]:
-        lines["Dropped"] = f"samples at t+{horizon}: {', '.join(lost)}"
+    for phase in facts.periods:
+        lines[phase.capitalize()] = period(run, phase)
+    if facts.refit_until:
+        lines["Refit"] = f"trained again up to {_to_the_minute(facts.refit_until)}, for forecasts from then on"
+    if dropped := _dropped_text(run):
+        lines["Dropped"] = dropped
     return lines
 
 
+# Remarks on the scores
+
+
 def weather_gain(run: StoredRun) -> list[tuple[str, bool]]:
-    """What the weather forecasts did for the test scores, against the same spec without them."""
+    """A sentence on what weather forecasts did for the test scores, with whether it is bad news.
+
+    They are set against the same spec without them. The list is empty for a run that reads no coming weather.
+    """
     if "weather" not in run.forecasts:
         return []
     skill = run.metrics.set_index(["forecaster", "phase", "horizon"])["Gbench"].sort_index()
     horizons = three_of(run.config["horizons"])
 
-    def scores(forecaster: str, phase: str) -> str:
+    def skill_text(forecaster: str, phase: str) -> str:
         return listed(number(skill[forecaster, phase, horizon]) or "undefined" for horizon in horizons)
 
-    share = run.forecasts.loc[run.forecasts["phase"] == "test", "weather"].mean()
-    bound = f"With the weather that came (look-ahead, an upper bound) it would be {scores('model', 'perfect')}."
-    if not share:
+    share_with_weather = run.forecasts.loc[run.forecasts["phase"] == "test", "weather"].mean()
+    bound = f"With the weather that came (look-ahead, an upper bound) it would be {skill_text('model', 'perfect')}."
+    if not share_with_weather:
         sentence = (
             f"No archived weather forecast reaches the test period, so Gbench at {leads(horizons)} is that of past "
-            f"values only: {scores('model', 'test')}. {bound} future.archive would show what real forecasts gain."
+            f"values only: {skill_text('model', 'test')}. {bound} future.archive would show what real forecasts gain."
         )
         return [(sentence, False)]
     gain = (skill["model", "test"] - skill[PAST_ONLY, "test"]).mean()
+    verb = "gain" if gain >= 0 else "lose"
     sentence = (
-        f"Weather forecasts, at hand for {share:.0%} of the test, {'gain' if gain >= 0 else 'lose'} {abs(gain):.3f} in "
-        f"mean Gbench: at {leads(horizons)} it is {scores('model', 'test')}, against {scores(PAST_ONLY, 'test')} from "
+        f"Weather forecasts, at hand for {share_with_weather:.0%} of the test, {verb} {abs(gain):.3f} in mean Gbench: "
+        f"at {leads(horizons)} it is {skill_text('model', 'test')}, against {skill_text(PAST_ONLY, 'test')} from "
         f"past values only. {bound}"
     )
     return [(sentence, bool(gain < 0))]
 
 
 def undefined_metrics(run: StoredRun) -> list[str]:
-    """Why the model's scores on the test period have empty cells."""
+    """A sentence for each reason why the model's scores on the test period have empty cells."""
     rows = run.metrics[(run.metrics["forecaster"] == "model") & run.metrics["phase"].isin(["test", "live"])]
-    return [f"{note}." for note in dict.fromkeys(part for note in rows["notes"].dropna() for part in note.split("; "))]
+    reasons = []
+    for notes in rows["notes"].dropna():
+        reasons += notes.split("; ")
+    return [f"{reason}." for reason in dict.fromkeys(reasons)]

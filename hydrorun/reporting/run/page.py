@@ -19,8 +19,12 @@ from hydrorun.reporting.verdict import verdict
 from hydrorun.store import layout
 from hydrorun.store.run import StoredRun
 
+_STRUCTURES_SIDE_BY_SIDE = 6
+"""How many models' structures fit across the page."""
+
 
 def render_page(run: StoredRun, pictures: list[Picture]) -> str:
+    """The HTML of a run's report, with these pictures in it. Without any, it has no zoomable hydrograph either."""
     peaks = peak_table(run)
     return (
         environment()
@@ -36,7 +40,7 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
             intervals=interval_table(run),
             chances=chance_table(run),
             spread=spread_table(run),
-            structures=structure_tables(run, 6),
+            structures=structure_tables(run, _STRUCTURES_SIDE_BY_SIDE),
             folds=fold_table(run, shown_horizons(run)),
             phases=phase_table(run),
             peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
@@ -47,8 +51,10 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
 
 
 def summary(run: StoredRun) -> Document:
-    """What a notebook shows of a run."""
+    """What a notebook shows of a run: its design, the verdict and the main tables."""
     tables = [forecaster_table(run), interval_table(run), chance_table(run)]
-    findings = [(wording.LOOK_AHEAD, True)] * run.look_ahead + verdict(run)
+    findings = verdict(run)
+    if run.look_ahead:
+        findings = [(wording.LOOK_AHEAD, True), *findings]
     notes = [*run.facts.notes, *wording.undefined_metrics(run), f"The whole report: {run.report}"]
     return Document(run.name, wording.design(run), findings, list(filter(None, tables)), notes=notes)

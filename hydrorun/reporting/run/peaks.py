@@ -9,20 +9,25 @@ from hydrorun.stations.step import DAY, Step, iso
 from hydrorun.store.run import StoredRun
 
 FLOODS = 6
+"""How many of the largest floods are listed and drawn."""
 
 
 def flood_span(step: Step) -> int:
-    """How many steps either side of a peak belong to its flood."""
+    """How many steps either side of a peak belong to its flood: 6 of more than a day, else 10 or two days' worth."""
     if step.months or step.size > DAY:
         return 6
-    return 10 if step.size == DAY else max(10, 2 * DAY // step.size)
+    return max(10, 2 * DAY // step.size)
 
 
 def peak_table(run: StoredRun) -> pd.DataFrame:
-    """One row for each peak, phase and horizon. `kind` is `flood` (largest first) or `annual`."""
+    """The test period's peaks and their forecasts: one row for each peak, phase and horizon.
+
+    `kind` is `flood` (largest first) or `annual`.
+    """
     scored = run.forecasts[run.forecasts["phase"].isin(["test", "live"])]
     observed = scored.drop_duplicates("valid").sort_values("valid")
-    values, times = observed["observed"].to_numpy(), pd.DatetimeIndex(observed["valid"])
+    values = observed["observed"].to_numpy()
+    times = pd.DatetimeIndex(observed["valid"])
     steps = run.step.ticks(times) // run.step.size
     peaks = {
         "flood": largest_floods(values, steps, FLOODS, flood_span(run.step)),
@@ -35,17 +40,21 @@ def peak_table(run: StoredRun) -> pd.DataFrame:
 
 
 def peak_text(run: StoredRun, peaks: pd.DataFrame, kind: str, horizons: list[int]) -> TextTable:
+    """The peaks of one `kind` in a run's `peak_table` as text, with the forecast and its error at these horizons."""
     groups = []
-    for valid, rows in peaks[peaks["kind"] == kind].groupby("valid", sort=False):
-        group = []
-        for phase, forecasts in rows.groupby("phase", sort=False):
-            found = forecasts.set_index("horizon").reindex(horizons)
-            observed = rows["observed"].iloc[0]
-            cells = [iso(pd.Timestamp(str(valid))), phase_name(run, str(phase)), value_text(observed, run.kind)]
-            for forecast in found["forecast"]:
-                cells += [value_text(forecast, run.kind), peak_error_text(forecast, observed, run.kind)]
-            group.append(cells)
-        groups.append(group)
+    for _, peak in peaks[peaks["kind"] == kind].groupby("valid", sort=False):
+        groups.append([_peak_cells(run, rows, horizons) for _, rows in peak.groupby("phase", sort=False)])
     title = "Largest floods of the test period" if kind == "flood" else "Each year's peak in the test period"
-    headings = ["Peak", "Phase", "Observed", *(text for h in horizons for text in (f"t+{h}", "Error"))]
+    headings = ["Peak", "Phase", "Observed"]
+    for horizon in horizons:
+        headings += [f"t+{horizon}", "Error"]
     return TextTable(with_unit(title, run.facts.target), headings, groups, labels=2)
+
+
+def _peak_cells(run: StoredRun, rows: pd.DataFrame, horizons: list[int]) -> list[str]:
+    """A line of text from the `rows` of one peak in one phase. A horizon without a forecast has empty cells."""
+    peak = rows.iloc[0]
+    cells = [iso(peak["valid"]), phase_name(run, peak["phase"]), value_text(peak["observed"], run.kind)]
+    for forecast in rows.set_index("horizon")["forecast"].reindex(horizons):
+        cells += [value_text(forecast, run.kind), peak_error_text(forecast, peak["observed"], run.kind)]
+    return cells

@@ -11,15 +11,20 @@ from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import write_table
 
 Work = Callable[[], list[Picture]]
+"""A call that draws some figures, or waits for them, and gives their pictures."""
 
 _SLOW = ("hydrograph", "floods", "flow-duration")
-"""About half of the drawing."""
+"""The figures that take about half of the time spent on drawing."""
 
 
 def publish(run: StoredRun, begin: Callable[[Work], Work] = lambda work: work) -> None:
-    """`begin` may start some of the drawing in another process."""
-    slow = begin(partial(write_figures, run, _SLOW))
+    """Write peaks.csv, the plots and report.html into a run's folder.
+
+    `begin` is handed the slow figures. It may start them in another process, and returns the call that collects them.
+    """
+    collect_slow = begin(partial(write_figures, run, _SLOW))
     write_table(peak_table(run), run.folder / "peaks.csv")
-    pictures = write_figures(run, [name for name in FIGURES if name not in _SLOW]) + slow()
+    quick = [name for name in FIGURES if name not in _SLOW]
+    pictures = write_figures(run, quick) + collect_slow()
     pictures.sort(key=lambda picture: list(FIGURES).index(picture.name))
     run.report.write_text(render_page(run, pictures), encoding="utf-8")

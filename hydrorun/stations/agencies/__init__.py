@@ -30,8 +30,12 @@ FORMATS = {
     "IMGW": imgw,
     "MLIT": mlit,
 }
+"""Tried in this order. The Bureau's files are a special case of KISTERS', so the Bureau comes first."""
 
 
 def recognise(sheet: Sheet) -> str | None:
     """Rewrites the sheet if it is in a known format, and returns that format's name."""
-    return next((name for name, rewrite in FORMATS.items() if rewrite(sheet)), None)
+    for name, rewrite in FORMATS.items():
+        if rewrite(sheet):
+            return name
+    return None

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from hydrorun.core.errors import SpecError
 from hydrorun.stations.cells.numbers import BadCell
+from hydrorun.stations.step import DAY, HOUR
 
 _HOURS_EAST = {
     **{"Z": 0, "UT": 0, "TU": 0, "UTC": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1},
@@ -17,53 +19,87 @@ _HOURS_EAST = {
     **{"MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10, "SST": -11, "GST": 10},
     **{"AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
+"""How far each zone is ahead of UTC, by its abbreviation. SST is Samoa's and GST is Guam's, as the USGS has them."""
 ZONE = rf"(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|{'|'.join(sorted(_HOURS_EAST, key=len, reverse=True))}"
+"""A pattern for a zone: an offset such as +01:00 or UTC-3, or an abbreviation."""
 CLOCK = rf"(\d{{1,2}})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AaPp]\.? ?[Mm]\.?)? ?({ZONE})?"
+"""A pattern for a time of day, such as 6:30, 06h30 or 6:30:15 p.m. EST. `read_clock` takes its five groups."""
+_OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
+"""The sign, the hours and any minutes of an offset from UTC."""
 _USUAL_ZONES = (
     *("Europe/Paris", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney"),
     *("Pacific/Auckland", "America/Sao_Paulo", "America/Santiago"),
 )
-"""One for each common rule of when the clocks change."""
+"""One zone for each common rule of when the clocks change."""
 
 
-def read_clock(hour: str, minute: str, second: str, half: str, zone: str) -> tuple[float, float]:
-    """Seconds since midnight, and the offset from UTC; NaN for an impossible time and an absent zone."""
+class Clock(NamedTuple):
+    """A time of day."""
+
+    seconds: float
+    """Since midnight. NaN for an impossible time; 24:00 is possible."""
+    utc_offset: float
+    """Seconds east of UTC. NaN where no zone is given."""
+
+
+def read_clock(hour: str, minute: str, second: str, half: str, zone: str) -> Clock:
+    """The time of day in the five groups of `CLOCK`, of which any may be empty. `half` is AM or PM in some spelling."""
     hours, minutes, seconds = (int(field or 0) for field in (hour, minute, second))
     if half and hours <= 12:
         hours = hours % 12 + (12 if half[0] in "Pp" else 0)
-    since = hours * 3600 + minutes * 60 + seconds
-    offset = 3600 * _HOURS_EAST.get(zone, np.nan)
-    if found := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
-        offset = (int(found[2]) * 3600 + int(found[3] or 0) * 60) * (-1 if found[1] == "-" else 1)
-    return since if minutes < 60 and seconds < 60 and since <= 86400 else np.nan, offset
+    since_midnight = hours * HOUR + minutes * 60 + seconds
+    is_possible = minutes < 60 and seconds < 60 and since_midnight <= DAY
+    return Clock(since_midnight if is_possible else np.nan, _seconds_east(zone))
 
 
-def _summer_shift(times: pd.DatetimeIndex, zone: str) -> np.ndarray:
-    """The offset from UTC of each local time, in seconds. Of a repeated time, the first row is in summer time."""
-    backwards = times[0] > times[-1]
-    first = ~times.duplicated(keep="last" if backwards else "first")
-    zoned = times.tz_localize(ZoneInfo(zone), ambiguous=first, nonexistent="NaT")
+def _seconds_east(zone: str) -> float:
+    """How far a zone such as CET or +05:30 is ahead of UTC, in seconds. NaN for an empty one."""
+    found = _OFFSET.search(zone)
+    if not found:
+        return HOUR * _HOURS_EAST.get(zone, np.nan)
+    sign, hours, minutes = found.groups("0")
+    seconds = int(hours) * HOUR + int(minutes) * 60
+    return -seconds if sign == "-" else seconds
+
+
+def is_all_midnight(times: pd.DatetimeIndex) -> bool:
+    """Whether the times are plain days, none with a time of day."""
+    return bool((times == times.normalize()).all())
+
+
+def offsets_in(times: pd.DatetimeIndex, zone: str, key: str) -> np.ndarray:
+    """The offset from UTC of each local time, in seconds, in the `zone` that the spec's section `key` names."""
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        raise SpecError(f"{key}.timezone", f"'{zone}' is not a time zone. Write it like Europe/Paris.") from None
+    return _utc_offsets(times, zone)
+
+
+def _utc_offsets(times: pd.DatetimeIndex, zone: str) -> np.ndarray:
+    """The offset from UTC of each local time in a zone, in seconds.
+
+    Of a time that appears twice, the row that was read earlier is in summer time, whichever way the file runs.
+    """
+    is_backwards = times[0] > times[-1]
+    is_earlier = ~times.duplicated(keep="last" if is_backwards else "first")
+    zoned = times.tz_localize(ZoneInfo(zone), ambiguous=is_earlier, nonexistent="NaT")
     if zoned.hasnans:
         raise BadCell(int(zoned.isna().argmax()), f"this time does not exist in {zone}. Check the time zone.")
     return np.asarray((times - zoned.tz_convert(None)).total_seconds())
 
 
-def offsets_in(times: pd.DatetimeIndex, zone: str, key: str) -> np.ndarray:
-    try:
-        ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        raise SpecError(f"{key}.timezone", f"'{zone}' is not a time zone. Write it like Europe/Paris.") from None
-    return _summer_shift(times, zone)
-
-
 def guess_summer_time(times: pd.DatetimeIndex) -> np.ndarray | None:
-    """How far each time is ahead of standard time, if a usual rule explains every repeated time and skipped hour."""
-    repeated = times[times.duplicated()]
-    if not len(repeated) or (times == times.normalize()).all() or len(repeated) > len(times) / 10:
+    """How many seconds each time is ahead of standard time, if a usual rule explains every repeat and skipped hour.
+
+    None if no rule does, if no time is repeated, or if over a tenth are.
+    """
+    repeats = times.duplicated().sum()
+    if not repeats or is_all_midnight(times) or repeats > len(times) / 10:
         return None
     for zone in _USUAL_ZONES:
         with suppress(BadCell):
-            offsets = _summer_shift(times, zone)
+            offsets = _utc_offsets(times, zone)
             if (times - pd.to_timedelta(offsets, unit="s")).is_unique:
                 return np.asarray(offsets - offsets.min())
     return None

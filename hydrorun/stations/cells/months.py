@@ -19,12 +19,15 @@ _NAMES = (
     "november novembre noviembre novembro",
     "december decembre diciembre dezembro dezember dicembre",
 )
+"""The names of each month, from January on, without accents."""
+_NUMBERED = re.compile(r"0?([1-9]|1[0-2]) ?[月월]")
+"""A month as Chinese, Japanese and Korean write it, such as 3月."""
 
 
 @lru_cache(maxsize=4096)
 def month_number(text: str) -> int | None:
-    """Of a name, or of three or more of its first letters."""
-    if numbered := re.fullmatch(r"0?([1-9]|1[0-2]) ?[月월]", text):
+    """The number of the month that a text names, in full or by three or more letters; None unless it is just one."""
+    if numbered := _NUMBERED.fullmatch(text):
         return int(numbered[1])
     found = words(text)
     if len(found) != 1 or len(found[0]) < 3 or any(map(str.isdigit, text)):

@@ -5,42 +5,69 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hydrorun.stations.cells.clocks import is_all_midnight
+
 SWAPPED = (
     "the dates are in order only if day and month change places wherever both are 12 or less, as a spreadsheet makes "
     "them do on import. They were changed back."
 )
+"""The note for dates that were mended."""
 
 
 class Reading(NamedTuple):
+    """One way to read a column of dates."""
+
     times: pd.DatetimeIndex
     is_swapped: bool
-
-
-def _in_order(times: pd.DatetimeIndex) -> bool:
-    """By their days, since a clock may go back."""
-    days = times.normalize()
-    return days.is_monotonic_increasing or days.is_monotonic_decreasing
+    """Whether days and months had to be changed back."""
 
 
 def swapped_back(times: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
-    """The times with that undone, if only so are they in order, or if years of months became days of January."""
-    is_january = bool((times.month == 1).all() and times.day.max() == 12) and times.year.nunique() > 2
-    is_january = is_january and times.equals(times.normalize())
-    if _in_order(times) and not is_january:
+    """The times with day and month exchanged wherever both are 12 or less, if that mends them. Else None.
+
+    It mends them if only so are they in order, or if years of months had become days of January.
+    """
+    if _in_order(times) and not _are_months_as_days_of_january(times):
         return None
-    day, month, clock = times.day.to_numpy(), times.month.to_numpy(), times - times.normalize()
-    month, day = np.where(day <= 12, [day, month], [month, day])
-    days = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame({"year": times.year, "month": month, "day": day})))
-    mended = (days + clock).as_unit("s")
+    is_ambiguous = times.day <= 12
+    fields = {
+        "year": times.year,
+        "month": np.where(is_ambiguous, times.day, times.month),
+        "day": np.where(is_ambiguous, times.month, times.day),
+    }
+    days = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(fields)))
+    time_of_day = times - times.normalize()
+    mended = (days + time_of_day).as_unit("s")
     return mended if _in_order(mended) else None
 
 
 def only_one_in_order(readings: list[pd.DatetimeIndex]) -> Reading | None:
-    """Of several readings of a column, as they are or swapped back, if all that are in order agree."""
-    found = []
+    """Of several readings of a column, the one that is in order, as it is or swapped back.
+
+    None if none is in order, or if two are and disagree. Of two that agree, one that needed no swap is preferred.
+    """
+    as_read, swapped = [], []
     for times in readings:
-        if not times.hasnans:
-            mended = swapped_back(times)
-            found += [Reading(mended, True)] if mended is not None else [Reading(times, False)] * _in_order(times)
-    found.sort(key=lambda each: each.is_swapped)
-    return found[0] if found and all(each.times.equals(found[0].times) for each in found) else None
+        if times.hasnans:
+            continue
+        mended = swapped_back(times)
+        if mended is not None:
+            swapped.append(Reading(mended, is_swapped=True))
+        elif _in_order(times):
+            as_read.append(Reading(times, is_swapped=False))
+    found = as_read + swapped
+    if found and all(each.times.equals(found[0].times) for each in found):
+        return found[0]
+    return None
+
+
+def _in_order(times: pd.DatetimeIndex) -> bool:
+    """Whether the days of the times never fall, or never rise. The hours have no say, since a clock may go back."""
+    days = times.normalize()
+    return days.is_monotonic_increasing or days.is_monotonic_decreasing
+
+
+def _are_months_as_days_of_january(times: pd.DatetimeIndex) -> bool:
+    """Whether the times are only days up to 12 January, in three or more years, as swapped monthly dates are."""
+    is_early_january = (times.month == 1).all() and times.day.max() == 12
+    return bool(is_early_january) and times.year.nunique() > 2 and is_all_midnight(times)

@@ -19,11 +19,66 @@ from hydrorun.stations.parsing.rows import MAX_COLUMNS, Sheet
 from hydrorun.stations.parsing.workbook import number_text
 
 _MOST_CELLS = 50_000_000
+"""The largest table that is read. Every cell becomes text, which takes much memory."""
+_NUMERIC = "fiu"
+"""NumPy's kinds of float, integer and unsigned integer."""
+_LISTED_UNIT = re.compile(r"(?m)^\s*(\w+):.*\[(.+)\]")
+"""The name and the unit in a line such as "streamflow: Observed streamflow [mm/d]"."""
+
+
+def read_parquet(content: bytes, spec: FileSpec, key: str) -> Sheet:
+    """The table in a Parquet file's `content`, with any index as its first columns. `key` is the spec's section."""
+    with _reading(spec, "Parquet") as file:
+        from pyarrow.parquet import ParquetFile
+
+        size = ParquetFile(io.BytesIO(content)).metadata
+        _require_small(size.num_rows, size.num_columns, file)
+        frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
+        if not isinstance(frame.index, pd.RangeIndex):
+            frame = frame.reset_index()
+        return _sheet(frame, file, key, "Parquet")
+
+
+def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
+    """A table of every variable that runs along the time in a netCDF file's `content`.
+
+    `spec.where` chooses a place on each further dimension. `key` is the spec's section.
+    """
+    with _reading(spec, "netCDF") as file:
+        import h5netcdf  # noqa: F401 (xarray would give no ImportError)
+        import xarray
+
+        engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
+        with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_times=False) as data:
+            with suppress(ValueError, ImportError, OverflowError):  # another calendar
+                data = xarray.decode_cf(data, decode_timedelta=False)
+            frame = _series_along_time(data, spec.where, file, key)
+        return _sheet(frame, file, key, "netCDF")
+
+
+def read_matlab(content: bytes, spec: FileSpec, key: str) -> Sheet:
+    """The matrix that `spec.sheet` names in a MATLAB file's `content`; else all the longest, side by side.
+
+    `key` is the spec's section.
+    """
+    with _reading(spec, "MATLAB") as file:
+        matrices = _plain_matrices(content, file)
+        if spec.sheet and spec.sheet not in matrices:
+            choices = f"{did_you_mean(spec.sheet, matrices)} Use {listed(matrices, 'or')}."
+            raise SpecError(f"{key}.sheet", f"{file} has no matrix '{spec.sheet}'.{choices}")
+        longest = max(map(len, matrices.values()))
+        used = [spec.sheet] if spec.sheet else [name for name, each in matrices.items() if len(each) == longest]
+        columns = _named_columns({name: matrices[name] for name in used})
+        _require_small(longest, len(columns), file)
+        sheet = _sheet(pd.DataFrame(columns).astype(float), file, key, "MATLAB")
+        if left := [name for name in matrices if name not in used]:
+            sheet.note(f"reading {listed(used)}, and not {listed(left, 'or')}. For one matrix alone, set {key}.sheet.")
+        return sheet
 
 
 @contextmanager
 def _reading(spec: FileSpec, kind: str) -> Iterator[str]:
-    """Gives the file's name."""
+    """Turns a library's failure to read a `kind` of file into a message, and hides warnings. Yields the file's name."""
     assert spec.path
     file = spec.path.name
     try:
@@ -41,122 +96,116 @@ def _reading(spec: FileSpec, kind: str) -> Iterator[str]:
 
 
 def _require_small(rows: int, columns: int, file: str) -> None:
+    """Refuses a table that has too many cells or too many columns to read."""
     if rows * columns > _MOST_CELLS or columns > MAX_COLUMNS:
         raise InputError(f"{file}: {rows:,} rows of {columns:,} columns are too many. Export fewer stations or years.")
 
 
+def _sheet(frame: pd.DataFrame, file: str, key: str, kind: str) -> Sheet:
+    """A frame from a `kind` of file as a sheet, with the headings on line 1 and without its empty rows."""
+    columns = [_cells(column) for _, column in frame.items()]
+    table = [[str(heading) for heading in frame.columns]]
+    table += [list(cells) for cells in zip(*columns, strict=True)]
+    rows = [(line, cells) for line, cells in enumerate(table, start=1) if any(cells)]
+    return Sheet(file, key, rows, separator="", decimal=".", format=kind)
+
+
 def _cells(values: pd.Series) -> list[str]:
-    if isinstance(values.dtype, pd.DatetimeTZDtype):
-        cells = values.dt.round("s").dt.strftime("%Y-%m-%dT%H:%M:%S%z").tolist()
-    elif values.dtype.kind == "M":
-        cells = np.datetime_as_string(values.dt.round("s").to_numpy(), "s").tolist()
-    elif values.dtype.kind == "f":  # by way of its shortest text, 0.1 in single precision stays 0.1
-        cells = [number_text(float(str(value))) for value in values.fillna(0).to_numpy()]
-    else:
-        cells = [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
+    """A column's values as cells. An absent float is NaN, and any other absent value is empty."""
+    gap = "NaN" if values.dtype.kind == "f" else ""
     return [
-        "NaN" * (values.dtype.kind == "f") if absent else " ".join(cell.split())
-        for cell, absent in zip(cells, values.isna(), strict=True)
+        gap if is_absent else " ".join(text.split())
+        for text, is_absent in zip(_texts(values), values.isna(), strict=True)
     ]
 
 
-def _sheet(frame: pd.DataFrame, file: str, key: str, kind: str) -> Sheet:
-    """Line 1 has the headings."""
-    columns = [_cells(column) for _, column in frame.items()]
-    rows = [list(map(str, frame.columns)), *map(list, zip(*columns, strict=True))]
-    sheet = Sheet(file, key, [(line, cells) for line, cells in enumerate(rows, start=1) if any(cells)], "", ".")
-    sheet.format = kind
-    return sheet
+def _texts(values: pd.Series) -> list[str]:
+    """Each of a column's values as text, with times in ISO form. What an absent value gives has no meaning."""
+    if isinstance(values.dtype, pd.DatetimeTZDtype):
+        return list(values.dt.round("s").dt.strftime("%Y-%m-%dT%H:%M:%S%z"))
+    if values.dtype.kind == "M":
+        return list(np.datetime_as_string(values.dt.round("s").to_numpy(), "s").tolist())
+    if values.dtype.kind == "f":  # by way of its shortest text, 0.1 in single precision stays 0.1
+        return [number_text(float(str(value))) for value in values.fillna(0).to_numpy()]
+    return [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
 
 
-def read_parquet(content: bytes, spec: FileSpec, key: str) -> Sheet:
-    with _reading(spec, "Parquet") as file:
-        from pyarrow.parquet import ParquetFile
+def _series_along_time(data: Any, where: dict[str, str], file: str, key: str) -> pd.DataFrame:
+    """The dates of an xarray dataset, and each numeric variable along them at the places that `where` chooses.
 
-        table = ParquetFile(io.BytesIO(content))
-        _require_small(table.metadata.num_rows, table.metadata.num_columns, file)
-        frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
-        return _sheet(frame if isinstance(frame.index, pd.RangeIndex) else frame.reset_index(), file, key, "Parquet")
-
-
-def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
-    """Every variable that runs along the time. `where` chooses a place on each further dimension."""
-    with _reading(spec, "netCDF") as file:
-        import h5netcdf  # noqa: F401 (xarray would give no ImportError)
-        import xarray
-
-        engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
-        with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_times=False) as data:
-            with suppress(ValueError, ImportError, OverflowError):  # another calendar
-                data = xarray.decode_cf(data, decode_timedelta=False)
-            times = [name for name, each in data.variables.items() if each.dtype.kind == "M" and each.ndim == 1]
-            if not times:
-                raise InputError(f"{file}: this netCDF file has no times on the usual calendar. Export it as CSV.")
-            time = data[max(times, key=lambda name: data[name].size)]
-            series = [
-                each for each in data.data_vars.values() if time.dims[0] in each.dims and each.dtype.kind in "fiu"
-            ]
-            _require_small(time.size, len(series), file)
-            others = {str(dimension) for each in series for dimension in each.dims} - {time.dims[0]}
-            places = {name: _place(data[name].to_numpy(), name, spec, key) for name in sorted(others)}
-            frame = pd.DataFrame({"date": time.to_numpy()})
-            for each in series:
-                frame[_heading(each, data.attrs)] = each.isel(places, missing_dims="ignore").to_numpy()
-        return _sheet(
-            frame.assign(**{name: spec.where[name] for name in others & set(spec.where)}), file, key, "netCDF"
-        )
+    Each choice gets a column too, since `where` is later applied to the rows.
+    """
+    time = _time_variable(data, file)
+    along = time.dims[0]
+    series = [each for each in data.data_vars.values() if along in each.dims and each.dtype.kind in _NUMERIC]
+    _require_small(time.size, len(series), file)
+    others = {str(dimension) for each in series for dimension in each.dims} - {along}
+    places = {name: _place(data[name].to_numpy(), name, where, file, key) for name in sorted(others)}
+    frame = pd.DataFrame({"date": time.to_numpy()})
+    for each in series:
+        frame[_heading(each, data.attrs)] = each.isel(places, missing_dims="ignore").to_numpy()
+    return frame.assign(**{name: where[name] for name in others & set(where)})
 
 
-def _heading(variable: Any, facts: dict[Any, Any]) -> str:
-    """Caravan lists the units for the whole file, in lines such as "streamflow: Observed streamflow [mm/d]"."""
-    lines = re.findall(r"(?m)^\s*(\w+):.*\[(.+)\]", str(facts.get("Units", "")))
-    from_list = next((unit for name, unit in lines if variable.name.startswith(name)), "")
+def _time_variable(data: Any, file: str) -> Any:
+    """The longest one-dimensional variable of times in an xarray dataset."""
+    names = [name for name, each in data.variables.items() if each.dtype.kind == "M" and each.ndim == 1]
+    if not names:
+        raise InputError(f"{file}: this netCDF file has no times on the usual calendar. Export it as CSV.")
+    return data[max(names, key=lambda name: data[name].size)]
+
+
+def _heading(variable: Any, file_attributes: dict[Any, Any]) -> str:
+    """A netCDF variable's name, with its unit in brackets if that is known.
+
+    The unit is the variable's own; or else from the file's attribute Units, where Caravan lists them all.
+    """
+    listed_units = _LISTED_UNIT.findall(str(file_attributes.get("Units", "")))
+    from_list = next((unit for name, unit in listed_units if variable.name.startswith(name)), "")
     unit = known_unit(str(variable.attrs.get("units", from_list)))
     return f"{variable.name} ({unit})" if unit else str(variable.name)
 
 
-def _place(labels: np.ndarray, dimension: str, spec: FileSpec, key: str) -> int:
-    assert spec.path
+def _place(labels: np.ndarray, dimension: str, where: dict[str, str], file: str, key: str) -> int:
+    """The position of the label that `where` chooses among a dimension's `labels`. An only label needs no choosing."""
     names = _cells(pd.Series(labels))
-    if (wanted := spec.where.get(dimension)) in names:
+    wanted = where.get(dimension)
+    if wanted in names:
         return names.index(wanted)
     if len(names) == 1 and wanted is None:
         return 0
     raise SpecError(
         f"{key}.where",
-        f"{spec.path.name} holds a series for each {dimension} ({listed(names, most=6)}). Choose one, as in "
+        f"{file} holds a series for each {dimension} ({listed(names, most=6)}). Choose one, as in "
         f"where: {{{dimension}: '{names[0]}'}}.",
-    ).advising({f"{key}.where": spec.where | {dimension: names[0]}})
+    ).advising({f"{key}.where": where | {dimension: names[0]}})
 
 
-def read_matlab(content: bytes, spec: FileSpec, key: str) -> Sheet:
-    """The matrix that `sheet` names; else all the variables of the greatest length, side by side."""
-    with _reading(spec, "MATLAB") as file:
-        from scipy.io import loadmat, whosmat
+def _plain_matrices(content: bytes, file: str) -> dict[str, np.ndarray]:
+    """The numeric vectors and matrices in a MATLAB file, by name, with row vectors upright. There must be one."""
+    from scipy.io import loadmat, whosmat
 
-        for _, shape, _ in whosmat(io.BytesIO(content)):
-            _require_small(math.prod(shape), 1, file)
-        matrices = {
-            name: value.T if len(value) == 1 else value
-            for name, value in loadmat(io.BytesIO(content)).items()
-            if type(value) is np.ndarray and value.dtype.kind in "fiu" and value.ndim == 2 and value.size > 1
-        }
-        if not matrices:
-            raise InputError(
-                f"{file}: this MATLAB file holds no plain matrix. Save a table or a struct as CSV, with writetable."
-            )
-        if spec.sheet and spec.sheet not in matrices:
-            choices = f"{did_you_mean(spec.sheet, matrices)} Use {listed(matrices, 'or')}."
-            raise SpecError(f"{key}.sheet", f"{file} has no matrix '{spec.sheet}'.{choices}")
-        longest = max(map(len, matrices.values()))
-        used = [spec.sheet] if spec.sheet else [name for name, each in matrices.items() if len(each) == longest]
-        columns = {}
-        for name in used:
-            for number, column in enumerate(matrices[name].T, start=1):
-                is_alone = matrices[name].shape[1] == 1
-                columns[name if is_alone else f"column{number}" if len(used) == 1 else f"{name}{number}"] = column
-        _require_small(longest, len(columns), file)
-        sheet = _sheet(pd.DataFrame(columns).astype(float), file, key, "MATLAB")
-        if left := [name for name in matrices if name not in used]:
-            sheet.note(f"reading {listed(used)}, and not {listed(left, 'or')}. For one matrix alone, set {key}.sheet.")
-        return sheet
+    for _, shape, _ in whosmat(io.BytesIO(content)):
+        _require_small(math.prod(shape), 1, file)
+    matrices = {}
+    for name, value in loadmat(io.BytesIO(content)).items():
+        if type(value) is np.ndarray and value.dtype.kind in _NUMERIC and value.ndim == 2 and value.size > 1:
+            matrices[name] = value.T if len(value) == 1 else value
+    if not matrices:
+        raise InputError(
+            f"{file}: this MATLAB file holds no plain matrix. Save a table or a struct as CSV, with writetable."
+        )
+    return matrices
+
+
+def _named_columns(matrices: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The matrices' columns by heading: Q for a vector Q, Q1 and Q2 for a matrix, or column1 for an only matrix."""
+    columns = {}
+    for name, matrix in matrices.items():
+        if matrix.shape[1] == 1:
+            columns[name] = matrix[:, 0]
+            continue
+        stem = "column" if len(matrices) == 1 else name
+        for number, column in enumerate(matrix.T, start=1):
+            columns[f"{stem}{number}"] = column
+    return columns

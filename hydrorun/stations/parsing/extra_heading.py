@@ -1,60 +1,157 @@
 """A heading row with one cell more than its data, where that cell gives the quantity, its unit, or no column."""
 
+from dataclasses import dataclass
+
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import describe, is_label, known_unit, split_heading, suggests
 from hydrorun.stations.parsing.rows import Row, Sheet, cell_at, width_of
 
 _FIRST_WORDS = ("mean", "average", "daily", "monthly", "total", "observed", "water")
+"""Words that open a heading such as Mean Flow, which is split in two where spaces part the cells."""
+_SAMPLE_ROWS = 200
+"""How many rows are searched for a number in each column."""
 
 
-def without_extra_heading(sheet: Sheet, headings: list[str], body: list[Row], date: int) -> list[str]:
-    """The headings with the extra one joined to that of the values; as they are, if there is no such cell."""
+@dataclass(frozen=True)
+class _Data:
+    """What the rows under the headings show."""
+
+    first_row: list[str]
+    separator: str
+    date_column: int
+    numeric_columns: list[int]
+    are_rows_short: bool
+    """Whether every row ends before the last heading. Otherwise that column is there, but empty."""
+
+
+@dataclass(frozen=True)
+class _Extra:
+    """A heading that is supposed to have no column of its own."""
+
+    heading: str
+    position: int
+    others: list[str]
+    """The remaining headings, one for each column."""
+
+    @property
+    def is_last(self) -> bool:
+        """Whether no heading follows this one."""
+        return self.position == len(self.others)
+
+    def others_with(self, changes: dict[int, str]) -> list[str]:
+        """The remaining headings, with those at the positions in `changes` replaced."""
+        return [changes.get(i, each) for i, each in enumerate(self.others)]
+
+
+def without_extra_heading(sheet: Sheet, headings: list[str], body: list[Row], date_column: int) -> list[str]:
+    """The headings of the rows in `body`, without an extra one that has no column; as they are, if there is none.
+
+    What the extra one says of the values is added to their headings, and the sheet gets a note.
+    """
     width = width_of(headings)
-    if any(len(cells) >= width and width_of(cells) >= width for _, cells in body):
+    if not body or any(len(cells) >= width and width_of(cells) >= width for _, cells in body):
         return headings
-    numeric = [i for i in range(width - 1) if i != date and any(is_number(cell_at(row, i)) for _, row in body[:200])]
+    numeric = [i for i in range(width - 1) if i != date_column and _has_number(body[:_SAMPLE_ROWS], i)]
     are_rows_short = all(len(cells) < width for _, cells in body)
-    for extra, cell in reversed(list(enumerate(headings[:width]))):
-        rest = [*headings[:extra], *headings[extra + 1 : width]]
-        if extra <= date and not suggests(cell_at(rest, date), "date"):
+    _, first_row = body[0]
+    data = _Data(first_row, sheet.separator, date_column, numeric, are_rows_short)
+    for position in reversed(range(width)):
+        extra = _Extra(headings[position], position, headings[:position] + headings[position + 1 : width])
+        if position <= date_column and not suggests(cell_at(extra.others, date_column), "date"):
             continue
-        if are_rows_short and _heads_nothing(cell, extra, date, body, sheet.separator) and extra < width - 1:
-            sheet.note(f"the heading '{cell}' has no column of its own, so those after it move one to the left.")
-            return rest
-        if known_unit(cell) and extra - 1 in numeric and not split_heading(rest[extra - 1])[1]:
-            rest[extra - 1] += f" ({known_unit(cell)})"
-            return rest
-        name, unit = split_heading(cell)
-        values = [i for i in numeric if not is_label(rest[i]) and not suggests(rest[i], "station")]
-        if unit and _is_quantity(name) and are_rows_short and len(values) > 1 and values[-1] < extra < width - 1:
-            if any(_is_quantity(rest[i]) or split_heading(rest[i])[1] for i in values):
-                continue
-            sheet.note(f"the heading '{cell}' has no column of its own, and is taken to describe the values.")
-            return [f"{each} ({unit})" if i in values else each for i, each in enumerate(rest)]  # mean, highest, lowest
-        if len(values) != 1 or not (unit or _is_quantity(name)) or suggests(name, "elsewhere"):
-            continue
-        own = rest[values[0]]
-        names_a_gauge = (
-            are_rows_short
-            and _is_quantity(name)
-            and not _is_quantity(own)
-            and describe(name, unit).kind in ("flow", None)
-        )
-        if own and not suggests(own, "value") and not (unit and names_a_gauge):
-            continue
-        rest[values[0]] = f"{own} ({unit})" if own and unit and not split_heading(own)[1] else own or cell
-        sheet.note(f"the heading '{cell}' has no column of its own, and is taken to describe the values.")
-        return rest
+        if _heads_nothing(extra, data):
+            sheet.note(
+                f"the heading '{extra.heading}' has no column of its own, so those after it move one to the left."
+            )
+            return extra.others
+        if mended := _as_unit_of_previous(extra, data):
+            return mended
+        if mended := _as_unit_of_statistics(extra, data) or _as_title_of_values(extra, data):
+            sheet.note(f"the heading '{extra.heading}' has no column of its own, and is taken to describe the values.")
+            return mended
     return headings
 
 
-def _heads_nothing(heading: str, place: int, date: int, body: list[Row], separator: str) -> bool:
-    """Station above the dates, Time where the date has the time too, or the first word of Mean Flow."""
-    if place <= date:
-        return suggests(heading, "station")
-    has_clock = ":" in cell_at(body[0][1], date) and is_number(cell_at(body[0][1], place))
-    return (has_clock and suggests(heading, "date")) or (separator == " " and heading.casefold() in _FIRST_WORDS)
+def _has_number(rows: list[Row], column: int) -> bool:
+    """Whether any of the rows has a number in this column."""
+    return any(is_number(cell_at(cells, column)) for _, cells in rows)
+
+
+def _heads_nothing(extra: _Extra, data: _Data) -> bool:
+    """Whether a heading can simply be dropped.
+
+    So can Station above the dates, Time where the date has the time too, and the first word of Mean Flow.
+    """
+    if not data.are_rows_short or extra.is_last:
+        return False
+    if extra.position <= data.date_column:
+        return suggests(extra.heading, "station")
+    date_has_clock = ":" in cell_at(data.first_row, data.date_column)
+    if date_has_clock and is_number(cell_at(data.first_row, extra.position)) and suggests(extra.heading, "date"):
+        return True
+    return data.separator == " " and extra.heading.casefold() in _FIRST_WORDS
+
+
+def _as_unit_of_previous(extra: _Extra, data: _Data) -> list[str] | None:
+    """The other headings, if the extra one is the unit of the one before it, as in "Date, Flow, m3/s". Else None."""
+    unit = known_unit(extra.heading)
+    previous = extra.position - 1
+    if not unit or previous not in data.numeric_columns or _has_unit(extra.others[previous]):
+        return None
+    return extra.others_with({previous: f"{extra.others[previous]} ({unit})"})
+
+
+def _as_unit_of_statistics(extra: _Extra, data: _Data) -> list[str] | None:
+    """The other headings, if the extra one gives the unit of several columns before it. Else None.
+
+    An example is "Date, Mean, Highest, Lowest, Flow (m3/s), Quality".
+    """
+    name, unit = split_heading(extra.heading)
+    values = _value_columns(extra, data)
+    if not unit or not _is_quantity(name) or not data.are_rows_short or extra.is_last:
+        return None
+    if len(values) < 2 or values[-1] >= extra.position:
+        return None
+    if any(_is_quantity(extra.others[i]) or _has_unit(extra.others[i]) for i in values):
+        return None
+    return extra.others_with({i: f"{extra.others[i]} ({unit})" for i in values})
+
+
+def _as_title_of_values(extra: _Extra, data: _Data) -> list[str] | None:
+    """The other headings, if the extra one describes the only column of values. Else None.
+
+    That column's own heading must say little: it is empty, a word such as Value, or a gauge's name.
+    """
+    name, unit = split_heading(extra.heading)
+    values = _value_columns(extra, data)
+    if len(values) != 1 or not (unit or _is_quantity(name)) or suggests(name, "elsewhere"):
+        return None
+    (column,) = values
+    own = extra.others[column]
+    if not own:
+        return extra.others_with({column: extra.heading})
+    is_flow_or_level = _is_quantity(name) and describe(name, unit).kind in ("flow", None)
+    own_names_a_gauge = bool(unit) and is_flow_or_level and data.are_rows_short and not _is_quantity(own)
+    if not suggests(own, "value") and not own_names_a_gauge:
+        return None
+    if unit and not _has_unit(own):
+        return extra.others_with({column: f"{own} ({unit})"})
+    return extra.others
+
+
+def _value_columns(extra: _Extra, data: _Data) -> list[int]:
+    """The columns of numbers that are neither labels nor stations, to judge by the headings without the extra one."""
+    return [
+        i for i in data.numeric_columns if not is_label(extra.others[i]) and not suggests(extra.others[i], "station")
+    ]
+
+
+def _has_unit(heading: str) -> bool:
+    """Whether a heading states a known unit."""
+    _, unit = split_heading(heading)
+    return bool(unit)
 
 
 def _is_quantity(heading: str) -> bool:
+    """Whether a heading names a flow, a level, rain or a temperature."""
     return any(suggests(heading, kind) for kind in ("flow", "level", "rain", "temp"))

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -13,14 +14,29 @@ from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.parsing.aligned import with_cells_marked
 
 SAMPLE_ROWS = 1000
+"""How many rows, from the top, are looked at to learn a file's format and layout."""
 MAX_COLUMNS = 5000
 FLAGS = "(flags)"
 """Heads the flags of the column before it, where an agency's format or a layout has set them beside their values."""
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+"""Of those that fit a text equally well, the first is taken."""
+_SAMPLE_CHARACTERS = 1_000_000
+"""How much of a text is looked at to choose its separator."""
+_DATE_CELLS = 8
+"""How many cells of a row, from the left, are searched for a date when the separator is chosen."""
+_NUMBER_CELLS = 50
+"""How many filled cells of a row are searched for numbers when the separator is chosen."""
+_MARKUP = re.compile(r"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\"{\[])", re.IGNORECASE)
+"""How a web page, XML or JSON begins."""
+_BLANK = re.compile(r"[^\S\r\n]")
+"""White space within a line."""
+_SWALLOWED_ROW = re.compile(r"\n\d+[-/.,;\t ]\d")
+"""A new line inside a cell that begins like a row of data."""
 
 Row = tuple[int, list[str]]
 """A line number, and cells of which at least one holds something."""
 IsDate = Callable[[str], bool]
+"""Says whether a cell looks like a date."""
 
 
 @dataclass
@@ -28,12 +44,14 @@ class Sheet:
     """A file's rows on their way to a table. Agency formats and layouts rewrite them as one row for each time."""
 
     file: str
+    """The file's name, for messages."""
     key: str
     """The spec section that holds the file's overrides."""
     rows: list[Row]
     separator: str
-    """Empty for a workbook."""
+    """What parts the cells of a text. Empty for a workbook or another binary format."""
     decimal: str | None = None
+    """The decimal mark, where the format settles it."""
     notes: list[str] = field(default_factory=list)
     format: str = ""
     """The name of a binary format, such as netCDF."""
@@ -43,13 +61,19 @@ class Sheet:
     """What each of an agency's flags means; nothing, for a sound value."""
 
     def note(self, text: str, line: int | None = None) -> None:
-        self.notes.append(f"{self.file}{f', line {line}' if line else ''}: {text}")
+        """Adds a note for the user, after the file's name and any `line`."""
+        place = f"{self.file}, line {line}" if line else self.file
+        self.notes.append(f"{place}: {text}")
 
     def error(self, line: int, problem: str) -> InputError:
+        """An error, for the caller to raise, that names the file and the line before the `problem`."""
         return InputError(f"{self.file}, line {line}: {problem}")
 
     def find(self, test: Callable[[list[str]], object]) -> int | None:
-        """The position of the first row near the top that passes a test. One that opens with an ISO date is data."""
+        """The position of the first row near the top whose cells pass a test; None if there is none.
+
+        A row that opens with an ISO date is data, and is passed over.
+        """
         for position, (_, cells) in enumerate(self.rows[:SAMPLE_ROWS]):
             if not ISO_DAY.match(cells[0]) and test(cells):
                 return position
@@ -57,29 +81,36 @@ class Sheet:
 
 
 def cell_at(cells: list[str], position: int) -> str:
+    """The cell at a position in a row; an empty one if the row ends before it."""
     return cells[position] if position < len(cells) else ""
 
 
 def is_comment(cells: list[str]) -> bool:
+    """Whether a row opens with #, % or //. A spreadsheet's #N/A is a missing value, and no comment."""
     return cells[0].startswith(("#", "%", "//")) and cells[0].casefold() != "#n/a"
 
 
 def width_of(cells: list[str]) -> int:
+    """The number of cells in a row, up to the last that holds something."""
     return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
 
 
 class _UnclosedQuote(Exception):
+    """A quotation mark on this `line` swallows the rows after it."""
+
     def __init__(self, line: int) -> None:
         self.line = line
 
 
 def split_text(text: str, file: str, key: str, is_date: IsDate) -> Sheet:
+    """The text of a `file` as a sheet, split at the separator that suits it best. `key` is the spec's section."""
     if not text.strip():
         raise InputError(f"{file}: the file is empty. It needs a date column and a flow column.")
-    if re.match(r"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\"{\[])", text[:200], re.IGNORECASE):
+    if _MARKUP.match(text[:200]):
         raise InputError(f"{file}: a web page, XML or JSON, not a table. Download the record as CSV or text.")
-    separator = _separator(text[:1_000_000], is_date)
-    if re.search(rf"(?m)^(?:[^{separator}\r\n]*+{re.escape(separator)}++){{{MAX_COLUMNS}}}", text[:1_000_000]):
+    sample = text[:_SAMPLE_CHARACTERS]
+    separator = _choose_separator(sample, is_date)
+    if _has_too_many_columns(sample, separator):
         raise InputError(f"{file}: more than {MAX_COLUMNS:,} columns. Put each time on a row of its own.")
     try:
         return Sheet(file, key, list(_rows(text, separator)), separator)
@@ -89,16 +120,24 @@ def split_text(text: str, file: str, key: str, is_date: IsDate) -> Sheet:
         ) from None
 
 
+def _has_too_many_columns(text: str, separator: str) -> bool:
+    """Whether a line of the text has more than `MAX_COLUMNS` cells. A run of separators counts as one."""
+    cell_and_separators = rf"[^{separator}\r\n]*+{re.escape(separator)}++"
+    return bool(re.search(rf"(?m)^(?:{cell_and_separators}){{{MAX_COLUMNS}}}", text))
+
+
 def _rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows of a text that are not empty, with each cell trimmed and its white space made single spaces."""
     lines = with_cells_marked(text) if separator == " " else io.StringIO(text, newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line, has_blanks = 1, re.search(r'[^\S\r\n]|"', text)
+    needs_trimming = '"' in text or _BLANK.search(text)
+    line = 1
     try:
         for cells in reader:
             # A heading or a remark may be wrapped in quotes over a few lines; whole rows may not.
-            if reader.line_num > line and any(re.search(r"\n\d+[-/.,;\t ]\d", cell) for cell in cells):
+            if reader.line_num > line and any(map(_SWALLOWED_ROW.search, cells)):
                 raise _UnclosedQuote(line)
-            if has_blanks:
+            if needs_trimming:
                 cells = [" ".join(cell.split()) for cell in cells]
             if any(cells):
                 yield line, cells
@@ -107,26 +146,38 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise _UnclosedQuote(line) from None
 
 
-def _sample(text: str, separator: str) -> list[list[str]]:
-    sample: list[list[str]] = []
-    try:
-        sample.extend(cells for _, cells in islice(_rows(text, separator), SAMPLE_ROWS))
-    except _UnclosedQuote:
-        return sample
+def _choose_separator(text: str, is_date: IsDate) -> str:
+    """The separator that puts a date beside a value in most rows; without whole dates, that gives most numbers."""
+    present = [separator for separator in _SEPARATORS if _occurs(separator, text)]
+    if len(present) == 1:
+        return present[0]
+    dated = dict.fromkeys(_SEPARATORS, 0)
+    numeric = dict.fromkeys(_SEPARATORS, 0.0)
+    for separator in present:
+        rows = _sample_rows(text, separator)
+        dated[separator] = sum(any(map(is_date, cells[:_DATE_CELLS])) for cells in rows)
+        numeric[separator] = sum(map(_share_of_numbers, rows))
+    has_dates = 2 * max(dated.values()) >= max(numeric.values())
+    scores = dated if has_dates else numeric
+    return max(_SEPARATORS, key=lambda separator: scores[separator])
+
+
+def _occurs(separator: str, text: str) -> bool:
+    """Whether a text holds a separator. Any white space within a line counts as a space."""
+    return bool(_BLANK.search(text)) if separator == " " else separator in text
+
+
+def _sample_rows(text: str, separator: str) -> list[list[str]]:
+    """Those of a text's first rows that a separator splits, up to any unclosed quote and without comments."""
+    sample = []
+    with suppress(_UnclosedQuote):
+        for _, cells in islice(_rows(text, separator), SAMPLE_ROWS):
+            if len(cells) > 1 and not is_comment(cells):
+                sample.append(cells)
     return sample
 
 
-def _separator(text: str, is_date: IsDate) -> str:
-    """The one that puts a date beside a value in most rows; in a file without whole dates, that gives most numbers."""
-    dated, numeric = dict.fromkeys(_SEPARATORS, 0), dict.fromkeys(_SEPARATORS, 0.0)
-    has_blanks = re.search(r"[^\S\r\n]", text)
-    marks = [each for each in _SEPARATORS if (has_blanks if each == " " else each in text)]
-    if len(marks) == 1:
-        return marks[0]
-    for mark in marks:
-        rows = [cells for cells in _sample(text, mark) if len(cells) > 1 and not is_comment(cells)]
-        dated[mark] = sum(any(map(is_date, cells[:8])) for cells in rows)
-        filled = [list(filter(None, cells))[:50] for cells in rows]
-        numeric[mark] = sum(sum(map(is_number, cells)) / len(cells) for cells in filled)
-    scores = dated if 2 * max(dated.values()) >= max(numeric.values()) else numeric
-    return max(_SEPARATORS, key=lambda mark: scores[mark])
+def _share_of_numbers(cells: list[str]) -> float:
+    """The share of numbers among a row's first filled cells."""
+    filled = [cell for cell in cells if cell][:_NUMBER_CELLS]
+    return sum(map(is_number, filled)) / len(filled)

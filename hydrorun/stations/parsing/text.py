@@ -11,27 +11,27 @@ from hydrorun.core.errors import InputError, NoSuchFileError, SpecError
 from hydrorun.core.wording import did_you_mean
 
 MAX_BYTES = 500_000_000
+"""The size of the largest file that is read, packed or unpacked."""
+_PACKED = (".gz", ".bz2", ".xz", ".zip")
 _PLAIN = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+"""Turns East Asia's full-width numbers into plain ones, and drops byte order marks."""
+_END_OF_FILE = "\x1a"
+"""The character with which DOS ended a text."""
+_CONTROL = re.compile(rb"[\x01-\x08\x10-\x19\x1c-\x1f]")
+"""The control characters for which no text has a use."""
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
 def read_bytes(path: Path, key: str) -> bytes:
+    """The content of the file that the spec's section `key` names. Refuses one that is absent, unreadable or huge."""
     try:
-        if not path.exists() and "*" in str(path):
-            raise SpecError(f"{key}.path", f"{path} is a pattern. To run each file that matches, use hydrorun sweep.")
-        if not path.exists() and path.name.lower() == "mackey-glass":
-            raise SpecError(f"{key}.path", "to generate this series, write data: {generate: mackey-glass}.")
         if not path.exists():
-            siblings = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-            raise NoSuchFileError(
-                f"{key}.path",
-                f"there is no file {path}.{did_you_mean(path.name, siblings)}",
-            )
+            raise _absence(path, key)
         if not path.is_file():
             raise SpecError(f"{key}.path", f"{path} is not a file. Name the station's CSV file.")
         if path.stat().st_size > MAX_BYTES:
@@ -42,25 +42,37 @@ def read_bytes(path: Path, key: str) -> bytes:
         raise InputError(f"{path}: cannot be read ({reason}). Check its name and permissions.") from None
 
 
+def _absence(path: Path, key: str) -> SpecError:
+    """The error for a path that leads to nothing, with a guess at what was meant."""
+    if "*" in str(path):
+        return SpecError(f"{key}.path", f"{path} is a pattern. To run each file that matches, use hydrorun sweep.")
+    if path.name.lower() == "mackey-glass":
+        return SpecError(f"{key}.path", "to generate this series, write data: {generate: mackey-glass}.")
+    siblings = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    return NoSuchFileError(f"{key}.path", f"there is no file {path}.{did_you_mean(path.name, siblings)}")
+
+
 def station_name(path: Path) -> str:
-    """river for river.csv, and for river.csv.gz."""
-    return (
-        path.with_suffix("")
-        if path.suffix.lower() in (".gz", ".bz2", ".xz", ".zip") and len(path.suffixes) > 1
-        else path
-    ).stem
+    """A file's name without its endings: river for river.csv, and for river.csv.gz."""
+    if path.suffix.lower() in _PACKED and len(path.suffixes) > 1:
+        path = path.with_suffix("")
+    return path.stem
 
 
 def is_text(content: bytes) -> bool:
-    """Whether it is free of control characters, in one byte a character or in two."""
+    """Whether a file opens like text, in any encoding: with no zero, and at most 1 control character in 200."""
     head = content[:4000]
     if encoding := _wide_encoding(head):
         head = head.decode(encoding, "replace").encode()
-    return len(re.findall(rb"[\x01-\x08\x10-\x19\x1c-\x1f]", head)) <= len(head) // 200 and b"\0" not in head
+    return len(_CONTROL.findall(head)) <= len(head) // 200 and b"\0" not in head
 
 
 def decode(content: bytes, encoding: str | None, file: str, key: str, notes: list[str]) -> str:
-    encoding = encoding or _detect(content, file, key, notes)
+    """The content of a `file` as text, with plain digits and composed accents.
+
+    Without an `encoding`, one is detected, and a guess is added to `notes`. `key` is the spec's section.
+    """
+    encoding = encoding or _detect_encoding(content, file, key, notes)
     try:
         text = content.decode(encoding)
     except LookupError:
@@ -70,36 +82,52 @@ def decode(content: bytes, encoding: str | None, file: str, key: str, notes: lis
             f"{file}: cannot be read as {encoding} text. Save it as CSV in UTF-8, or set {key}.encoding."
         ) from None
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+        line = text[: text.index("\0")].count("\n") + 1
         raise InputError(
             f"{file}, line {line}: holds bytes that are not text, so it is damaged. Copy or export it again."
         )
-    return unicodedata.normalize("NFC", (text if text.isascii() else text.translate(_PLAIN)).rstrip("\x1a"))
+    if not text.isascii():
+        text = text.translate(_PLAIN)
+    return unicodedata.normalize("NFC", text.rstrip(_END_OF_FILE))
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    """By its mark; or UTF-16, if every other byte is 0."""
-    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
-        return marked
-    for name, high, low in (
-        ("utf-16-be", content[:200:2], content[1:200:2]),
-        ("utf-16-le", content[1:200:2], content[:200:2]),
-    ):
-        if 2 * high.count(0) > len(high) and not low.count(0):
+    """The name of UTF-16 or UTF-32, if the content has its mark, or UTF-16's zero in every other byte. Else None."""
+    for mark, name in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
             return name
+    head = content[:200]
+    even, odd = head[::2], head[1::2]
+    if _are_halves_of_utf16(high=even, low=odd):
+        return "utf-16-be"
+    if _are_halves_of_utf16(high=odd, low=even):
+        return "utf-16-le"
     return None
 
 
-def _detect(content: bytes, file: str, key: str, notes: list[str]) -> str:
+def _are_halves_of_utf16(high: bytes, low: bytes) -> bool:
+    """Whether most of the `high` bytes are 0 and none of the `low` ones is, as for Latin letters in UTF-16."""
+    return 2 * high.count(0) > len(high) and 0 not in low
+
+
+def _detect_encoding(content: bytes, file: str, key: str, notes: list[str]) -> str:
+    """The name of the content's encoding. Any but Unicode's is a guess, which is added to `notes`."""
     if wide := _wide_encoding(content):
         return wide
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        # The few accents in a table of numbers cannot tell code pages apart: take the commonest that fits.
-        guesses = from_bytes(content[:100_000], cp_isolation=["cp1252"]) or from_bytes(content[:100_000])
-        best = guesses.best()
-        encoding = best.encoding if best else "cp1252"
+        encoding = _guess_code_page(content[:100_000])
         notes.append(f"{file}: read as {encoding} text. If names look wrong, set {key}.encoding.")
         return encoding
     return "utf-8"
+
+
+def _guess_code_page(sample: bytes) -> str:
+    """The likeliest encoding of text that is not Unicode.
+
+    The few accents in a table of numbers cannot tell code pages apart, so the commonest is taken if it fits.
+    """
+    guesses = from_bytes(sample, cp_isolation=["cp1252"]) or from_bytes(sample)
+    best = guesses.best()
+    return best.encoding if best else "cp1252"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import pandas as pd
+
 from hydrorun.core.wording import listed
 from hydrorun.evaluation.outcome import BASELINES
 from hydrorun.reporting.formats.document import Unsure
@@ -10,61 +12,102 @@ from hydrorun.scoring.significance import Difference, difference
 from hydrorun.store.run import StoredRun
 
 CONFIDENCE = 0.95
-BEATS, LOSES, TIES, UNCLEAR, NO_VERDICT = "beats", "loses", "ties", "unclear", "no verdict"
+
+# The outcomes of a comparison, as the column `verdict` of a report has them.
+BEATS = "beats"
+LOSES = "loses"
+TIES = "ties"
+UNCLEAR = "unclear"
+NO_VERDICT = "no verdict"
+
 _BASELINE_NAMES = {"persistence": "persistence", "climatology": "climatology", "linear": "the linear baseline"}
 
 Sentence = tuple[str, bool]
-"""With whether it is bad news."""
+"""A sentence's text, and whether it is bad news."""
 
 
 def outcome(found: Difference, confidence: float = CONFIDENCE, p: float | None = None) -> str:
-    """For the first of the two forecasters. `p` replaces the test's own, where that was adjusted."""
+    """How the first of two forecasters fares against the second: BEATS, LOSES, TIES, UNCLEAR or NO_VERDICT.
+
+    `p` replaces the test's own, where that was adjusted for being one of several.
+    """
     if found.obstacle:
         return NO_VERDICT
     if not found.extra:
         return TIES
-    if (found.p if p is None else p) >= 1 - confidence:
+    if p is None:
+        p = found.p
+    if p >= 1 - confidence:
         return UNCLEAR
     return BEATS if found.extra < 0 else LOSES
 
 
 def p_text(p: float) -> str:
+    """A p-value to three decimals, or "<0.001"."""
     return "<0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def sentences(subject: str, rival: str, by_horizon: Mapping[int, Difference]) -> Iterator[Sentence]:
-    """One for each outcome, with its horizons. `subject` starts a sentence."""
-    groups: dict[tuple[str, str | None, bool], list[int]] = {}
+    """How the forecaster `subject` fares against `rival`, in one sentence for each set of horizons that fare alike.
+
+    `by_horizon` has the subject's RMSE less the rival's. `subject` starts each sentence, so it needs a capital.
+    """
+    groups: dict[tuple[str, str | None, bool], dict[int, Difference]] = {}
     for horizon, found in by_horizon.items():
-        groups.setdefault((outcome(found), found.obstacle, found.extra > 0), []).append(horizon)
-    for (word, obstacle, is_worse), horizons in groups.items():
-        at, found = leads(horizons), max((by_horizon[each] for each in horizons), key=lambda each: abs(each.extra))
-        size = f"{'up to ' * (len(horizons) > 1)}{number(abs(found.extra), True)}"
-        rmse = f"its RMSE is {'higher' if is_worse else 'lower'} by {size}"
-        luck = f"that may be luck{f' (p {p_text(found.p)})' * (len(horizons) == 1)}"
-        texts = {
-            BEATS: f"{subject} beats {rival} at {at}.",
-            LOSES: f"{subject} loses to {rival} at {at}: {rmse}.",
-            TIES: f"{subject} ties with {rival} at {at}.",
-            UNCLEAR: f"{subject} against {rival} is unclear at {at}: {rmse}, but {luck}.",
-            NO_VERDICT: f"{subject} against {rival} has no verdict at {at}: {rmse}, but {obstacle}.",
-        }
-        yield texts[word] if word in (BEATS, LOSES) else Unsure(texts[word]), is_worse
+        is_worse = found.extra > 0
+        groups.setdefault((outcome(found), found.obstacle, is_worse), {})[horizon] = found
+    for (_, _, is_worse), alike in groups.items():
+        yield _sentence_text(subject, rival, alike), is_worse
+
+
+def _sentence_text(subject: str, rival: str, by_horizon: Mapping[int, Difference]) -> str:
+    """How `subject` fares against `rival` at horizons that all have the same outcome, obstacle and sign."""
+    at = leads(list(by_horizon))
+    largest = max(by_horizon.values(), key=lambda found: abs(found.extra))
+    word = outcome(largest)
+    if word == BEATS:
+        return f"{subject} beats {rival} at {at}."
+    if word == TIES:
+        return Unsure(f"{subject} ties with {rival} at {at}.")
+
+    is_one_horizon = len(by_horizon) == 1
+    size = number(abs(largest.extra), has_unit=True)
+    direction = "higher" if largest.extra > 0 else "lower"
+    rmse = f"its RMSE is {direction} by {size}" if is_one_horizon else f"its RMSE is {direction} by up to {size}"
+    if word == LOSES:
+        return f"{subject} loses to {rival} at {at}: {rmse}."
+    if word == NO_VERDICT:
+        return Unsure(f"{subject} against {rival} has no verdict at {at}: {rmse}, but {largest.obstacle}.")
+    p = f" (p {p_text(largest.p)})" if is_one_horizon else ""
+    return Unsure(f"{subject} against {rival} is unclear at {at}: {rmse}, but that may be luck{p}.")
 
 
 def verdict(run: StoredRun) -> list[Sentence]:
-    """How the model's honest test forecasts compare with each baseline's."""
-    tested = run.forecasts[run.forecasts["phase"].isin(["test", honest_phase(run)]) & ~run.forecasts["look_ahead"]]
-    subject, beaten, others = "Run live, the model" if run.look_ahead else "The model", [], list[Sentence]()
+    """How the model's honest test forecasts compare with each baseline's, and what any weather forecasts gained.
+
+    The baselines that it beats at every horizon share the first sentence.
+    """
+    forecasts = run.forecasts
+    tested = forecasts[forecasts["phase"].isin(["test", honest_phase(run)]) & ~forecasts["look_ahead"]]
+    horizons = sorted(set(tested["horizon"]))
+    subject = "Run live, the model" if run.look_ahead else "The model"
+
+    beaten = []
+    findings: list[Sentence] = []
     for baseline in BASELINES:
-        by_horizon = {}
-        for horizon in sorted(set(tested["horizon"])):
-            rows = tested[tested["horizon"] == horizon]
-            observed, own, theirs = (rows[name].to_numpy(float) for name in ("observed", "forecast", baseline))
-            by_horizon[horizon] = difference(observed, own, theirs, horizon)
+        by_horizon = {horizon: _difference_from(baseline, tested, horizon) for horizon in horizons}
         if all(outcome(found) == BEATS for found in by_horizon.values()):
             beaten.append(_BASELINE_NAMES[baseline])
         else:
-            others += sentences(subject, _BASELINE_NAMES[baseline], by_horizon)
-    where = "every horizon" if len(by_horizon) > 1 else leads(list(by_horizon))
-    return [(f"{subject} beats {listed(beaten)} at {where}.", False)] * bool(beaten) + others + weather_gain(run)
+            findings += sentences(subject, _BASELINE_NAMES[baseline], by_horizon)
+    if beaten:
+        where = "every horizon" if len(horizons) > 1 else leads(horizons)
+        findings.insert(0, (f"{subject} beats {listed(beaten)} at {where}.", False))
+    return findings + weather_gain(run)
+
+
+def _difference_from(baseline: str, forecasts: pd.DataFrame, horizon: int) -> Difference:
+    """The model's RMSE less a baseline's, with its test, over the rows of a run's `forecasts` at one horizon."""
+    rows = forecasts[forecasts["horizon"] == horizon]
+    observed, own, theirs = (rows[name].to_numpy(float) for name in ("observed", "forecast", baseline))
+    return difference(observed, own, theirs, horizon)

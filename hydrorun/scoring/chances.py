@@ -11,6 +11,7 @@ from hydrorun.scoring.metrics import Array
 ALARM = 0.5
 """The chance from which a forecast counts as saying that the event will happen."""
 BINS = 5
+"""Into how many equal ranges `reliability` sorts the chances."""
 
 
 def crps(probabilities: Array, quantiles: Array, observed: Array) -> Array:
@@ -18,31 +19,39 @@ def crps(probabilities: Array, quantiles: Array, observed: Array) -> Array:
 
     `quantiles` is (cases, probabilities), and F is straight between them, which makes the integral exact.
     """
-    observed, left, right = observed[:, None], quantiles[:, :-1], quantiles[:, 1:]
-    first, last = probabilities[:-1], probabilities[1:]
+    observed = observed[:, None]
+    left, right = quantiles[:, :-1], quantiles[:, 1:]
+    f_left, f_right = probabilities[:-1], probabilities[1:]
+
+    # Each segment of F is cut at the observation, or at its end that is nearest to it.
     cut = observed.clip(left, right)
-    middle = first + (last - first) * np.divide(cut - left, right - left, out=np.zeros_like(cut), where=right > left)
+    share_below = np.divide(cut - left, right - left, out=np.zeros_like(cut), where=right > left)
+    f_cut = f_left + (f_right - f_left) * share_below
 
-    def mean_square(start: Array, end: Array) -> Array:
-        return (start * start + start * end + end * end) / 3
+    below = (cut - left) * _mean_square(f_left, f_cut)
+    above = (right - cut) * _mean_square(1 - f_cut, 1 - f_right)
+    beyond_the_quantiles = np.abs(observed - observed.clip(quantiles[:, :1], quantiles[:, -1:]))
+    return np.asarray((below + above).sum(axis=1) + beyond_the_quantiles[:, 0])
 
-    inside = (cut - left) * mean_square(first, middle) + (right - cut) * mean_square(1 - middle, 1 - last)
-    outside = np.abs(observed - observed.clip(quantiles[:, :1], quantiles[:, -1:]))
-    return np.asarray(inside.sum(axis=1) + outside[:, 0])
+
+def _mean_square(start: Array, end: Array) -> Array:
+    """The mean square of a straight line that runs from the value `start` to the value `end`."""
+    return (start * start + start * end + end * end) / 3
 
 
 def brier(chances: Array | float, happened: NDArray[np.bool_]) -> float:
-    """mean((chance − outcome)²), where the outcome is 1 or 0."""
+    """The Brier score: mean((chance − outcome)²), where the outcome is 1 if the event happened, and else 0."""
     return float(np.mean((chances - happened.astype(np.float64)) ** 2))
 
 
 def brier_skill(chances: Array, reference: Array | float, happened: NDArray[np.bool_]) -> float:
-    """1 − Brier / the reference's Brier; NaN where the reference is perfect."""
+    """1 − the Brier score of `chances` / that of the `reference` chances; NaN where the reference is perfect."""
     theirs = brier(reference, happened)
     return 1 - brier(chances, happened) / theirs if theirs else math.nan
 
 
 def alarms(chances: Array, happened: NDArray[np.bool_]) -> dict[str, int]:
+    """The counts of hits, misses and false alarms, where a chance of `ALARM` or more raises an alarm."""
     raised = chances >= ALARM
     return {
         "hits": int((raised & happened).sum()),
@@ -52,7 +61,11 @@ def alarms(chances: Array, happened: NDArray[np.bool_]) -> dict[str, int]:
 
 
 def reliability(chances: Array, happened: NDArray[np.bool_]) -> pd.DataFrame:
-    """For each fifth of the range of chances that has any: their count `n`, mean `chance`, and `share` that came."""
+    """How often the event followed low and high chances, with a row for each fifth of the range that has any.
+
+    The columns are the mean `chance`, the `share` of the cases in which the event happened, and their count `n`.
+    """
     cases = pd.DataFrame({"chance": chances, "share": happened})
-    groups = cases.groupby(np.minimum((chances * BINS).astype(np.int64), BINS - 1))
+    bins = np.minimum((chances * BINS).astype(np.int64), BINS - 1)  # a chance of 1 belongs to the last
+    groups = cases.groupby(bins)
     return groups.mean().assign(n=groups.size())

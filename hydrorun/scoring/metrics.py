@@ -17,7 +17,7 @@ class Undefined(Exception):
 
 
 class UnfitForecasts(Undefined):
-    """The forecasts are why, so another forecaster might have a score on the same samples."""
+    """A metric has no value because of the forecasts, so another forecaster might have one on the same samples."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def nse(s: Sample) -> float:
 
 
 def correlation(s: Sample) -> float:
-    """Pearson's r."""
+    """Pearson's r of the observations and the forecasts."""
     spreads = _spread(s.observed) * float(s.forecast.std())
     if np.ptp(s.forecast) == 0:
         raise UnfitForecasts("the forecasts are constant")
@@ -81,7 +81,7 @@ def kge(s: Sample) -> float:
 
 def agreement(s: Sample) -> float:
     """1 − Σ(o − f)² / Σ(|f − ō| + |o − ō|)² (Willmott 1981)."""
-    _spread(s.observed)
+    _spread(s.observed)  # raises if the observations are constant
     mean = s.observed.mean()
     potential = np.sum((np.abs(s.forecast - mean) + np.abs(s.observed - mean)) ** 2)
     return float(1 - np.sum((s.observed - s.forecast) ** 2) / potential)
@@ -149,17 +149,26 @@ def gbench(s: Sample) -> float:
 
 @dataclass(frozen=True)
 class Metric:
+    """How a score is computed, ranked and explained."""
+
     compute: Callable[[Sample], float]
     best: Literal["low", "high", "zero"]
     has_unit: bool = False
+    """Whether its size depends on the target's unit."""
     meaning: str = ""
+    """A sentence for users."""
 
     def loss(self, value: float) -> float:
-        """The value turned so that lower is better."""
-        return {"low": value, "high": -value, "zero": abs(value)}[self.best]
+        """A value of this metric, turned so that lower is better."""
+        if self.best == "high":
+            return -value
+        if self.best == "zero":
+            return abs(value)
+        return value
 
 
 def _peak_errors(percent: int) -> Metric:
+    """The metric PPTS for the highest `percent` of the observations."""
     meaning = f"The mean relative error on the highest {percent}% of the observations."
     return Metric(partial(ppts, percent=percent), "low", meaning=meaning)
 
@@ -188,7 +197,7 @@ METRICS = {
 
 
 def score(sample: Sample) -> tuple[dict[str, float], dict[str, str]]:
-    """Every metric, NaN where it is undefined; and the reason for each that is."""
+    """Two dicts by metric name: every metric's value, NaN where it is undefined; and why each such one is."""
     values, reasons = {}, {}
     for name, metric in METRICS.items():
         try:
@@ -199,7 +208,8 @@ def score(sample: Sample) -> tuple[dict[str, float], dict[str, str]]:
             if not math.isfinite(values[name]):
                 raise Undefined("the errors are too large to compute with")
         except Undefined as reason:
-            values[name], reasons[name] = math.nan, str(reason)
+            values[name] = math.nan
+            reasons[name] = str(reason)
     return values, reasons
 
 

@@ -13,51 +13,81 @@ from scipy.special import stdtr, stdtrit
 from hydrorun.scoring.metrics import Array, Sample
 
 RESAMPLES = 2000
+"""How many times the bootstrap draws a new test period."""
 LEAST_SAMPLES = 20
+"""With fewer forecasts than this there is no test."""
 RESAMPLED = ("RMSE", "NSE", "Gbench")
-FEW_SAMPLES, LONG_RUNS, FEW_FLOODS = (
-    "there are too few samples",
-    "the errors change too slowly to be tested on so short a period",
-    "the difference comes from only a few floods",
-)
-"""Why no verdict is possible."""
+"""The metrics that `bootstrap` gives bounds for."""
+
+# Why no verdict is possible.
+FEW_SAMPLES = "there are too few samples"
+LONG_RUNS = "the errors change too slowly to be tested on so short a period"
+FEW_FLOODS = "the difference comes from only a few floods"
 
 _LEAST_PIECES = 3
+"""A test needs so many independent pieces, unless the series is too short to have them even without any memory."""
 _LEAST_FLOODS = 5
-"""Even if all favour one forecaster, fewer do so by luck more often than one time in twenty."""
+"""A test needs so many floods. Fewer all favour one forecaster by luck more often than one time in twenty."""
 _FLOODS_FOR_SHORT_BLOCKS = 8
+"""Where fewer floods than this make the error, the bootstrap's blocks are twice as long."""
 _FLAT_SHARE = 0.4
 """The spectrum is taken as flat up to this share of the frequency at which its power halves."""
+
+
+def _usual_pieces(count: int) -> float:
+    """How many waves the usual rule for the equal-weighted cosine estimate takes from a series of `count` values."""
+    return float(0.4 * count ** (2 / 3))
+
+
+def _memory(values: Array) -> float:
+    """A series' autocorrelation at the first lag, corrected for its length and kept strictly between 0 and 1."""
+    centred = values - values.mean()
+    measured = float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0
+    corrected = measured + (1 + 3 * measured) / len(values)  # a short series understates its memory
+    return min(max(corrected, 1e-3), 1 - 1e-6)
 
 
 def independent_pieces(values: Array, horizon: int) -> int:
     """How many of a series' slowest cosine waves show its long-run variance: fewer, the longer its memory.
 
-    The most is the usual rule for the equal-weighted cosine estimate. Memory is judged by the first lag.
+    There are never more than the usual rule takes, nor more than one for every two spans of the `horizon`.
     """
-    count, centred = len(values), values - values.mean()
-    memory = float(centred[1:] @ centred[:-1] / (centred @ centred)) if centred.any() else 0.0
-    memory = min(max(memory + (1 + 3 * memory) / count, 1e-3), 1 - 1e-6)  # a short series understates its memory
-    flat = _FLAT_SHARE * count * (1 - memory) / (math.pi * math.sqrt(memory))
-    return int(min(0.4 * count ** (2 / 3), flat, count / (2 * horizon)))
+    count = len(values)
+    memory = _memory(values)
+    in_flat_spectrum = _FLAT_SHARE * count * (1 - memory) / (math.pi * math.sqrt(memory))
+    return int(min(_usual_pieces(count), in_flat_spectrum, count / (2 * horizon)))
 
 
 def effective_floods(values: Array) -> float:
-    """How many spells of equal weight the values' sum is worth: 1 if a single flood makes all of it."""
-    length = max(1, min(math.isqrt(len(values)), len(values) // 20))
-    sizes = np.abs(np.add.reduceat(values, np.arange(0, len(values), length)))
-    return float(sizes.sum() ** 2 / (sizes @ sizes)) if sizes.any() else float(len(sizes))
+    """How many spells of equal weight the values' sum is worth: 1 if a single flood makes all of it.
+
+    A spell is √n steps long, or shorter where that would give fewer than 20 spells.
+    """
+    spell_length = max(1, min(math.isqrt(len(values)), len(values) // 20))
+    sizes = np.abs(np.add.reduceat(values, np.arange(0, len(values), spell_length)))
+    if not sizes.any():
+        return float(len(sizes))
+    return float(sizes.sum() ** 2 / (sizes @ sizes))
 
 
 def block_length(squared_errors: Array, horizon: int) -> int:
-    """√n; twice that where a few floods make the error; more if the errors' memory asks. At least four blocks fit."""
+    """How many steps in a row the bootstrap draws at a time.
+
+    That is √n; twice that where a few floods make the error; more if the errors' memory asks. At least four blocks fit.
+    """
     count = len(squared_errors)
-    usual = math.isqrt(count) * (2 if effective_floods(squared_errors) < _FLOODS_FOR_SHORT_BLOCKS else 1)
-    return max(1, min(max(usual, count // max(1, independent_pieces(squared_errors, horizon))), count // 4))
+    usual = math.isqrt(count)
+    if effective_floods(squared_errors) < _FLOODS_FOR_SHORT_BLOCKS:
+        usual *= 2
+    piece_length = count // max(1, independent_pieces(squared_errors, horizon))
+    return max(1, min(max(usual, piece_length), count // 4))
 
 
 def block_starts(count: int, length: int) -> np.ndarray:
-    """(resamples, blocks)."""
+    """The random first step of each block, as (resamples, blocks), for `count` steps in blocks of `length`.
+
+    The same arguments always give the same draws.
+    """
     return np.random.default_rng([count, length]).integers(count, size=(RESAMPLES, count // length))
 
 
@@ -67,37 +97,53 @@ def bootstrap(sample: Sample, horizon: int) -> dict[str, Array]:
     All three are ratios of sums. Plain percentiles would be too low, as most test periods lack the rare great flood.
     """
     assert sample.persistence is not None
-    errors, benchmark = ((sample.observed - each) ** 2 for each in (sample.forecast, sample.persistence))
+    errors = (sample.observed - sample.forecast) ** 2
+    errors_of_the_mean = (sample.observed - sample.observed.mean()) ** 2
+    errors_of_persistence = (sample.observed - sample.persistence) ** 2
     length = block_length(errors, horizon)
-
-    def ratio(divisor: Array) -> Array:
-        return _studentised_ratios(errors, divisor, length)
-
     return {
-        "RMSE": np.sqrt(ratio(np.ones(len(errors)))),
-        "NSE": 1 - ratio((sample.observed - sample.observed.mean()) ** 2),
-        "Gbench": 1 - ratio(benchmark),
+        "RMSE": np.sqrt(_studentised_ratios(errors, np.ones(len(errors)), length)),
+        "NSE": 1 - _studentised_ratios(errors, errors_of_the_mean, length),
+        "Gbench": 1 - _studentised_ratios(errors, errors_of_persistence, length),
     }
 
 
+def _block_sums(values: Array, length: int) -> Array:
+    """For each step, the sum of the `length` values from it on. After the last value comes the first again."""
+    return np.convolve(np.append(values, values[: length - 1]), np.ones(length), "valid")
+
+
 def _studentised_ratios(above: Array, below: Array, length: int) -> Array:
-    """Σabove / Σbelow, moved on a log scale by each resample's own t statistic. NaN where a resample has no sum."""
+    """For each resample in blocks of `length`: Σabove / Σbelow, moved on a log scale by the resample's t statistic.
+
+    It is NaN where a resample has no sum.
+    """
+    if not below.any():
+        return np.full(RESAMPLES, np.nan)
+    if not above.any():
+        return np.zeros(RESAMPLES)
     starts = block_starts(len(above), length)
-    if not below.any() or not above.any():
-        return np.full(len(starts), 0.0 if below.any() else np.nan)
-    blocks = [np.convolve(np.append(each, each[: length - 1]), np.ones(length), "valid") for each in (above, below)]
-    estimate, drawn = math.log(above.sum() / below.sum()), [each[starts] for each in blocks]
-    error = math.sqrt(np.mean((blocks[0] / blocks[0].mean() - blocks[1] / blocks[1].mean()) ** 2) / starts.shape[1])
-    if error < 1e-12:
-        return np.full(len(starts), math.exp(estimate))
+    blocks_above = _block_sums(above, length)
+    blocks_below = _block_sums(below, length)
+
+    log_ratio = math.log(above.sum() / below.sum())
+    influences = blocks_above / blocks_above.mean() - blocks_below / blocks_below.mean()
+    standard_error = math.sqrt(np.mean(influences**2) / starts.shape[1])
+    if standard_error < 1e-12:  # every block has the same ratio, but for rounding
+        return np.full(RESAMPLES, math.exp(log_ratio))
+
+    drawn_above = blocks_above[starts]
+    drawn_below = blocks_below[starts]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        sums = [each.sum(axis=1, keepdims=True) for each in drawn]
-        own_errors = np.linalg.norm(drawn[0] / sums[0] - drawn[1] / sums[1], axis=1)
-        return np.asarray(np.exp(estimate - (np.log(sums[0] / sums[1])[:, 0] - estimate) / own_errors * error))
+        sums_above = drawn_above.sum(axis=1, keepdims=True)
+        sums_below = drawn_below.sum(axis=1, keepdims=True)
+        own_errors = np.linalg.norm(drawn_above / sums_above - drawn_below / sums_below, axis=1)
+        t_statistics = (np.log(sums_above / sums_below)[:, 0] - log_ratio) / own_errors
+        return np.asarray(np.exp(log_ratio - t_statistics * standard_error))
 
 
 def interval(values: Array, confidence: float) -> tuple[float, float]:
-    """The middle share of the resamples that have a value."""
+    """The low and high bound of the middle share `confidence` of the finite `values`; NaN if under half are finite."""
     known = values[np.isfinite(values)]
     if len(known) < len(values) / 2:
         return math.nan, math.nan
@@ -110,46 +156,71 @@ class Difference:
     """The RMSE of one forecaster less that of another, and its test."""
 
     extra: float
+    """The first forecaster's RMSE less the second's."""
     statistic: float = math.nan
+    """Diebold and Mariano's t, which is positive if the first forecaster has the larger errors."""
     p: float = math.nan
     error: float = math.nan
     """The standard error of `extra`."""
     pieces: int = 1
+    """The degrees of freedom of `statistic`."""
     obstacle: str | None = None
     """Why there is no test, if there is none."""
 
     def bounds(self, confidence: float) -> tuple[float, float]:
-        """They leave 0 out exactly when the test finds a difference."""
+        """The low and high confidence bound of `extra`. They leave 0 out exactly when the test finds a difference."""
         margin = float(stdtrit(self.pieces, (1 + confidence) / 2)) * self.error
         return self.extra - margin, self.extra + margin
 
 
 def difference(observed: Array, first: Array, second: Array, horizon: int) -> Difference:
-    """Diebold and Mariano's (1995) test of squared errors, two-sided.
+    """How the RMSE of the `first` forecasts differs from that of the `second`, both made `horizon` steps ahead.
 
-    The variance is the mean power of the slowest cosine waves, and Student's t has as many degrees of freedom.
+    The test is Diebold and Mariano's (1995), of squared errors, two-sided. The variance is the mean power of the
+    slowest cosine waves, and Student's t has as many degrees of freedom.
     """
-    errors = [(observed - each) ** 2 for each in (first, second)]
-    if not len(observed):
+    count = len(observed)
+    if not count:
         return Difference(math.nan, obstacle=FEW_SAMPLES)
-    rmse, losses = [math.sqrt(each.mean()) for each in errors], errors[0] - errors[1]
-    extra, count = rmse[0] - rmse[1], len(losses)
-    if np.abs(first - second).max() <= 1e-9 * np.abs(observed).max():
-        return Difference(0.0, 0.0, 1.0, 0.0)
+    first_errors = (observed - first) ** 2
+    second_errors = (observed - second) ** 2
+    first_rmse = math.sqrt(first_errors.mean())
+    second_rmse = math.sqrt(second_errors.mean())
+    extra = first_rmse - second_rmse
+    losses = first_errors - second_errors
+
+    differ_only_by_rounding = np.abs(first - second).max() <= 1e-9 * np.abs(observed).max()
+    if differ_only_by_rounding:
+        return Difference(extra=0.0, statistic=0.0, p=1.0, error=0.0)
     if count < LEAST_SAMPLES:
         return Difference(extra, obstacle=FEW_SAMPLES)
     if effective_floods(losses) < _LEAST_FLOODS:
         return Difference(extra, obstacle=FEW_FLOODS)
-    if (pieces := independent_pieces(losses, horizon)) < min(_LEAST_PIECES, int(0.4 * count ** (2 / 3))):
+    pieces = independent_pieces(losses, horizon)
+    if pieces < min(_LEAST_PIECES, int(_usual_pieces(count))):
         return Difference(extra, obstacle=LONG_RUNS)
-    waves = np.fft.rfft(np.append(losses, losses[::-1]))[1 : pieces + 1]  # mirrored, a series has only cosines
-    error = math.sqrt(np.mean(np.abs(waves) ** 2) / 2) / count
-    statistic = float(losses.mean()) / error if error else math.copysign(math.inf, extra) if extra else 0.0
-    return Difference(extra, statistic, float(2 * stdtr(pieces, -abs(statistic))), error / sum(rmse), pieces)
+
+    error = _standard_error_of_mean(losses, pieces)
+    if error:
+        statistic = float(losses.mean()) / error
+    elif extra:
+        statistic = math.copysign(math.inf, extra)
+    else:
+        statistic = 0.0
+    p = float(2 * stdtr(pieces, -abs(statistic)))
+    # The difference of two RMSEs is that of their squares, divided by their sum.
+    return Difference(extra, statistic, p, error / (first_rmse + second_rmse), pieces)
+
+
+def _standard_error_of_mean(values: Array, pieces: int) -> float:
+    """The standard error of a series' mean, from the mean power of its slowest cosine waves, `pieces` in number."""
+    mirrored = np.append(values, values[::-1])  # which has only cosines
+    waves = np.fft.rfft(mirrored)[1 : pieces + 1]
+    return math.sqrt(np.mean(np.abs(waves) ** 2) / 2) / len(values)
 
 
 def diebold_mariano(observed: Array, first: Array, second: Array, horizon: int) -> tuple[float, float]:
-    """The statistic, positive if `first` has the larger errors, and its p. Both are NaN without a verdict."""
+    """Diebold and Mariano's statistic, positive if `first` has the larger errors, and its p; NaN without a verdict."""
     found = difference(observed, first, second, horizon)
     return found.statistic, found.p
 
@@ -157,6 +228,8 @@ def diebold_mariano(observed: Array, first: Array, second: Array, horizon: int) 
 def holm(values: Sequence[float]) -> list[float]:
     """p-values adjusted for being several (Holm 1979). NaN, for a test that was not made, stays and is not counted."""
     ps = np.array(values, dtype=float)
-    order = np.argsort(ps, kind="stable")[: int(np.isfinite(ps).sum())]
-    ps[order] = np.minimum(np.maximum.accumulate(ps[order] * np.arange(len(order), 0, -1)), 1)
+    tests_made = int(np.isfinite(ps).sum())
+    smallest_first = np.argsort(ps, kind="stable")[:tests_made]
+    multiplied = ps[smallest_first] * np.arange(tests_made, 0, -1)
+    ps[smallest_first] = np.minimum(np.maximum.accumulate(multiplied), 1)
     return list(ps.tolist())

@@ -8,6 +8,7 @@ from hydrorun.reporting.formats.document import Best, Document, Unsure, emphasis
 
 
 def environment() -> jinja2.Environment:
+    """A Jinja environment for the pages in `templates`, which escapes all text and refuses an unknown name."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("hydrorun.reporting.formats"),
         autoescape=True,
@@ -23,9 +24,10 @@ def environment() -> jinja2.Environment:
 
 
 def render(document: Document) -> str:
+    """The document as a whole HTML page."""
     return environment().get_template("document.html").render(document=document)
 
 
 def fragment(document: Document) -> str:
-    """For a notebook's cell."""
+    """The document, without its details, as HTML for a notebook's cell. Its styles touch nothing around it."""
     return environment().get_template("fragment.html").render(document=document)

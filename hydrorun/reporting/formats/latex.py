@@ -8,11 +8,14 @@ from hydrorun.reporting.formats.document import (
     Best,
     Document,
     TextTable,
-    decimals,
     emphasis,
+    missing_decimals,
     one_line,
     with_minus_signs,
 )
+
+_Groups = list[list[list[str]]]
+"""Rows of cells in their groups, as in a `TextTable`."""
 
 _HEAD = r"""% Compile this file as it is, or \input it into a document that loads booktabs.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\hydrorunend{}\else
@@ -24,6 +27,7 @@ _HEAD = r"""% Compile this file as it is, or \input it into a document that load
 % Bold digits that are as wide as the others.
 \providecommand{\hydrorunnarrowbold}{\renewcommand{\bfdefault}{b}}
 """
+"""The start of every file, which makes it a whole document unless it is read into another."""
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\ or a rule, these would be read as its argument
@@ -37,111 +41,194 @@ _SPECIAL = {
     "−": "$-$",
     "–": "--",
 }
-_ROWS_A_PAGE = 48
+"""What to write for each character that LaTeX would not print as it stands."""
+_LIGATURES = "-,'"
+"""Two of one of these in a row would be joined into a dash or a quotation mark."""
+_LAST_LATIN_LETTER = "ž"
+_CODE_LETTERS = 9
+"""How many more characters to allow for one that is shown by its code, as in [U+6CB3]."""
+
+_LINES_A_PAGE = 48
+_GROUP_GAP = 0.4
+"""The space after a group of rows, in lines."""
 _WIDEST_LABEL = 30
-_SIZES = ((84, r"\small"), (100, r"\footnotesize"), (114, r"\scriptsize"))
-"""About how many characters fill a line at each size."""
+"""A label of more characters is folded."""
+_COLUMN_GAP = 2
+"""The space between two columns, in characters."""
+_LINE_LETTERS = {r"\small": 84, r"\footnotesize": 100, r"\scriptsize": 114}
+"""About how many characters fill a line at each size of type, from the largest."""
+_SMALLEST_SIZE = r"\scriptsize"
+_MOST_WAITING = 12
+"""LaTeX can hold only so many tables waiting for a place, so a page is cleared after every so many."""
+
+
+def _escape_sign(sign: str) -> str:
+    """The LaTeX for one character. One that pdflatex may not know comes with its code, to be shown in its place."""
+    if sign in _SPECIAL:
+        return _SPECIAL[sign]
+    if sign.isascii() or "À" <= sign <= "ÿ" or sign in "²³°±":
+        return sign
+    return rf"\hydrorunchar{{{sign}}}{{{ord(sign):04X}}}"
 
 
 def escape(text: str) -> str:
-    def letter(sign: str) -> str:
-        known = sign.isascii() or "À" <= sign <= "ÿ" or sign in "²³°±"
-        return _SPECIAL.get(sign) or (sign if known else rf"\hydrorunchar{{{sign}}}{{{ord(sign):04X}}}")
-
-    pairs = pairwise(one_line(text) + " ")
-    return "".join(letter(sign) + "{}" * (sign == after and sign in "-,'") for sign, after in pairs)  # no ligatures
-
-
-def _printed(cell: str) -> int:
-    """About how many characters it takes, if those beyond the Latin alphabets must be shown by their codes."""
-    return len(cell) + 9 * sum(sign > "ž" and sign not in _SPECIAL for sign in cell)
+    """LaTeX that prints the text as it is written, on one line."""
+    pieces = []
+    for sign, following in pairwise(one_line(text) + " "):
+        pieces.append(_escape_sign(sign))
+        if sign == following and sign in _LIGATURES:
+            pieces.append("{}")
+    return "".join(pieces)
 
 
-def _longest(table: TextTable) -> list[int]:
-    return [max(map(_printed, column)) for column in zip(table.headings, *table.rows, strict=True)]
+def _printed_length(cell: str) -> int:
+    """About how many characters a cell takes, if those beyond the Latin alphabets must be shown by their codes."""
+    shown_by_code = [sign for sign in cell if sign > _LAST_LATIN_LETTER and sign not in _SPECIAL]
+    return len(cell) + _CODE_LETTERS * len(shown_by_code)
 
 
-def _cell(cell: str, is_number: bool, italic: bool) -> str:
-    text = escape(with_minus_signs(cell) if is_number else cell)
-    if _printed(cell) > _WIDEST_LABEL and not is_number:  # a long name may break anywhere
-        text = r"\allowbreak{}".join(escape(sign) or " " for sign in one_line(cell))
-    return rf"\textbf{{{text}}}" if isinstance(cell, Best) else rf"\textit{{{text}}}" if italic and text else text
-
-
-def _padding(cell: str, most: int) -> str:
-    """Room for the decimals that a number lacks, so that a column's points stand in line."""
-    own = decimals(cell)
-    return "" if own is None or own >= most else rf"\phantom{{{'.' * (own == 0)}{'0' * (most - own)}}}"
-
-
-def _line(row: list[str], labels: int, most_decimals: list[int]) -> str:
-    is_leaky, cells = emphasis(row) == "leaky", []
-    for i, (cell, most) in enumerate(zip(row, most_decimals, strict=True)):
-        is_number = i >= labels
-        cells.append(_cell(cell, is_number, is_leaky) + _padding(cell, most) * is_number)
-    return " & ".join(cells) + r" \\"
-
-
-def _pages(table: TextTable) -> list[list[list[list[str]]]]:
-    """The groups, dealt into lots that each fit a page. A label that is folded takes several lines."""
-    pages: list[list[list[list[str]]]] = [[]]
-    used = 0.0
-    for group in table.groups:
-        heights = [1 + max(map(_printed, row)) // _WIDEST_LABEL for row in group]
-        fresh = used + sum(heights) > _ROWS_A_PAGE
-        for i, (row, height) in enumerate(zip(group, heights, strict=True)):
-            if used and ((fresh and i == 0) or used + height > _ROWS_A_PAGE):
-                pages.append([])
-                used = 0
-            if i == 0 or not pages[-1]:
-                pages[-1].append([])
-            pages[-1][-1].append(row)
-            used += height
-        used += 0.4
-    return pages
+def _longest_cells(table: TextTable) -> list[int]:
+    """For each column, the printed length of its longest cell or heading."""
+    return [max(map(_printed_length, column)) for column in zip(table.headings, *table.rows, strict=True)]
 
 
 def _widths(table: TextTable) -> list[int]:
-    return [min(width, _WIDEST_LABEL) + 2 for width in _longest(table)]
+    """The characters that each column takes, with long labels folded and with the gap to the next column."""
+    return [min(length, _WIDEST_LABEL) + _COLUMN_GAP for length in _longest_cells(table)]
 
 
-def _floats(whole: TextTable, label: str) -> Iterator[str]:
-    parts = [(part, page) for part in whole.narrowed(_SIZES[-1][0], _widths(whole)) for page in _pages(part)]
-    for number, (table, groups) in enumerate(parts):
-        size = next((command for room, command in _SIZES if sum(_widths(table)) <= room), _SIZES[-1][1])
-        columns = "".join(
-            "r" if i >= table.labels else "l" if width <= _WIDEST_LABEL else "p{15em}"
-            for i, width in enumerate(_longest(table))
-        )
-        most = table.most_decimals
-        body = "\n\\addlinespace\n".join("\n".join(_line(row, table.labels, most) for row in group) for group in groups)
-        notes = " ".join(map(escape, table.notes))
-        yield "\n".join(
-            [
-                r"\begin{table}[htbp]",
-                rf"\caption{{{escape(table.title)}{' (continued)' * bool(number)}}}",
-                rf"\label{{{label}{f'-part{number + 1}' * bool(number)}}}",
-                rf"\smallskip\centering{size}\setlength{{\tabcolsep}}{{4pt}}\hydrorunnarrowbold",
-                rf"\begin{{tabular}}{{{columns}}}",
-                r"\toprule",
-                _line(table.headings, len(table.headings), most),
-                r"\midrule",
-                body,
-                r"\bottomrule",
-                r"\end{tabular}",
-                *[rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}"] * bool(notes),
-                r"\end{table}",
-            ]
-        )
+def _cell(cell: str, is_number: bool, italic: bool) -> str:
+    """The LaTeX for one cell. A `Best` one is bold, and never italic."""
+    if is_number:
+        text = escape(with_minus_signs(cell))
+    elif _printed_length(cell) > _WIDEST_LABEL:  # a long name may break anywhere
+        text = r"\allowbreak{}".join(escape(sign) or " " for sign in one_line(cell))
+    else:
+        text = escape(cell)
+
+    if isinstance(cell, Best):
+        return rf"\textbf{{{text}}}"
+    if italic and text:
+        return rf"\textit{{{text}}}"
+    return text
+
+
+def _row(row: list[str], labels: int, most_decimals: list[int]) -> str:
+    """A line of a tabular. The cells after the first `labels` are numbers, padded to their column's `most_decimals`."""
+    is_leaky = emphasis(row) == "leaky"
+    cells = []
+    for i, (cell, most) in enumerate(zip(row, most_decimals, strict=True)):
+        is_number = i >= labels
+        text = _cell(cell, is_number, italic=is_leaky)
+        missing = missing_decimals(cell, most)
+        if is_number and missing:
+            text += rf"\phantom{{{missing}}}"
+        cells.append(text)
+    return " & ".join(cells) + r" \\"
+
+
+def _lines_taken(row: list[str]) -> int:
+    """About how many lines a row takes, once its longest label is folded."""
+    return 1 + max(map(_printed_length, row)) // _WIDEST_LABEL
+
+
+def _pages(table: TextTable) -> list[_Groups]:
+    """A table's groups of rows, dealt into lots that each fit a page. Only a group longer than a page is split."""
+    pages: list[_Groups] = [[]]
+    used = 0.0
+    for group in table.groups:
+        heights = [_lines_taken(row) for row in group]
+        for i, row in enumerate(group):
+            starts_group = i == 0
+            needed = sum(heights) if starts_group else heights[i]
+            if used and used + needed > _LINES_A_PAGE:
+                pages.append([])
+                used = 0
+            groups = pages[-1]
+            if starts_group or not groups:
+                groups.append([])
+            groups[-1].append(row)
+            used += heights[i]
+        used += _GROUP_GAP
+    return pages
+
+
+def _type_size(table: TextTable) -> str:
+    """The command for the largest size of type at which a table fits the line, or else for the smallest."""
+    width = sum(_widths(table))
+    for command, letters in _LINE_LETTERS.items():
+        if width <= letters:
+            return command
+    return _SMALLEST_SIZE
+
+
+def _column_types(table: TextTable) -> str:
+    """The argument of a tabular: labels stand on the left, folded if they are long, and numbers on the right."""
+    types = []
+    for i, length in enumerate(_longest_cells(table)):
+        if i >= table.labels:
+            types.append("r")
+        elif length <= _WIDEST_LABEL:
+            types.append("l")
+        else:
+            types.append("p{15em}")
+    return "".join(types)
+
+
+def _table_environment(table: TextTable, groups: _Groups, caption: str, label: str) -> str:
+    """A `table` environment with some `groups` of a table's rows, laid out as for all. `caption` is already LaTeX."""
+    most_decimals = table.most_decimals
+    blocks = []
+    for group in groups:
+        blocks.append("\n".join(_row(row, table.labels, most_decimals) for row in group))
+    lines = [
+        r"\begin{table}[htbp]",
+        rf"\caption{{{caption}}}",
+        rf"\label{{{label}}}",
+        rf"\smallskip\centering{_type_size(table)}\setlength{{\tabcolsep}}{{4pt}}\hydrorunnarrowbold",
+        rf"\begin{{tabular}}{{{_column_types(table)}}}",
+        r"\toprule",
+        _row(table.headings, len(table.headings), most_decimals),
+        r"\midrule",
+        "\n\\addlinespace\n".join(blocks),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    if notes := " ".join(map(escape, table.notes)):
+        lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}")
+    lines.append(r"\end{table}")
+    return "\n".join(lines)
+
+
+def _table_environments(table: TextTable, label: str) -> Iterator[str]:
+    """As many `table` environments as a table needs to fit the page's width and height. The first has the `label`."""
+    title = escape(table.title)
+    number = 0
+    for part in table.narrowed(_LINE_LETTERS[_SMALLEST_SIZE], _widths(table)):
+        for groups in _pages(part):
+            number += 1
+            if number == 1:
+                yield _table_environment(part, groups, title, label)
+            else:
+                yield _table_environment(part, groups, f"{title} (continued)", f"{label}-part{number}")
 
 
 def render(document: Document, stem: str = "") -> str:
-    """A table's label is tab:STEM:NAME, so that the tables of several files can stand in one paper."""
-    prefix = ":".join(filter(None, ["tab", re.sub(r"[^A-Za-z0-9]+", "-", stem).strip("-")]))
-    floats = [text for name, table in document.named_tables.items() for text in _floats(table, f"{prefix}:{name}")]
-    # LaTeX can hold only so many tables waiting for a place.
-    spaced = [text + "\n\\clearpage" * (number % 12 == 0) for number, text in enumerate(floats, start=1)]
-    return (
-        "\n\n".join([_HEAD, *(rf"\noindent {escape(text)}" for text in document.paragraphs), *spaced, r"\hydrorunend"])
-        + "\n"
-    )
+    """The content of a .tex file with the document's paragraphs and tables. `stem` is that of the file's name.
+
+    A table's label is tab:STEM:NAME, so that the tables of several files can stand in one paper.
+    """
+    plain_stem = re.sub(r"[^A-Za-z0-9]+", "-", stem).strip("-")
+    prefix = f"tab:{plain_stem}" if plain_stem else "tab"
+    environments: list[str] = []
+    for name, table in document.named_tables.items():
+        environments += _table_environments(table, f"{prefix}:{name}")
+
+    blocks = [_HEAD]
+    blocks += [rf"\noindent {escape(text)}" for text in document.paragraphs]
+    for number, environment in enumerate(environments, start=1):
+        if number % _MOST_WAITING == 0:
+            environment += "\n\\clearpage"
+        blocks.append(environment)
+    blocks.append(r"\hydrorunend")
+    return "\n\n".join(blocks) + "\n"

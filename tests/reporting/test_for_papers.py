@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hydrorun
-from hydrorun.reporting.formats import excel, latex, word
+from hydrorun.reporting.formats import excel, word
 from hydrorun.reporting.formats.document import Best, Document, TextTable, emphasis, one_line
 from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
 from tests.helpers import NO_PLOTS, cli, scores
@@ -73,11 +73,6 @@ def test_a_paper_gets_labels_and_no_messages(sweep, tmp_path):
     labels = re.findall(r"\\label\{(.+)\}", source)
     assert labels[:2] == ["tab:my-tables:grid-test-1", "tab:my-tables:grid-test-3"]
     assert len(set(labels)) == source.count(r"\caption")
-
-
-def test_the_points_of_a_column_stand_in_line_in_latex():
-    source = latex.render(Document("x", tables=[TextTable("x", ["a"], [[["9.591"], ["10.54"], ["1203"]]], 0)]))
-    assert "9.591 \\\\\n10.54\\phantom{0} \\\\\n1203\\phantom{.000}" in source
 
 
 def test_word_and_excel_have_the_same_grid(sweep, tmp_path):

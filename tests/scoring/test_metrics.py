@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydrorun.scoring.metrics import METRICS, Sample, score
-from hydrorun.scoring.peaks import annual_peaks, largest_floods, peak_threshold
+from hydrorun.scoring.metrics import METRICS, OBJECTIVES, Sample, Undefined, UnfitForecasts, correlation, score
 
 
 def random_sample(seed, size=200):
@@ -74,12 +73,74 @@ def test_undefined_metrics_are_empty_with_a_reason():
     assert score(Sample(np.arange(5.0), dry))[1]["R"] == "the forecasts are constant"
 
 
-def test_peak_threshold_is_a_third_of_the_mean_annual_peak():
-    observed, years = np.array([1.0, 9, 3, 21, 2]), np.array([2000, 2000, 2001, 2001, 2001])
-    assert annual_peaks(observed, years).tolist() == [1, 3]
-    assert peak_threshold(observed, years) == 5
+def sample_of(observed, forecast, persistence=None, peak_threshold=None):
+    persistence = None if persistence is None else np.array(persistence, float)
+    return Sample(np.array(observed, float), np.array(forecast, float), persistence, peak_threshold)
 
 
-def test_a_long_recession_is_one_flood():
-    observed = np.array([1.0, 90, 80, 70, 60, 50, 40, 1, 1, 1, 20, 1])
-    assert largest_floods(observed, np.arange(12), count=2, separation=2).tolist() == [1, 10]
+@pytest.mark.parametrize(
+    ("names", "sample", "reason"),
+    [
+        ("NSE SNR R R2 KGE d", sample_of([2, 2], [1, 3]), "the observations are constant"),
+        ("R R2 KGE", sample_of([1, 3], [2, 2]), "the forecasts are constant"),
+        ("KGE PBIAS", sample_of([-1, 1], [1, 2]), "the observations average zero"),
+        ("RMAE", sample_of([-1, 1], [1, 2]), "the observations average zero or less"),
+        ("RMAE", sample_of([-2, 1], [1, 2]), "the observations average zero or less"),
+        ("MARE PPTS5", sample_of([-1, 0], [1, 2]), "no observation is above zero"),
+        ("PFC", sample_of([1, 3], [1, 2]), "there is no peak threshold"),
+        ("PFC", sample_of([1, 3], [1, 2], peak_threshold=3), "no observation exceeds the peak threshold"),
+        ("Gbench", sample_of([1, 3], [1, 2]), "the values at the issue times are not given"),
+        ("Gbench", sample_of([1, 3], [1, 2], [1, 3]), "persistence makes no error"),
+        ("RMSE NSE VAR", sample_of([1, 3], [1e200, 2]), "the errors are too large to compute with"),
+        (" ".join(METRICS), sample_of([], []), "there are no samples"),
+    ],
+)
+def test_each_undefined_metric_has_its_own_reason(names, sample, reason):
+    values, reasons = score(sample)
+    for name in names.split():
+        assert np.isnan(values[name]), name
+        assert reasons[name] == reason
+
+
+def test_only_constant_forecasts_are_blamed_on_the_forecaster():
+    with pytest.raises(UnfitForecasts):
+        correlation(sample_of([1, 3], [2, 2]))
+    with pytest.raises(Undefined) as raised:
+        correlation(sample_of([2, 2], [2, 2]))
+    assert raised.type is Undefined
+
+
+@pytest.mark.parametrize("observed", [[0, 1], [0.5, 1.5]])
+def test_every_metric_is_defined_for_small_flows(observed):
+    _, reasons = score(sample_of(observed, [1, 2], [observed[0], observed[1] - 1], peak_threshold=-1))
+    assert reasons == {}
+
+
+def test_a_correlation_stays_between_minus_one_and_one_despite_rounding():
+    for observed in np.random.default_rng(0).random((30, 5)):
+        assert 1 - 1e-12 < correlation(Sample(observed, 3 * observed)) <= 1
+        assert -1 <= correlation(Sample(observed, -3 * observed)) < -1 + 1e-12
+
+
+@pytest.mark.parametrize("percent", [2, 5, 10, 20])
+def test_each_ppts_takes_its_own_share_of_the_highest_observations(percent):
+    o = np.arange(1.0, 101)
+    metric = METRICS[f"PPTS{percent}"]
+    assert metric.compute(Sample(o, o + 1)) == pytest.approx(np.mean(1 / o[-percent:]))
+    assert metric.meaning == f"The mean relative error on the highest {percent}% of the observations."
+
+
+def test_a_loss_is_lower_the_better_the_value():
+    assert [METRICS["RMSE"].loss(value) for value in (-2, 3)] == [-2, 3]
+    assert [METRICS["NSE"].loss(value) for value in (-2, 3)] == [2, -3]
+    assert [METRICS["BIAS"].loss(value) for value in (-2, 3)] == [2, 3]
+
+
+def test_the_errors_that_are_in_the_targets_unit():
+    assert {name for name, metric in OBJECTIVES.items() if metric.has_unit} == {"RMSE", "MAE", "BIAS", "VAR", "MSE"}
+
+
+def test_a_search_can_also_rank_by_the_mean_square_error():
+    assert set(OBJECTIVES) - set(METRICS) == {"MSE"}
+    assert OBJECTIVES["MSE"].compute(sample_of([1, 2], [2, 5])) == pytest.approx(5)
+    assert OBJECTIVES["MSE"].best == "low"

@@ -78,6 +78,7 @@ _HOMES = {
     "audit": "api.audit",
     "reproduce": "api.reproduce",
 }
+"""The module that defines each name, from which it is imported on first use."""
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """A function for each command, shared by the command line and by Python users, and the results that they return.
 
-A command's module has its name. It checks the spec and the files before it imports torch, so the steps that need torch
-are in modules of their own: `single_run`, `searching`, `sweeping` and `pretraining`.
+Each command has a module of its name, such as `fit`. It reads the spec and the files, so that a fault in them is
+reported at once, and only then imports the work that needs torch. That work is in the module named for the doing of
+it: `fitting`, `searching`, `sweeping`, `auditing`, `reproducing` and `pretraining`. `resume` calls the same work.
 """

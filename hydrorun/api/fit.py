@@ -1,18 +1,19 @@
 """`fit`: one experiment, from a spec to a finished run folder."""
 
-import os
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hydrorun.api.arguments import File, with_device
 from hydrorun.core.progress import Progress
+from hydrorun.spec.experiment import Spec
 from hydrorun.spec.loading import SpecSource, load_spec
 from hydrorun.store import layout
 
 if TYPE_CHECKING:
     from hydrorun.api.results import Run
+    from hydrorun.stations.record import Record
 
 _LONG_RECORD = 2000
 """Steps. On fewer, a refit is done sooner than a second process can start."""
@@ -20,7 +21,7 @@ _LONG_RECORD = 2000
 
 def fit(
     spec: SpecSource,
-    out: str | os.PathLike[str] = "runs",
+    out: File = "runs",
     *,
     overrides: Mapping[str, Any] | None = None,
     device: str | None = None,
@@ -37,15 +38,16 @@ def fit(
     """
     started = time.perf_counter()
     progress = progress or Progress()
-    overrides = {**(overrides or {}), **({"device": device} if device else {})}
+    overrides = with_device(overrides, device)
     parsed, origin = load_spec(spec, overrides)
-    if parsed.search or parsed.select:
+    is_searched = bool(parsed.search or parsed.select)
+    if is_searched:  # a search can be resumed, so the files of any DataFrames must outlast Python
         parsed, origin = load_spec(spec, overrides, frames=Path(out) / layout.FRAMES)
 
     # Each step imports what it needs, so that a fault in the spec or a file is reported before torch loads.
     from hydrorun.stations.loading import load_inputs
 
-    with origin.locating(), ExitStack() as stack:
+    with origin.locating():
         record = load_inputs(parsed)
         notes = [*origin.notes, *record.notes]
         if parsed.sweep:
@@ -55,30 +57,21 @@ def fit(
 
         from hydrorun.core.workers.opening import open_workers, second_process
 
-        is_slow = parsed.refit and (parsed.optimizer or parsed.tunes_network) and len(record) >= _LONG_RECORD
-        is_worth_it = bool(is_slow) and not (parsed.search or parsed.select)
-        aside = stack.enter_context(second_process(is_worth_it, jobs, "hydrorun.api.single_run"))
+        needs_help = _has_slow_refit(parsed, record) and not is_searched
+        with second_process(needs_help, jobs, "hydrorun.api.fitting") as aside:
+            from hydrorun.api.fitting import fit_new_run
+            from hydrorun.api.results import load_run
+            from hydrorun.api.searching import start_search
 
-        from hydrorun.api.results import load_run
-        from hydrorun.api.resumable import files_of
-        from hydrorun.api.searching import search_into
-        from hydrorun.api.single_run import store_run, train_and_score
-        from hydrorun.evaluation.checks import check_test_data
-        from hydrorun.evaluation.running import prepare_experiments
-        from hydrorun.search.tuning import Tuner
-        from hydrorun.store.folder import new_resumable_folder, new_run_folder
-        from hydrorun.store.journal import write_start
+            with open_workers(jobs, scheduler, parsed.device_for_the_work, progress) as workers:
+                if is_searched:
+                    folder = start_search(Path(out), parsed, origin.file, record, workers, progress, notes)
+                else:
+                    folder = fit_new_run(Path(out), parsed, record, workers, progress, notes, started, aside)
+    return load_run(folder)
 
-        with open_workers(jobs, scheduler, parsed.device_for_the_work, progress) as workers:
-            if parsed.search or parsed.select:
-                check_test_data(parsed, record)
-                tuner = Tuner(parsed, record)
-                draft = new_resumable_folder(Path(out), str(parsed.name))
-                write_start(draft.path, "fit", parsed.open_ended(), origin.file, files_of(parsed))
-                search_into(draft, parsed, record, tuner, workers, progress, notes)
-            else:
-                experiments = prepare_experiments(parsed, record, progress)
-                with new_run_folder(Path(out), str(parsed.name)) as draft:
-                    outcome = train_and_score(parsed, experiments, workers, progress, aside)
-                    store_run(draft, outcome, notes, started, progress, aside)
-    return load_run(draft.final)
+
+def _has_slow_refit(spec: Spec, record: "Record") -> bool:
+    """Whether the spec's refit on the whole record takes long enough to repay starting a second process for it."""
+    is_trained = bool(spec.optimizer or spec.tunes_network)
+    return spec.refit and is_trained and len(record) >= _LONG_RECORD

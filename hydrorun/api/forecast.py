@@ -1,6 +1,5 @@
 """`forecast`: stored runs and the latest data to forecasts with intervals and chances."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from typing import Any
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
+from hydrorun.api.arguments import File
 from hydrorun.api.outlook import Bulletin, Outlook
 from hydrorun.api.results import Run, Sweep
 from hydrorun.core.errors import InputError, one_of_many
@@ -19,7 +19,7 @@ from hydrorun.core.progress import Progress
 from hydrorun.core.wording import listed
 from hydrorun.core.workers.base import Task
 from hydrorun.core.workers.opening import every_core, open_workers
-from hydrorun.operation.finding import GaugeRuns, data_files, find_gauges, is_one_run, weather_file
+from hydrorun.operation.finding import GaugeRuns, Gauges, data_files, find_gauges, is_one_run, weather_file
 from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.latest_record import read_latest, read_station_file
 from hydrorun.operation.timing import parse_age, parse_time
@@ -34,10 +34,9 @@ from hydrorun.store.run import StoredRun
 
 __all__ = ["Bulletin", "Outlook", "forecast"]
 
-File = str | os.PathLike[str]
 
 _GAUGES_FOR_A_PROCESS = 20
-"""Fewer do not repay its imports."""
+"""One more process is started for every so many gauges. Fewer do not repay its imports."""
 
 
 @dataclass(frozen=True)
@@ -81,13 +80,9 @@ def forecast(
     given = _runs_and_files(run)
     files, overruled = latest_files(data)
     weather = None if future is None else as_file(future, name="weather-forecasts").expanduser()
-    is_one, gauges = not isinstance(run, list | tuple) and is_one_run(given[0]), find_gauges(given)
-    if gauges.files and files:
-        raise InputError(f"--data goes with a run, and {gauges.files[0]} is a file. Name the latest file itself.")
-    if gauges.found and (horizons or weights):
-        raise InputError("--horizons and --weights go with station files. A run has its own.")
-    if horizons is not None and (not horizons or min(horizons) < 1):
-        raise InputError("--horizons: give numbers of days from 1 up, such as 1,2,3.")
+    is_one = not isinstance(run, list | tuple) and is_one_run(given[0])
+    gauges = find_gauges(given)
+    _check_options(gauges, files, horizons, weights)
     asked = Asked(
         data=list(files),
         future=weather,
@@ -99,36 +94,49 @@ def forecast(
     )
     tasks = [(gauge.run.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
     tasks += [(station_name(file), partial(from_file, file, asked, horizons, weights)) for file in gauges.files]
-    without = [gauge.run.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
+    without_weather = [gauge.run.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
     if is_one:
-        for error in gauges.failures.values():
-            raise error
-        if without:
+        if gauges.failures:
+            raise next(iter(gauges.failures.values()))
+        if without_weather:
             raise InputError(
-                f"--future: {without[0]} was fitted without weather forecasts. Add future: [rain] to its spec, and "
-                "fit it again."
+                f"--future: {without_weather[0]} was fitted without weather forecasts. Add future: [rain] to its spec, "
+                "and fit it again."
             )
-        return tasks[0][1]()
+        _, only_task = tasks[0]
+        return only_task()
     outlooks = each_gauge(tasks, gauges.failures, jobs, draw)
-    if without:
-        gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without)}.")
+    if without_weather:
+        gauges.notes.append(f"Fitted without future, and so using no weather forecast: {listed(without_weather)}.")
     return Bulletin(by_risk(outlooks), gauges.failures, gauges.notes)
 
 
+def _check_options(gauges: Gauges, data: list[Path], horizons: Sequence[int] | None, weights: File | None) -> None:
+    """Refuse options that do not go with the runs, or the station files, that were named as the `gauges`."""
+    if gauges.files and data:
+        raise InputError(f"--data goes with a run, and {gauges.files[0]} is a file. Name the latest file itself.")
+    if gauges.found and (horizons or weights):
+        raise InputError("--horizons and --weights go with station files. A run has its own.")
+    if horizons is not None and (not horizons or min(horizons) < 1):
+        raise InputError("--horizons: give numbers of days from 1 up, such as 1,2,3.")
+
+
 def _runs_and_files(given: Any) -> list[Path | Run | Sweep]:
-    each = one_or_many(given)
-    files = iter(as_files([one for one in each if not isinstance(one, Run | Sweep)]))
-    return [one if isinstance(one, Run | Sweep) else next(files) for one in each]
+    """The first argument of `forecast` as a list, in which each DataFrame has become a file."""
+    items = one_or_many(given)
+    files = iter(as_files([item for item in items if not isinstance(item, Run | Sweep)]))
+    return [item if isinstance(item, Run | Sweep) else next(files) for item in items]
 
 
 def _reads_weather(run: StoredRun) -> bool:
-    """A damaged run is reported when its turn comes."""
+    """Whether a run was fitted with weather forecasts. True of a damaged run, which is reported when its turn comes."""
     with suppress(InputError):
         return bool(run.specs[0].get("future"))
     return True
 
 
 def _thresholds(given: Any) -> dict[str, Threshold]:
+    """The thresholds by name, from any form that a spec allows. Raises `InputError` for another form."""
     try:
         return {} if given is None else TypeAdapter(Thresholds).validate_python(given)
     except ValidationError as error:
@@ -137,7 +145,8 @@ def _thresholds(given: Any) -> dict[str, Threshold]:
 
 def from_run(runs: GaugeRuns, asked: Asked) -> Outlook:
     """One gauge's forecast from its newest run. torch is imported only once the files are found sound."""
-    run, files = runs.run, data_files(runs.run, asked.data)
+    run = runs.run
+    files = data_files(run, asked.data)
     until = parse_time(asked.at, run.step.whole_days, run.facts.utc_offset)
     latest = read_latest(run, files, asked.overrides, until)
     weather = weather_file(run, asked.future, files) if asked.future and run.specs[0].get("future") else None
@@ -168,9 +177,13 @@ def from_file(file: Path, asked: Asked, horizons: Sequence[int] | None, weights:
 def each_gauge(
     tasks: Sequence[tuple[str, Task[Outlook]]], failures: dict[str, Exception], jobs: int | None, draw: bool
 ) -> list[Outlook]:
-    """The forecast of each named gauge, or its reason in `failures`. Many are shared among processes."""
+    """Run the task of each named gauge, and return the outlooks. The error of one that fails is put in `failures`.
+
+    The tasks are shared among `jobs` processes; by default, as many as pay. With `draw`, those draw the charts too.
+    """
+    if jobs is None:
+        jobs = min(every_core(), max(1, len(tasks) // _GAUGES_FOR_A_PROCESS))
     done = {}
-    jobs = min(every_core(), max(1, len(tasks) // _GAUGES_FOR_A_PROCESS)) if jobs is None else jobs
     if jobs != 1:
         with open_workers(jobs, None, "cpu", Progress(), "hydrorun.operation.issuing") as workers:
             done = dict(workers.run([partial(_attempt, task, draw) for _, task in tasks]))
@@ -182,8 +195,12 @@ def each_gauge(
 
 
 def _attempt(task: Task[Outlook], draw: bool) -> Outlook | None:
-    """A gauge that fails is tried again by the first process, which reports why."""
+    """Run a gauge's task in a worker, and with `draw` have its outlook keep the bulletin's chart.
+
+    Returns None on any failure. The first process then tries that gauge again, and reports why it fails.
+    """
     with suppress(Exception):
         outlook = task()
-        return outlook if not draw or outlook.small_chart else None
+        if not draw or outlook.small_chart:
+            return outlook
     return None

@@ -3,11 +3,13 @@
 import html
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydrorun.api.arguments import File
 from hydrorun.core.errors import InputError, writing
+from hydrorun.spec.data import DataSpec
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.experiment import MAX_HORIZON, Spec
 from hydrorun.spec.frames import Table, as_file, is_temporary
@@ -17,16 +19,22 @@ from hydrorun.spec.schema import EDITOR_LINE, SCHEMA_FILE, TITLE, schema_text
 from hydrorun.stations.kinds import kind_by_heading
 from hydrorun.stations.loading import load_record
 from hydrorun.stations.parsing.text import station_name
+from hydrorun.stations.record import Record
 from hydrorun.stations.weather.archive import file_for, with_archive
 from hydrorun.store.folder import slug
 from hydrorun.studies.bundled import RECORDS
 from hydrorun.survey.recipe import default_horizons, recipe_for
 
-_EXAMPLE = "fulda.csv"
+_EXAMPLE = RECORDS / "fulda.csv"
+_EXAMPLE_UNITS = {"flow": "m3/s", "rain": "mm", "temp": "°C"}
+_MOST_FOLDERS_UP = 2
+"""A file that lies further above its spec than this is named by its absolute path."""
 
 
 @dataclass(frozen=True)
 class WrittenSpec:
+    """A spec that `init` wrote, with the `notes` on it. It can be given to `fit` in the place of its path."""
+
     path: Path
     text: str
     notes: list[str]
@@ -40,7 +48,7 @@ class WrittenSpec:
 
 def init(
     file: "Table | None" = None,
-    output: str | os.PathLike[str] | None = None,
+    output: File | None = None,
     *,
     horizons: Sequence[int] | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -57,65 +65,104 @@ def init(
         raise InputError("Name a station file, as in: hydrorun init river.csv; or use --example, without one.")
     if horizons is not None and not (horizons and all(1 <= each <= MAX_HORIZON for each in horizons)):
         raise InputError(f"--horizons: give numbers of steps from 1 to {MAX_HORIZON:,}, such as 1,2,3.")
-    source = RECORDS / _EXAMPLE if file is None else as_file(file).expanduser()
-    weather = None if future is None else as_file(future, name=f"{station_name(source)}-forecasts").expanduser()
-    path = Path(output or f"{slug(station_name(source))}.yaml").expanduser()
+    source = _EXAMPLE if file is None else as_file(file).expanduser()
+    station = station_name(source)
+    weather = None if future is None else as_file(future, name=f"{station}-forecasts").expanduser()
+    path = Path(output or f"{slug(station)}.yaml").expanduser()
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: a spec's name ends in .yaml. Choose another --output.")
-    given = {"path": source} | ({"units": {"flow": "m3/s", "rain": "mm", "temp": "°C"}} if example else {})
+
     with with_set_hints(source):
-        data = data_section(given, overrides)
+        data = data_section({"path": source, "units": _EXAMPLE_UNITS} if example else {"path": source}, overrides)
         record = load_record(data)
-        archive = _archive(weather, source) if weather else None
+        archive = file_for(weather, source) if weather and weather.is_dir() else weather
         if archive:
             record = with_archive(record, Spec(data=data, model=LinearSpec(), future=FutureSpec(archive=archive)))
-    # A file that the user does not have, as of the example or a DataFrame, is copied beside the spec.
-    used = filter(None, [data.path, *(join.path for join in data.join), archive])
-    copies = {each: path.with_name(each.name) for each in used if is_temporary(each) or (example and each == source)}
-    keys = data.model_dump(mode="json", exclude_defaults=True)
-    for section in (keys, *keys.get("join", [])):
-        section["path"] = _seen_from(path.parent, copies.get(Path(section["path"]), Path(section["path"])))
+
+    place = _Place(path, _copies_beside(path, data, archive, example))
     horizons = sorted(set(horizons or default_horizons(record)))
-    recipe = recipe_for(
-        record, keys, horizons, _seen_from(path.parent, copies.get(archive, archive)) if archive else None
-    )
-    if recipe.kind != (data.kind or kind_by_heading(record.columns[record.target])):  # it decides what is a code
-        record = replace(record, notes=load_record(data.model_copy(update={"kind": recipe.kind})).notes)
+    recipe = recipe_for(record, place.data_keys(data), horizons, place.name_of(archive) if archive else None)
+    notes = [*_reading_notes(record, data, recipe.kind), *recipe.notes]
     if weather and not archive:
-        recipe.notes.append(
-            f"{future} has no {station_name(source)}-forecasts.csv, so this spec uses no weather forecasts."
-        )
+        notes.append(f"{future} has no {station}-forecasts.csv, so this spec uses no weather forecasts.")
     text = f"{EDITOR_LINE}\n{recipe.text}"
-    files = {path: text.encode()} | {copy: each.read_bytes() for each, copy in copies.items()}
-    with writing(path, "--output"):
-        for each, content in files.items():
-            if each.exists() and each.read_bytes() != content and not (force and each == path):
-                remedy = "Choose another --output, or replace it with --force" if each == path else "Move it away"
-                remedy += ", or give the DataFrame another name: frame.attrs['name'] = 'river'" * (
-                    each != path and not example
-                )
-                raise InputError(f"{each}: exists already. {remedy}.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        for each, content in files.items():
-            each.write_bytes(content)
-        _write_schema(path.with_name(SCHEMA_FILE))
-    return WrittenSpec(path, text, [*record.notes, *recipe.notes])
+    _write(place, text, force, example)
+    return WrittenSpec(path, text, notes)
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Where a spec is to be written, and so how it names its files."""
+
+    spec: Path
+    copies: dict[Path, Path]
+    """The files that are to be copied beside the spec, each with the path of its copy."""
+
+    def name_of(self, file: Path) -> str:
+        """The path by which the spec names a file, or its copy: a relative one if near, so both can be moved."""
+        file = self.copies.get(file, file)
+        try:
+            relative = Path(os.path.relpath(file.parent.resolve() / file.name, self.spec.parent.resolve()))
+        except ValueError:  # on another drive
+            return file.absolute().as_posix()
+        is_near = relative.parts.count("..") <= _MOST_FOLDERS_UP
+        return relative.as_posix() if is_near else file.absolute().as_posix()
+
+    def data_keys(self, data: DataSpec) -> dict[str, Any]:
+        """The keys of a `data` section that differ from their defaults, with its paths as the spec names them."""
+        keys = data.model_dump(mode="json", exclude_defaults=True)
+        for section in (keys, *keys.get("join", [])):
+            section["path"] = self.name_of(Path(section["path"]))
+        return keys
+
+
+def _copies_beside(spec: Path, data: DataSpec, archive: Path | None, example: bool) -> dict[Path, Path]:
+    """The files that the user does not have, the example's or a DataFrame's, each with a path beside the `spec`."""
+    copies = {}
+    for file in (data.path, *(join.path for join in data.join), archive):
+        if file and (is_temporary(file) or (example and file == _EXAMPLE)):
+            copies[file] = spec.with_name(file.name)
+    return copies
+
+
+def _reading_notes(record: Record, data: DataSpec, kind: str | None) -> Sequence[str]:
+    """The reader's notes on a record, as they will be once the spec states the target's `kind` of series.
+
+    The kind decides which values are codes, so the file is read again if it was first taken for another.
+    """
+    kind_as_read = data.kind or kind_by_heading(record.columns[record.target])
+    if kind == kind_as_read:
+        return record.notes
+    return load_record(data.model_copy(update={"kind": kind})).notes
+
+
+def _write(place: _Place, text: str, force: bool, example: bool) -> None:
+    """Write the spec's `text`, its copies and the schema; or nothing, if that would replace a different file.
+
+    With `force`, the spec itself may replace one. `example` says that the copies are not of DataFrames.
+    """
+    spec = place.spec
+    contents = {spec: text.encode()} | {copy: file.read_bytes() for file, copy in place.copies.items()}
+    with writing(spec, "--output"):
+        for path, content in contents.items():
+            if path.exists() and path.read_bytes() != content and not (force and path == spec):
+                raise InputError(f"{path}: exists already. {_remedy_for_clash(path == spec, example)}.")
+        spec.parent.mkdir(parents=True, exist_ok=True)
+        for path, content in contents.items():
+            path.write_bytes(content)
+        _write_schema(spec.with_name(SCHEMA_FILE))
+
+
+def _remedy_for_clash(is_spec: bool, example: bool) -> str:
+    """What to do about a file that is in the way of the spec, or else of a copy of the example or of a DataFrame."""
+    if is_spec:
+        return "Choose another --output, or replace it with --force"
+    if example:
+        return "Move it away"
+    return "Move it away, or give the DataFrame another name: frame.attrs['name'] = 'river'"
 
 
 def _write_schema(path: Path) -> None:
-    """For editors. One of an earlier version is replaced, but nobody else's file."""
+    """Write the spec's JSON Schema, for editors. One of an earlier version is replaced, but nobody else's file."""
     if not path.exists() or TITLE.encode() in path.read_bytes():
         path.write_text(schema_text(), encoding="utf-8")
-
-
-def _archive(future: Path, station: Path) -> Path | None:
-    return file_for(future, station) if future.is_dir() else future
-
-
-def _seen_from(folder: Path, file: Path) -> str:
-    """Relative if the file is near, so that the two can be moved together."""
-    try:
-        relative = Path(os.path.relpath(file.parent.resolve() / file.name, folder.resolve()))
-    except ValueError:  # on another drive
-        return file.absolute().as_posix()
-    return (relative if relative.parts.count("..") <= 2 else file.absolute()).as_posix()

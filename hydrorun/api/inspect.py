@@ -1,10 +1,10 @@
 """`inspect`: what a station file holds."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hydrorun.api.arguments import File
 from hydrorun.spec.data_overrides import data_section, with_set_hints
 from hydrorun.spec.frames import Table, as_file
 from hydrorun.stations.loading import load_record
@@ -15,7 +15,7 @@ def inspect(
     file: Table,
     *,
     overrides: Mapping[str, Any] | None = None,
-    plots: str | os.PathLike[str] | None = None,
+    plots: File | None = None,
 ) -> Inspection:
     """Read a file or a DataFrame as `fit` would. `overrides` holds keys of `data`, and figures go into `plots`."""
     file = as_file(file)

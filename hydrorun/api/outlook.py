@@ -1,7 +1,6 @@
 """What `forecast` returns: one gauge's `Outlook`, or a `Bulletin` of many; and how they are written."""
 
 import itertools
-import os
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from hydrorun.api.arguments import File
 from hydrorun.api.results import Run
 from hydrorun.core.errors import InputError, describe_failure, writing
 from hydrorun.core.wording import listed
@@ -30,11 +30,13 @@ if TYPE_CHECKING:
 
     from hydrorun.reporting.drawing.saving import Style
 
-File = str | os.PathLike[str]
 
-_FORMATS = ("png", "pdf", "svg")
-_FIRST = ["issued", "valid", "horizon", "forecast"]
-_LAST = ["gauge", "unit", "notes"]
+_CHART_FORMATS = ("png", "pdf", "svg")
+_FIRST_COLUMNS = ["issued", "valid", "horizon", "forecast"]
+"""Every table of forecasts starts with these, so they also tell such a file from any other."""
+_LAST_COLUMNS = ["gauge", "unit", "notes"]
+"""These follow the bounds and the chances."""
+_HEAD_BYTES = 8000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,16 +60,19 @@ class Outlook(IssuedForecast):
 
     @property
     def default_file(self) -> Path:
+        """Where the table goes if no file is named: in the run's `issued` folder, or here if there is no run."""
         if not self.gauge.is_stored:
             return Path(f"{slug(self.gauge.name)}-outlook.csv")
         stamp = f"{self.table['issued'].iloc[0]:%Y%m%d-%H%M}".removesuffix("-0000")
-        return self.gauge.folder / layout.ISSUED / (f"{stamp}-replay.csv" if self.is_replay else f"{stamp}.csv")
+        name = f"{stamp}-replay.csv" if self.is_replay else f"{stamp}.csv"
+        return self.gauge.folder / layout.ISSUED / name
 
     def earlier_forecasts(self) -> pd.DataFrame:
+        """The forecasts in the logs of this gauge's runs. Empty for a forecast straight from a file."""
         return read_log([*self.older_runs, self.gauge.run] if self.gauge.run else []).forecasts
 
     def log(self) -> None:
-        """Add it to the run's log, which `verify` reads. A forecast straight from a file has none."""
+        """Add this forecast to the run's log, which `verify` reads. A forecast straight from a file has no log."""
         if self.gauge.run is None:
             return
         try:
@@ -79,7 +84,7 @@ class Outlook(IssuedForecast):
             ) from None
 
     def write(self, file: File) -> None:
-        """The table as CSV, replaced in one step. Only a forecast is ever replaced, and the run's own are kept."""
+        """Write the table as CSV, in one step. Only a forecast is ever replaced, and the run's own are kept."""
         _write_forecasts(self.table, Path(file), keep=self.gauge.is_stored and Path(file) == self.default_file)
 
     @cached_property
@@ -95,8 +100,8 @@ class Outlook(IssuedForecast):
         from hydrorun.reporting.forecast.fan_chart import fan_chart
 
         path = None if file is None else Path(file)
-        if path and path.suffix[1:] not in _FORMATS:
-            raise InputError(f"{path}: a chart's name ends in {listed(_FORMATS, 'or')}. Choose another --plot.")
+        if path and path.suffix[1:] not in _CHART_FORMATS:
+            raise InputError(f"{path}: a chart's name ends in {listed(_CHART_FORMATS, 'or')}. Choose another --plot.")
         drawing = Drawing(partial(fan_chart, self, self.earlier_forecasts()))
         if path is None:
             return figure_named("forecast", {"forecast": drawing}, style)
@@ -123,25 +128,28 @@ class Bulletin:
 
     @property
     def _reasons(self) -> dict[str, str]:
+        """The message of each failure, by the gauge's name."""
         return {name: describe_failure(error) for name, error in self.failures.items()}
 
     @property
     def table(self) -> pd.DataFrame:
         """Every gauge's rows. A level or a threshold that a gauge lacks is empty there."""
         if not self.outlooks:
-            return pd.DataFrame(columns=[*_FIRST, *_LAST]).astype({"issued": "M8[s]", "valid": "M8[s]"})
+            return pd.DataFrame(columns=[*_FIRST_COLUMNS, *_LAST_COLUMNS]).astype({"issued": "M8[s]", "valid": "M8[s]"})
         table = pd.concat([outlook.table for outlook in self.outlooks], ignore_index=True)
         bounds = [name for name in table.columns if name.startswith(("lower", "upper"))]
-        known = [*_FIRST, *bounds, *(name for name in table.columns if name.startswith(CHANCE)), *_LAST]
+        chances = [name for name in table.columns if name.startswith(CHANCE)]
+        known = [*_FIRST_COLUMNS, *bounds, *chances, *_LAST_COLUMNS]
         return table[[*known, *table.columns.drop(known)]]
 
     def write(self, file: File) -> None:
-        """The table as CSV, replaced in one step. Only a forecast is ever replaced."""
+        """Write every gauge's rows as CSV, in one step. Only a forecast is ever replaced."""
         _write_forecasts(self.table, Path(file))
 
     def write_page(self, file: File) -> None:
-        """The bulletin as one HTML page. Only a bulletin is ever replaced."""
-        path, charts = Path(file), [outlook.small_chart for outlook in self.outlooks]
+        """Write the bulletin as one HTML page. Only a bulletin is ever replaced."""
+        path = Path(file)
+        charts = [outlook.small_chart for outlook in self.outlooks]
         with writing(path, "--bulletin"):
             if path.exists() and path.stat().st_size and MARK.encode() not in _head(path):
                 raise InputError(f"{path}: exists, and is not a bulletin. Choose another --bulletin.")
@@ -150,16 +158,20 @@ class Bulletin:
 
 
 def _head(path: Path) -> bytes:
+    """The start of a file: enough to tell whether it is a forecast or a bulletin."""
     with path.open("rb") as file:
-        return file.read(8000)
+        return file.read(_HEAD_BYTES)
 
 
 def _write_forecasts(table: pd.DataFrame, path: Path, keep: bool = False) -> None:
-    """With `keep`, another forecast of that name is first moved aside, to NAME.1.csv or the next number."""
+    """Write a table of forecasts as CSV. Raises `InputError` if that would replace anything but a forecast.
+
+    With `keep`, a different forecast of that name is first moved aside, to NAME.1.csv or the next number.
+    """
     text = table_text(table)
     with writing(path, "--output"):
         if path.exists() and path.stat().st_size:
-            if not _head(path).startswith(",".join(_FIRST).encode()):
+            if not _head(path).startswith(",".join(_FIRST_COLUMNS).encode()):
                 raise InputError(f"{path}: exists, and is not a forecast. Choose another --output.")
             if keep and path.read_bytes() != text.encode():
                 names = (path.with_suffix(f".{number}.csv") for number in itertools.count(1))

@@ -1,10 +1,10 @@
 """`pretrain`: one network, trained across many daily records."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hydrorun.api.arguments import File, with_device
 from hydrorun.core.progress import Progress
 from hydrorun.spec.loading import SpecSource, load_pretrain_spec
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def pretrain(
     spec: SpecSource,
-    out: str | os.PathLike[str] = "runs",
+    out: File = "runs",
     *,
     overrides: Mapping[str, Any] | None = None,
     device: str | None = None,
@@ -22,23 +22,13 @@ def pretrain(
 ) -> "Pretraining":
     """Train on the rivers that `spec` names, into a new folder under `out`. The arguments are those of `fit`."""
     progress = progress or Progress()
-    parsed, origin = load_pretrain_spec(spec, {**(overrides or {}), **({"device": device} if device else {})})
+    parsed, origin = load_pretrain_spec(spec, with_device(overrides, device))
 
-    from hydrorun.pretraining.rivers import files_of, read_rivers
+    from hydrorun.pretraining.rivers import files_of
 
     with origin.locating():
         files = files_of(parsed)
 
-        from hydrorun.api.pretraining import Pretraining, pretrain_into
-        from hydrorun.core.device import find_device
-        from hydrorun.store import layout
-        from hydrorun.store.folder import new_resumable_folder
-        from hydrorun.store.journal import write_start
+        from hydrorun.api.pretraining import start_pretraining
 
-        find_device(parsed.device)  # a missing GPU should show before the rivers are read
-        rivers, aside, notes = read_rivers(parsed, progress)
-        draft = new_resumable_folder(Path(out), f"{parsed.name}-weights", layout.PRETRAIN_INFO)
-        draft.info["notes"] = notes
-        write_start(draft.path, "pretrain", parsed.model_dump(mode="json"), origin.file, files)
-        pretrain_into(draft, parsed, rivers, aside, progress)
-    return Pretraining(draft.final)
+        return start_pretraining(Path(out), parsed, origin.file, files, progress)

@@ -1,12 +1,12 @@
 """`report`: stored runs side by side."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from hydrorun.api.arguments import File
 from hydrorun.api.results import Run, Sweep
 from hydrorun.reporting.comparison import page
 from hydrorun.reporting.comparison.choices import Choices
@@ -14,12 +14,12 @@ from hydrorun.reporting.comparison.compare import Comparison, compare
 from hydrorun.reporting.formats.document import Document
 from hydrorun.reporting.formats.terminal import plain_text
 
-PathLike = str | os.PathLike[str]
 Names = str | Sequence[str] | None
+"""A list of names, or one text with commas between them. None takes the default."""
 
 
 def report(
-    *runs: Run | Sweep | PathLike,
+    *runs: Run | Sweep | File,
     phases: Names = None,
     metrics: Names = None,
     horizons: str | int | Sequence[int] | None = None,
@@ -27,10 +27,10 @@ def report(
     against: str | None = None,
     confidence: float = 0.95,
     own_samples: bool = False,
-    output: PathLike | None = None,
+    output: File | None = None,
     format: str | None = None,
     peaks: bool = False,
-    plots: PathLike | None = None,
+    plots: File | None = None,
     across: str | None = None,
 ) -> pd.DataFrame:
     """The metrics of several runs in one table. Each argument is a run or a sweep, its folder, or a folder of them.
@@ -48,22 +48,28 @@ def report(
         across=across,
     )
     folders = [run.folder if isinstance(run, Run | Sweep) else run for run in runs]
-    file, folder = (Path(each) if each else None for each in (output, plots))
-    comparison, _ = write_report(folders, choices, format or (None if file else "csv"), file, peaks, folder)
+    file = Path(output) if output else None
+    if not format and not file:
+        format = "csv"  # nothing is printed, and this is the quickest to make
+    comparison, _ = write_report(folders, choices, format or None, file, peaks, Path(plots) if plots else None)
     for warning in comparison.warnings:
         warnings.warn(warning, stacklevel=2)
     return comparison.table
 
 
 def write_report(
-    folders: Sequence[PathLike],
+    folders: Sequence[File],
     choices: Choices,
     form: str | None,
     output: Path | None,
     peaks: bool,
     plots: Path | None,
 ) -> tuple[Comparison, str | bytes | Document]:
-    """Also returns what was written, or is to be printed if there is no `output`."""
+    """Compare the runs in `folders`, and write the report to `output` and the figures into `plots`, if named.
+
+    `form` is the report's format, by default that of the ending of `output`. `peaks` adds the peak tables. Returns the
+    comparison and the report, which the caller prints if there is no `output`.
+    """
     form = page.format_of(form, output)
     page.check_target("--output", output, output and output.absolute().parent)
     page.check_target("--plots", plots and plots / "skill.png", plots and plots.absolute())

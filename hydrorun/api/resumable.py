@@ -15,22 +15,30 @@ from hydrorun.store.tables import table_path
 
 
 def files_of(spec: Spec) -> list[str]:
+    """The paths of the files that a spec reads: the station's, any that are joined, and its weather forecasts."""
     files = [file.path for file in (spec.data, *spec.data.join)]
     archive = spec.future.archive if spec.future else None
-    if archive:
-        files += sorted(filter(Path.is_file, archive.iterdir())) if archive.is_dir() else [archive]
+    if archive and archive.is_dir():
+        files += sorted(filter(Path.is_file, archive.iterdir()))
+    elif archive:
+        files.append(archive)
     return [str(Path(file)) for file in files if file]
 
 
 @contextmanager
 def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) -> Iterator[TrialRunner]:
-    """A trial runner that keeps its results in the folder, which is finished when the block ends well."""
+    """Gives a trial runner that keeps its results in the `draft`, which is finished when the block ends well.
+
+    `command` is the one that the user is told to resume it with.
+    """
     how = f"hydrorun {command} --resume {quoted(draft.path)}"
     with locked(draft.path):
-        journal, trials = Journal(draft.path), TrialsFile(draft.path)
-        progress.note(
-            f"Trials done already: {len(journal):,}." if journal else f"If this is cut short, go on with: {how}"
-        )
+        journal = Journal(draft.path)
+        trials = TrialsFile(draft.path)
+        if journal:
+            progress.note(f"Trials done already: {len(journal):,}.")
+        else:
+            progress.note(f"If this is cut short, go on with: {how}")
         try:
             with finishing(draft, then=f"then go on with: {how}"):
                 try:
@@ -38,7 +46,8 @@ def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) 
                 finally:
                     with suppress(OSError):
                         trials.flush()
-            if (newest := table_path(draft.path, "trials")) != trials.path:
+            newest = table_path(draft.path, "trials")
+            if newest != trials.path:
                 progress.note(
                     f"{trials.path} is open in another program, so the full table is {newest.name} beside it."
                 )

@@ -1,9 +1,9 @@
 """`resume`: go on with a sweep, a search or a pretraining that was cut short."""
 
-import os
 from pathlib import Path
 from typing import Any
 
+from hydrorun.api.arguments import File
 from hydrorun.api.pretraining import Pretraining, pretrain_into
 from hydrorun.api.results import Run, Sweep, load_run, load_sweep
 from hydrorun.api.resumable import files_of
@@ -22,19 +22,21 @@ from hydrorun.store.journal import check_files, read_start
 
 
 def resume(
-    folder: str | os.PathLike[str],
+    folder: File,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Run | Sweep | Pretraining:
     """Run the trials that are not in `folder` yet, and finish it. Refused if the data or the spec have changed."""
-    folder, progress = Path(folder), progress or Progress()
+    folder = Path(folder)
+    progress = progress or Progress()
     start = read_start(folder)
     if start["kind"] == "pretrain":
         return _resume_pretraining(folder, start, progress)
     spec, origin = load_spec(start["config"])
-    origin.source, is_sweep = str(folder / layout.CONFIG), start["kind"] == "sweep"
+    origin.source = str(folder / layout.CONFIG)
+    is_sweep = start["kind"] == "sweep"
     with origin.locating():
         check_files(folder, start, swept_files(spec) if is_sweep else files_of(spec))
         draft = Draft.reopened(folder, layout.SWEEP_INFO if is_sweep else layout.INFO)
@@ -51,6 +53,7 @@ def resume(
 
 
 def _resume_pretraining(folder: Path, start: dict[str, Any], progress: Progress) -> Pretraining:
+    """Train the epochs that `folder` lacks, and finish it. `start` is what it kept of how it was begun."""
     spec, origin = load_pretrain_spec(start["config"])
     origin.source = str(folder / layout.CONFIG)
     with origin.locating():
@@ -59,6 +62,7 @@ def _resume_pretraining(folder: Path, start: dict[str, Any], progress: Progress)
         if draft.info["status"] == layout.COMPLETE:
             progress.note(f"{folder} is finished already.")
         else:
-            training, aside, draft.info["notes"] = rivers.read_rivers(spec, progress)
+            training, aside, notes = rivers.read_rivers(spec, progress)
+            draft.info["notes"] = notes
             pretrain_into(draft, spec, training, aside, progress)
     return Pretraining(folder)

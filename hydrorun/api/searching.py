@@ -3,24 +3,47 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
-from hydrorun.api.resumable import resumable
-from hydrorun.api.single_run import store_run, train_and_score
+from hydrorun.api.fitting import store_run, train_and_score
+from hydrorun.api.resumable import files_of, resumable
 from hydrorun.core.progress import Progress
 from hydrorun.core.workers.base import Workers
+from hydrorun.evaluation.checks import check_test_data
 from hydrorun.evaluation.running import prepare_experiments
 from hydrorun.search.tuning import Tuner
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.loading import with_fill
 from hydrorun.stations.record import Record
-from hydrorun.store.folder import Draft
-from hydrorun.store.journal import trial_table
+from hydrorun.store.folder import Draft, new_resumable_folder
+from hydrorun.store.journal import trial_table, write_start
+
+
+def start_search(
+    out: Path,
+    spec: Spec,
+    spec_file: Path | None,
+    record: Record,
+    workers: Workers,
+    progress: Progress,
+    notes: Sequence[str],
+) -> Path:
+    """Run a spec's search in a new folder under `out`, which can be resumed, and return that folder.
+
+    `spec_file` is the file that the spec was read from, if any. `notes` are those from reading it and the record.
+    """
+    check_test_data(spec, record)
+    tuner = Tuner(spec, record)
+    draft = new_resumable_folder(out, str(spec.name))
+    write_start(draft.path, "fit", spec.open_ended(), spec_file, files_of(spec))
+    search_into(draft, spec, record, tuner, workers, progress, notes)
+    return draft.final
 
 
 def search_into(
     draft: Draft, spec: Spec, record: Record, tuner: Tuner, workers: Workers, progress: Progress, notes: Sequence[str]
 ) -> None:
-    """Find the winners, fit them on the `record` with its test period, and finish the folder."""
+    """Run the trials that the `draft` lacks, fit the winners on the `record` with its test period, and finish it."""
     started = time.perf_counter()
     with resumable(draft, "fit", workers, progress) as runner:
         tuner.runner = runner

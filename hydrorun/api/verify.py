@@ -1,16 +1,17 @@
 """`verify`: the forecasts that were issued, against what came."""
 
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from hydrorun.api.arguments import File
 from hydrorun.api.results import Run, Sweep
 from hydrorun.core.errors import InputError, describe_failure, one_of_many
 from hydrorun.core.wording import counted
-from hydrorun.operation.finding import data_files, find_gauges, is_one_run
+from hydrorun.operation.finding import GaugeRuns, data_files, find_gauges, is_one_run
 from hydrorun.operation.latest_record import read_latest
 from hydrorun.operation.log import read_log
 from hydrorun.operation.verification import chance_rows, score_rows, with_outcomes
@@ -20,20 +21,20 @@ from hydrorun.reporting.formats.html import fragment
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.frames import Table, latest_files, one_or_many
 
-File = str | os.PathLike[str]
-
 
 @dataclass(frozen=True, eq=False)
 class Verification:
+    """How the forecasts in some runs' logs compare with what was then observed."""
+
     table: pd.DataFrame
     """The scores of each `gauge`, `kind` (issued or replayed) and `horizon`."""
     chances: pd.DataFrame
-    """The same for each threshold."""
+    """The scores of the chances, for each `gauge`, `kind`, `horizon` and `threshold`."""
     forecasts: pd.DataFrame
     """Every forecast in the logs, with what was `observed` and whether it is `counted`."""
     warnings: list[str]
     failures: dict[str, Exception]
-    """Why each gauge that could not be verified could not."""
+    """The error of each gauge that could not be verified, by its name."""
 
     def __repr__(self) -> str:
         return "\n".join([self.table.to_string(index=False), *self.warnings])
@@ -60,34 +61,54 @@ def verify(
     gauges = find_gauges(given)
     for file in gauges.files:
         gauges.failures[str(file)] = InputError(f"{file}: only a run keeps a log. Name its folder, and this as --data.")
-    scores, chances, forecasts, warnings = [], [], [], list(gauges.notes)
+    tally = _Tally(warnings=list(gauges.notes))
     for gauge in gauges.found:
-        name = gauge.run.name
-        with one_of_many(name, gauges.failures):
-            log = read_log([*gauge.older, gauge.run])
-            warnings += log.warnings
-            if log.forecasts.empty:
-                raise InputError(
-                    f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
-                    "forecast; --at replays past ones."
-                )
-            latest = read_latest(gauge.run, data_files(gauge.run, files), keys, only_target=True)
-            table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
-            warnings += latest.record.notes if files else ()
-            warnings += [caution.warning for caution in latest.cautions] + _remarks(name, table, bool(files))
-            scores += [{"gauge": name} | row for row in score_rows(table)]
-            chances += [{"gauge": name} | row for row in chance_rows(table, log)]
-            forecasts.append(table.drop(columns="entry"))
+        with one_of_many(gauge.run.name, gauges.failures):
+            tally.add(gauge, files, keys)
     if gauges.failures and not isinstance(run, list | tuple) and is_one_run(given[0]):
         raise next(iter(gauges.failures.values()))
-    every = pd.concat(forecasts, ignore_index=True) if forecasts else pd.DataFrame()
-    return Verification(pd.DataFrame(scores), pd.DataFrame(chances), every, warnings, gauges.failures)
+    forecasts = pd.concat(tally.forecasts, ignore_index=True) if tally.forecasts else pd.DataFrame()
+    return Verification(
+        pd.DataFrame(tally.scores), pd.DataFrame(tally.chances), forecasts, tally.warnings, gauges.failures
+    )
+
+
+@dataclass
+class _Tally:
+    """The parts of a `Verification`, as they are gathered gauge by gauge."""
+
+    warnings: list[str]
+    scores: list[dict[str, Any]] = field(default_factory=list)
+    chances: list[dict[str, Any]] = field(default_factory=list)
+    forecasts: list[pd.DataFrame] = field(default_factory=list)
+
+    def add(self, gauge: GaugeRuns, files: list[Path], keys: dict[str, Any]) -> None:
+        """Score one gauge's logs, also against its latest data among the `files`, read with these `keys` of `data`."""
+        name = gauge.run.name
+        log = read_log([*gauge.older, gauge.run])
+        self.warnings += log.warnings
+        if log.forecasts.empty:
+            raise InputError(
+                f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
+                "forecast; --at replays past ones."
+            )
+        latest = read_latest(gauge.run, data_files(gauge.run, files), keys, only_target=True)
+        table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
+        if files:
+            self.warnings += latest.record.notes
+        self.warnings += [caution.warning for caution in latest.cautions]
+        self.warnings += _remarks(name, table, bool(files))
+        self.scores += [{"gauge": name} | row for row in score_rows(table)]
+        self.chances += [{"gauge": name} | row for row in chance_rows(table, log)]
+        self.forecasts.append(table.drop(columns="entry"))
 
 
 def _remarks(name: str, table: pd.DataFrame, has_data: bool) -> list[str]:
+    """Warnings on a gauge's `table` of forecasts and outcomes: of repeated issue times, or that none is observed."""
     remarks = []
-    if again := table.loc[~table["counted"], "entry"].nunique():
-        remarks.append(f"{name}: {counted(again, 'forecast')} repeated an issue time. The first of each is scored.")
+    repeats = table.loc[~table["counted"], "entry"].nunique()
+    if repeats:
+        remarks.append(f"{name}: {counted(repeats, 'forecast')} repeated an issue time. The first of each is scored.")
     if table["observed"].isna().all():
         remedy = "Verify again when they have come." if has_data else "Give the latest file with --data."
         remarks.append(f"{name}: none of the times forecast has an observation yet. {remedy}")

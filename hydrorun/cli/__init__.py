@@ -1,1 +1,1 @@
-"""The command line. `commands/` parses each command's options and calls its verb; `output/` prints the result."""
+"""The command line. `commands/` parses each command's options and calls its function in `api`; `output/` prints."""

@@ -9,7 +9,7 @@ from hydrorun.core.errors import InputError
 
 
 def _key_names(incomplete: str) -> list[str]:
-    """For the shell's completion."""
+    """The spec's dotted keys that start with the `incomplete` text, for the shell's completion."""
     from hydrorun.spec.keys import spec_keys
 
     return [name for name in dict.fromkeys(key.name for key in spec_keys()) if name.startswith(incomplete)]
@@ -53,16 +53,19 @@ LatestData = Annotated[
 
 
 def list_option(text: str) -> Any:
+    """An option that takes values with commas between them, and has this `text` as its help."""
     return typer.Option(metavar="LIST", help=text)
 
 
 def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """The keys and values of each `--set KEY=VALUE`."""
     from hydrorun.spec.overrides import parse_assignments
 
     return parse_assignments(assignments or [])
 
 
 def parse_numbers(flag: str, text: str | None) -> list[int] | None:
+    """The whole numbers in the `text` of the option `flag`, such as 2,4,8. None if the option was not given."""
     from hydrorun.spec.base import as_list
 
     try:
@@ -72,4 +75,8 @@ def parse_numbers(flag: str, text: str | None) -> list[int] | None:
 
 
 def parse_reader_keys(assignments: list[str] | None, target: str | None) -> dict[str, Any]:
-    return parse_overrides(assignments) | ({"data.target": target} if target else {})
+    """The keys and values of each `--set KEY=VALUE`, and `data.target` if there was a `--target`."""
+    keys = parse_overrides(assignments)
+    if target:
+        keys["data.target"] = target
+    return keys

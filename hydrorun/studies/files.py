@@ -13,7 +13,9 @@ from hydrorun.studies.bundled import RECORDS
 from hydrorun.studies.manifest import PaperRecord, StandIn
 
 _NOT_THE_GAUGE = {"daily", "hourly", "monthly", "h"}
+"""Words in the usual name of a record's file that tell its step, and not its gauge."""
 _NO_RECORDS = (".yaml", ".yml", ".md", ".pdf", ".png", ".html", ".docx")
+"""The endings of files in a folder that cannot be records."""
 
 
 class NoRecord(InputError):
@@ -25,7 +27,9 @@ class Files:
     """What the user has said of the records."""
 
     folder: Path | None = None
+    """Where records are looked for."""
     stand_in: Path | None = None
+    """The user's own record, to run on in the place of any paper's."""
     records: Mapping[str, Path] = field(default_factory=dict)
     """The papers' own, by the name that a study gives each; under "", for a study's only one."""
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -36,6 +40,8 @@ class Files:
 
 @dataclass(frozen=True)
 class Choice:
+    """The file that was chosen for one of a paper's records: the paper's own, unless there is a `stand_in`."""
+
     paper: PaperRecord
     path: Path | None
     """None for a generated record."""
@@ -45,13 +51,18 @@ class Choice:
 
     @property
     def label(self) -> str:
+        """What the study runs on, in a few words for a table."""
         if self.stand_in:
             return f"stand-in: {self.stand_in.river}"
         return "generated" if self.paper.generated else "the paper's record"
 
 
 def named_records(given: Sequence[str], papers: Iterable[tuple[str, PaperRecord]]) -> dict[str, Path]:
-    """From FILE or NAME=FILE. `papers` are the records of the studies that are run, with their names."""
+    """The path of each record that was `given` as NAME=FILE, by its name; or as FILE, under "".
+
+    `papers` are the records of the studies that are run, with their names. A FILE alone is refused if they have
+    several.
+    """
     files = {name: paper.file for name, paper in papers if not paper.generated}
     records = {}
     for text in given:
@@ -70,8 +81,13 @@ def named_records(given: Sequence[str], papers: Iterable[tuple[str, PaperRecord]
 
 
 def _in_folder(paper: PaperRecord, folder: Path) -> Path | None:
-    """The file of the usual name with any ending, or else the only one whose name holds the gauge's."""
-    stem, stand_ins = Path(paper.file).stem, {each.file for each in paper.stand_ins}
+    """The paper's record in a folder, if it is there.
+
+    That is the file of the usual name with any ending, or else the only one whose name holds the gauge's. A usual name
+    with a digit in it must be matched exactly.
+    """
+    stem = Path(paper.file).stem
+    stand_ins = {each.file for each in paper.stand_ins}
     files = sorted(each for each in folder.iterdir() if each.is_file() and each.suffix.lower() not in _NO_RECORDS)
     if exact := [each for each in files if station_name(each).casefold() == stem]:
         return next((each for each in exact if each.name == paper.file), exact[0])
@@ -81,7 +97,10 @@ def _in_folder(paper: PaperRecord, folder: Path) -> Path | None:
 
 
 def choose(name: str, paper: PaperRecord, files: Files) -> Choice:
-    """What the user names outranks what a folder holds."""
+    """The file to run on for the paper's record of this `name`. Raises `NoRecord` if there is none.
+
+    What the user names outranks what a folder holds, and the paper's own record outranks a stand-in.
+    """
     if paper.generated:
         return Choice(paper, None)
     if own := files.records.get(name) or files.records.get(""):
@@ -89,15 +108,22 @@ def choose(name: str, paper: PaperRecord, files: Files) -> Choice:
     if own := files.stand_in:
         return Choice(paper, own, StandIn(file=own.name, river=own.stem, set={}), files)
     if files.folder and (found := _in_folder(paper, files.folder)):
+        # If the user has named other records, the columns and keys that were given are for those.
         return Choice(paper, found, None, Files() if files.records else files)
     for stand_in in paper.stand_ins:
         folder = RECORDS if stand_in.bundled else files.folder
         if folder and (folder / stand_in.file).is_file():
             return Choice(paper, folder / stand_in.file, stand_in)
+    raise NoRecord(_how_to_supply(paper))
+
+
+def _how_to_supply(paper: PaperRecord) -> str:
+    """What a study lacks without this record, and the ways to give it one. The words follow the study's name."""
     kind = "a long monthly record" if paper.step == "monthly" else f"an {paper.step} record"
     others = listed([f"{each.file} ({each.river})" for each in paper.stand_ins], "or")
-    raise NoRecord(
+    or_others = f" or with {others}" if others else ""
+    return (
         f"needs {kind}, and no bundled one can serve. Name the paper's own with --record FILE, or give --data-dir a "
-        f"folder with {paper.file} ({paper.gauge}; {paper.period}){f' or with {others}' * bool(others)}. Or name "
+        f"folder with {paper.file} ({paper.gauge}; {paper.period}){or_others}. Or name "
         f"another record, with {listed(paper.needs or paper.columns)}, by --stand-in."
     )

@@ -13,23 +13,31 @@ BUDGETS = ("quick", "medium", "full")
 """Smallest first. A study that lacks one takes the next."""
 
 Patterns = Annotated[list[Text], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+"""Patterns for the names of models or specs, with * and ? as in a shell. One may stand without a list."""
 Overrides = Annotated[dict[str, Any], Field(default_factory=dict)]
+"""Dotted keys that replace those of a study's specs."""
 
 
 def matches(name: str, patterns: Iterable[str]) -> bool:
+    """Whether a name matches any of some shell patterns, in the same letter case."""
     return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 class StandIn(Section):
+    """A record that a study can run on when the paper's own is not at hand."""
+
     file: Text
     river: Text
     bundled: bool = False
+    """Whether it comes with hydrorun. If not, it is looked for in `--data-dir`."""
     other_years: bool = False
     """The paper's own gauge, but not its period."""
     set: Overrides
 
 
 class PaperRecord(Section):
+    """A record that the paper used: how to find it, read it, and tell it from any other."""
+
     gauge: Text
     generated: bool = False
     file: Text = "none"
@@ -40,6 +48,7 @@ class PaperRecord(Section):
     """For a paper that gives no dates."""
     step: Text = "hourly"
     mean: Positive | None = None
+    """The mean flow in m³/s, which a file must be near to pass for this record."""
     columns: Annotated[list[Text], Listed] = Field(default_factory=lambda: ["flow"])
     needs: Annotated[list[Text], Listed] | None = None
     """The columns that a stand-in must have; by default, all."""
@@ -48,10 +57,13 @@ class PaperRecord(Section):
 
     @property
     def period(self) -> str:
+        """The span of the record in words: its dates, or else its length."""
         return f"{self.start} to {self.end}" if self.start else f"{self.years} years"
 
 
 class PaperTable(Section):
+    """One of the paper's tables, whose figures are in published/table-NUMBER.csv."""
+
     number: Text
     title: Text
     across: Annotated[str, one_of("layout", "metrics", "horizons")] = "metrics"
@@ -59,6 +71,11 @@ class PaperTable(Section):
     """For a table of structures, the spec's key under each heading. `lags:rain` is the lags of the rain alone."""
     peaks: Annotated[str, one_of("period of peaks", "test", "record")] = "test"
     """For a table of peaks, what they are the highest of."""
+
+    @property
+    def printed_number(self) -> str:
+        """The number as the paper has it, without what follows a dash to tell the parts of one table apart."""
+        return self.number.partition("-")[0]
 
 
 class Claim(Section):
@@ -80,12 +97,16 @@ class Improvement(Section):
 
 
 class Tolerance(Section):
+    """How far the test scores of some `models` may lie from the paper's; with `or_better`, on the worse side only."""
+
     models: Patterns
     within: Positive
     or_better: bool = False
 
 
 class Budget(Section):
+    """How much of a study's work is done, and with how many seeds."""
+
     seeds: Count
     steps: Count | None = None
     """A stand-in is cut to its last so many steps."""
@@ -99,6 +120,8 @@ class Budget(Section):
 
 
 class Manifest(Section):
+    """The whole of a study.yaml."""
+
     title: Text
     paper: Text
     metric: Objective = "NSE"

@@ -26,22 +26,43 @@ from hydrorun.studies.plan import CONTROL, Plan
 from hydrorun.studies.results import Results
 from hydrorun.studies.tables import Rebuilt, caveats
 
+_MOST_FAULTS = 8
+"""Of a check's faults, the page names so many and counts the rest."""
+_LEGEND = (
+    "Reproduced figures decompose the whole record first, and ± is their median deviation over seeds. Live is "
+    "the same fitted model fed from the past alone, and causal is the design fitted again that way. Without a "
+    "decomposition the three are one. Same memory has trailing means in the place of the decomposition, and "
+    "init is the spec that hydrorun init writes, with all the record's columns."
+)
 
-def _budget(plan: Plan) -> str:
+
+def _budget_text(plan: Plan) -> str:
+    """A plan's budget in words: its name, its seeds, how it cuts a stand-in, and the keys that it sets."""
     budget = plan.budget
-    changes = [
-        f"{key.removeprefix('search.space.')} {value}" + f" in {pattern}.yaml" * (pattern != "*")
-        for pattern, keys in budget.set.items()
-        for key, value in keys.items()
-    ]
     seeds = f"medians of {budget.seeds} seeds" if budget.seeds > 1 else "one seed"
-    seeds += f", but one for {listed(budget.once)}" if budget.once else ""
-    cut = [f"a stand-in's last {budget.steps:,} steps"] if budget.steps else []
-    return f"{plan.budget_name}, {'; '.join([seeds, *cut, *changes])}"
+    if budget.once:
+        seeds += f", but one for {listed(budget.once)}"
+    parts = [seeds]
+    if budget.steps:
+        parts.append(f"a stand-in's last {budget.steps:,} steps")
+    for pattern, keys in budget.set.items():
+        where = "" if pattern == "*" else f" in {pattern}.yaml"
+        parts += [f"{key.removeprefix('search.space.')} {value}{where}" for key, value in keys.items()]
+    return f"{plan.budget_name}, {'; '.join(parts)}"
+
+
+def _check_findings(verdict: Verdict) -> list[tuple[str, bool]]:
+    """A check's sentence and its first faults, all marked as warnings if it failed."""
+    texts = [verdict.sentence, *verdict.faults[:_MOST_FAULTS]]
+    if len(verdict.faults) > _MOST_FAULTS:
+        texts.append(f"And {counted(len(verdict.faults) - _MOST_FAULTS, 'more figure')}.")
+    return [(text, bool(verdict.faults)) for text in texts]
 
 
 @dataclass(frozen=True, eq=False)
 class Reproduction:
+    """One study that has been run: its `finding`, its `figures` beside the paper's, and its page in `folder`."""
+
     folder: Path
     results: Results
     verdict: Verdict | None
@@ -70,34 +91,31 @@ class Reproduction:
 
     @cached_property
     def document(self) -> Document:
-        results, plan = self.results, self.results.plan
-        manifest, rebuilt = plan.study.manifest, [Rebuilt(table, results) for table in plan.study.manifest.tables]
-        records = list(dict.fromkeys(source.description for source in plan.sources.values()))
-        facts = {"Paper": manifest.paper, "Record": "; ".join(records), "Budget": _budget(plan)}
+        """The study as a page to read: the finding, the main figures, and the paper's tables in full."""
+        results = self.results
+        plan = results.plan
+        manifest = plan.study.manifest
+        rebuilt = [Rebuilt(table, results) for table in manifest.tables]
+        records = dict.fromkeys(source.description for source in plan.sources.values())
+        facts = {"Paper": manifest.paper, "Record": "; ".join(records), "Budget": _budget_text(plan)}
+
         findings = [(paragraph, False) for paragraph in self.finding]
         findings += [(failure, True) for failure in results.failures + results.undefined]
         if self.verdict:
-            faults = self.verdict.faults
-            more = [f"And {counted(len(faults) - 8, 'more figure')}."] * (len(faults) > 8)
-            findings += [(text, bool(faults)) for text in (self.verdict.sentence, *faults[:8], *more)]
-        claims = [claim_table(results, caveats(results, list(results.models)))] * bool(manifest.claims)
-        legend = (
-            "Reproduced figures decompose the whole record first, and ± is their median deviation over seeds. Live is "
-            "the same fitted model fed from the past alone, and causal is the design fitted again that way. Without a "
-            "decomposition the three are one. Same memory has trailing means in the place of the decomposition, and "
-            "init is the spec that hydrorun init writes, with all the record's columns."
-        )
+            findings += _check_findings(self.verdict)
+
+        tables = [table.side_by_side() for table in rebuilt]
+        if manifest.claims:
+            tables.append(claim_table(results, caveats(results, list(results.models))))
+        tables.append(improvement_table(results))
+        details = [*(table.in_full() for table in rebuilt), further_metrics_table(results)]
         return Document(
             f"{plan.study.name}: {manifest.title}",
             facts,
             findings,
-            tables=[
-                *filter(None, (table.side_by_side() for table in rebuilt)),
-                *claims,
-                *filter(None, [improvement_table(results)]),
-            ],
-            details=list(filter(None, [*(table.in_full() for table in rebuilt), further_metrics_table(results)])),
-            notes=[*manifest.notes, *plan.notes, legend],
+            tables=[table for table in tables if table],
+            details=[table for table in details if table],
+            notes=[*manifest.notes, *plan.notes, _LEGEND],
         )
 
     def plot(self, name: str = "scores", style: Style = None) -> Figure:
@@ -108,18 +126,25 @@ class Reproduction:
         return html.fragment(self.document)
 
     def write(self) -> None:
-        (self.folder / "specs").mkdir(parents=True, exist_ok=True)
-        for fit in self.results.plan.jobs:
-            if fit.measurement.spec.seed == 0 and not fit.model.startswith(CONTROL):
-                write_config(
-                    self.folder / "specs", fit.measurement.spec.plain(), f"{slug(fit.model)}-{fit.protocol}.yaml"
-                )
+        """Write the study's folder: its specs, its scores as CSV, its tables as Markdown and LaTeX, and its page."""
+        self._write_specs()
         seeds = self.results.seeds
         write_table(seeds[seeds["model"].isin(list(self.results.models))], self.folder / "seeds.csv")
         write_table(self.figures, self.folder / "figures.csv")
         replace_text(self.folder / "tables.md", markdown.render(self.document))
         replace_text(self.folder / "tables.tex", latex.render(self.document, self.name))
         document = replace(self.document, pictures=write_figures(self.results, self.folder / layout.PLOTS))
-        page = html.environment().get_template("study.html")
-        key, is_leaky = key_of(self.results), bool(self.results.leaky)
-        replace_text(self.report, page.render(document=document, finding=self.finding, key=key, is_leaky=is_leaky))
+        template = html.environment().get_template("study.html")
+        page = template.render(
+            document=document, finding=self.finding, key=key_of(self.results), is_leaky=bool(self.results.leaky)
+        )
+        replace_text(self.report, page)
+
+    def _write_specs(self) -> None:
+        """Write the first seed's spec of each model under each protocol, for `fit` to run. Controls are left out."""
+        folder = self.folder / "specs"
+        folder.mkdir(parents=True, exist_ok=True)
+        for fit in self.results.plan.jobs:
+            spec = fit.measurement.spec
+            if spec.seed == 0 and not fit.model.startswith(CONTROL):
+                write_config(folder, spec.plain(), f"{slug(fit.model)}-{fit.protocol}.yaml")

@@ -1,8 +1,9 @@
 """A paper's tables, rebuilt with hydrorun's figures beside the published ones."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,211 +14,289 @@ from hydrorun.scoring.metrics import METRICS
 from hydrorun.stations.columns import describe
 from hydrorun.studies.manifest import PaperTable
 from hydrorun.studies.plan import AS_PUBLISHED, CAUSAL
-from hydrorun.studies.results import BASELINES, SOURCES, Results, source_name
+from hydrorun.studies.results import BASELINES, HONEST_SOURCES, SOURCES, Peak, Results, source_name
 from hydrorun.studies.study import FIGURE
 
 LOOK_AHEAD = "With a decomposition, the reproduced figures have LOOK-AHEAD. Live and causal ones have none."
 _HEADINGS = {"same_memory": "Same memory", "recipe": "init"}
+"""The heading of a source's column, where it is not just the source with a capital."""
+_NO_PEAK = Peak(math.nan, math.nan)
 Row = Mapping[Any, Any]
+"""A row of a published table, by its headings."""
+
+
+class _Score(NamedTuple):
+    """What a column of a published table holds, such as the test RMSE."""
+
+    phase: str
+    metric: str
 
 
 def caveats(results: Results, models: list[str]) -> list[str]:
-    """What a reader of these models' figures must know."""
-    sources = [results.plan.sources[results.models[name]] for name in models if name in results.models]
-    notes = [source.caveat for source in sources if source.caveat]
+    """What a reader of these models' figures must know: of a stand-in, a smaller budget, or look-ahead."""
+    sources = [results.source_of(name) for name in models if name in results.models]
+    notes = list(dict.fromkeys(source.caveat for source in sources if source.caveat))
     if results.plan.budget_name != "full":
         notes.append(f"Run at the {results.plan.budget_name} budget, which is less than the full one.")
-    return list(dict.fromkeys(notes)) + [LOOK_AHEAD] * bool(results.leaky & set(models))
+    if results.any_leaky(models):
+        notes.append(LOOK_AHEAD)
+    return notes
+
+
+def named_once(names: list[str], rows: list[list[str]]) -> list[list[str]]:
+    """A group of rows with some `names` in front of the first, and as many empty cells in front of the others."""
+    blanks = [""] * len(names)
+    return [(names if i == 0 else blanks) + row for i, row in enumerate(rows)]
 
 
 class Rebuilt:
-    """One of the paper's tables, with the rows that the budget covers."""
+    """One of the paper's tables, with the rows that the budget covers. It is of scores, peaks or structures."""
 
     def __init__(self, table: PaperTable, results: Results) -> None:
-        self.table, self.results = table, results
+        self.table = table
+        self.results = results
         published = results.plan.study.published(table)
-        self.published = published[published["model"].isin(list(results.models))]
-        self.rows: list[Row] = list(self.published.to_dict("records"))
-        self.title = f"Table {table.number.partition('-')[0]}. {table.title}"
-        self.notes = caveats(results, self.published["model"].tolist())
-        if left := published["model"].nunique() - self.published["model"].nunique():
-            self.notes.append(f"This budget leaves out {counted(left, 'model')} of the table.")
-        self.figures = [found for heading in published.columns if (found := FIGURE.fullmatch(heading))]
+        self.headings: list[str] = list(published.columns)
+        self.rows: list[Row] = [row for row in published.to_dict("records") if row["model"] in results.models]
+        self.models: list[str] = list(dict.fromkeys(row["model"] for row in self.rows))
+        self.scores = [_Score(*found.groups()) for found in map(FIGURE.fullmatch, self.headings) if found]
+        self.title = f"Table {table.printed_number}. {table.title}"
+        self.notes = caveats(results, self.models)
+        left_out = published["model"].nunique() - len(self.models)
+        if left_out:
+            self.notes.append(f"This budget leaves out {counted(left_out, 'model')} of the table.")
 
     def side_by_side(self) -> TextTable | None:
-        """The one figure that matters most, with a column for each source."""
+        """A table of the one figure that matters most, with a column for each source. None for one of structures."""
         if self.table.settings or not self.rows:
             return None
-        return self._peak_errors() if "rank" in self.published else self._headline()
+        return self._peak_errors() if "rank" in self.headings else self._headline()
 
     def in_full(self) -> TextTable | None:
-        """In the paper's layout, with a line for each source."""
+        """The table in the paper's layout, with a line for each source. None if the budget covers none of it."""
         if not self.rows:
             return None
         if self.table.settings:
             return self._structures()
-        if "rank" in self.published:
+        if "rank" in self.headings:
             return self._peaks()
         return self._by_horizon() if self.table.across == "horizons" else self._by_metric()
 
-    def _value(self, row: Row, phase: str, metric: str, source: str) -> float:
-        return self.results.values.get((row["model"], row["horizon"], phase, metric, source), math.nan)
+    def _value(self, row: Row, score: _Score, source: str) -> float:
+        """The score from a source, for the model and horizon of a published row. NaN if there is none."""
+        return self.results.values.get((row["model"], row["horizon"], score.phase, score.metric, source), math.nan)
 
-    def _cell(self, row: Row, phase: str, metric: str, source: str) -> str:
+    def _cell(self, row: Row, score: _Score, source: str) -> str:
+        """The score from a source as text, for the model and horizon of a row. The paper's is as it was printed."""
         if source == "published":
-            return str(row.get(f"{phase} {metric}", ""))
-        return score_text(self._value(row, phase, metric, source), metric)
+            return str(row.get(f"{score.phase} {score.metric}", ""))
+        return score_text(self._value(row, score, source), score.metric)
 
-    def _spread(self, row: Row, source: str, *names: str) -> list[float]:
-        key = (row["model"], row["horizon"], "test", self.results.plan.study.manifest.metric, source)
+    def _over_seeds(self, row: Row, source: str, statistic: str) -> float:
+        """A `statistic` of `Results.summary` for a row's main test score. NaN for a baseline, or a single seed."""
+        key = (row["model"], row["horizon"], "test", self.results.metric, source)
         summary = self.results.summary
         if source in BASELINES or key not in summary.index or summary.at[key, "seeds"] == 1:
-            return [math.nan] * len(names)
-        return [float(summary.at[key, name]) for name in names]  # type: ignore[arg-type]
+            return math.nan
+        return float(summary.at[key, statistic])  # type: ignore[arg-type]
+
+    def _range_over_seeds(self, row: Row, source: str) -> str:
+        """The lowest and the highest of a row's main test scores, as "0.81 to 0.85". Empty for a single seed."""
+        ends = [score_text(self._over_seeds(row, source, end), self.results.metric) for end in ("lowest", "highest")]
+        return " to ".join(filter(None, ends))
 
     def _sources(self, models: list[str]) -> list[str]:
-        """Without look-ahead, live and causal figures are the reproduced ones."""
-        return [*(SOURCES if self.results.leaky & set(models) else SOURCES[:2]), "persistence"]
+        """The sources that get a line each for these models."""
+        return [*self.results.sources_for(models), "persistence"]
 
     def _label(self, source: str, models: list[str]) -> str:
-        is_leaky = source == "reproduced" and self.results.leaky & set(models)
-        return Leaky(source) if is_leaky else source_name(source)
+        """The cell that names a source's line, marked if the figures of any of these models there look ahead."""
+        if source == "reproduced" and self.results.any_leaky(models):
+            return Leaky(source)
+        return source_name(source)
 
     def _headline(self) -> TextTable:
-        metric, sources = self.results.plan.study.manifest.metric, self.results.plan.sources
-        own = [sources[self.results.models[row["model"]]].is_the_papers for row in self.rows]
+        """The main test score of each model and horizon, with a column for each source."""
+        score = _Score("test", self.results.metric)
+        honest = [source for source in self.results.sources_for(self.models) if source in HONEST_SOURCES]
+        honest += BASELINES
+        has_differences = any(self.results.source_of(model).is_the_papers for model in self.models)
+        row_counts = Counter(row["model"] for row in self.rows)
         groups: dict[str, list[list[str]]] = {}
-        honest = [*self._sources(self.published["model"].tolist())[2:-1], *BASELINES]
-        for row, is_own in zip(self.rows, own, strict=True):
-            published, reproduced, *others = (
-                self._value(row, "test", metric, each) for each in (*SOURCES[:2], *honest)
-            )
-            difference = [reproduced - published if is_own else math.nan] * any(own)
-            values = [published, reproduced, *difference, *self._spread(row, "reproduced", "mad"), *others]
-            several = (self.published["model"] == row["model"]).sum() > 1
-            cells = [row["model"], f"t+{row['horizon']}", *(score_text(value, metric) for value in values)]
-            groups.setdefault(row["model"] * bool(several), []).append(cells)
-        headings = ["Model", "Lead", "Published", "Reproduced", *["Diff."] * any(own), "±"]
-        headings += [_HEADINGS.get(source, source.capitalize()) for source in honest]
-        title = f"{self.title}: test {metric}"
-        return TextTable(title, headings, list(groups.values()), 2, self.notes)
+        for row in self.rows:
+            model = row["model"]
+            published = self._value(row, score, "published")
+            reproduced = self._value(row, score, "reproduced")
+            values = [published, reproduced]
+            if has_differences:
+                values.append(reproduced - published if self.results.source_of(model).is_the_papers else math.nan)
+            values.append(self._over_seeds(row, "reproduced", "mad"))
+            values += [self._value(row, score, source) for source in honest]
+            cells = [model, f"t+{row['horizon']}", *(score_text(value, score.metric) for value in values)]
+            group = model if row_counts[model] > 1 else ""  # the models of one row each share a group
+            groups.setdefault(group, []).append(cells)
+        headings = ["Model", "Lead", "Published", "Reproduced"]
+        if has_differences:
+            headings.append("Diff.")
+        headings += ["±", *(_HEADINGS.get(source, source.capitalize()) for source in honest)]
+        return TextTable(f"{self.title}: test {score.metric}", headings, list(groups.values()), 2, self.notes)
 
     def _by_metric(self) -> TextTable:
-        metric = self.results.plan.study.manifest.metric
-        labels = [name for name in self.published.columns[2:] if not FIGURE.fullmatch(name)]
+        """The table with a column for each score, and a group of lines for each model and horizon."""
+        labels = [heading for heading in self.headings[2:] if not FIGURE.fullmatch(heading)]
         groups = []
         for row in self.rows:
-            group: list[list[str]] = []
+            lines = []
             for source in self._sources([row["model"]]):
-                names = [row["model"], f"t+{row['horizon']}", *(row[name] for name in labels)]
-                span = " to ".join(
-                    filter(None, (score_text(x, metric) for x in self._spread(row, source, "lowest", "highest")))
-                )
-                cells = [self._cell(row, found[1], found[2], source) for found in self.figures]
-                group.append(
-                    [*(name * (not group) for name in names), self._label(source, [row["model"]]), *cells, span]
-                )
-            groups.append(group)
-        figures = [f"{found[1].capitalize()} {found[2]}" for found in self.figures]
-        headings = ["Model", "Lead", *labels, "Figures", *figures, f"Test {metric} by seed"]
+                cells = [self._cell(row, score, source) for score in self.scores]
+                lines.append([self._label(source, [row["model"]]), *cells, self._range_over_seeds(row, source)])
+            groups.append(named_once([row["model"], f"t+{row['horizon']}", *(row[label] for label in labels)], lines))
+        scores = [f"{score.phase.capitalize()} {score.metric}" for score in self.scores]
+        headings = ["Model", "Lead", *labels, "Figures", *scores, f"Test {self.results.metric} by seed"]
         return TextTable(self.title, headings, groups, 3 + len(labels), self.notes)
 
     def _by_horizon(self) -> TextTable:
-        horizons = sorted(set(self.published["horizon"]))
+        """The table with a column for each horizon, and a group of lines for each phase and model."""
+        horizons = sorted({row["horizon"] for row in self.rows})
         by_key = {(row["model"], row["horizon"]): row for row in self.rows}
         groups = []
-        for phase in dict.fromkeys(found[1] for found in self.figures):
-            for model in dict.fromkeys(self.published["model"]):
-                group: list[list[str]] = []
-                for metric in (found[2] for found in self.figures if found[1] == phase):
-                    for source in self._sources([model]):
-                        cells = [self._cell(by_key[model, horizon], phase, metric, source) for horizon in horizons]
-                        names = [phase * (not group), model * (not group), metric * (source == "published")]
-                        group.append([*names, self._label(source, [model]), *cells])
-                groups.append(group)
+        for phase in dict.fromkeys(score.phase for score in self.scores):
+            for model in self.models:
+                rows = [by_key[model, horizon] for horizon in horizons]
+                lines = []
+                for score in self.scores:
+                    if score.phase == phase:
+                        lines += self._lines_across(model, rows, score)
+                groups.append(named_once([phase, model], lines))
         headings = ["Period", "Model", "Indicator", "Figures", *(f"t+{horizon}" for horizon in horizons)]
         return TextTable(self.title, headings, groups, 4, self.notes)
 
+    def _lines_across(self, model: str, rows: list[Row], score: _Score) -> list[list[str]]:
+        """A line for each source of one score, with a cell for each of a model's published `rows`."""
+        lines = []
+        for source in self._sources([model]):
+            lines.append([self._label(source, [model]), *(self._cell(row, score, source) for row in rows)])
+        return named_once([score.metric], lines)
+
     def _structures(self) -> TextTable:
-        found = {
-            source: [self.results.structure(row["model"], row["horizon"], protocol) for row in self.rows]
-            for source, protocol in (("reproduced", AS_PUBLISHED), ("causal", CAUSAL))
-        }
+        """The settings that the paper chose and those that hydrorun did, with a column for each model and horizon."""
+        found = {"reproduced": self._specs(AS_PUBLISHED), "causal": self._specs(CAUSAL)}
         groups = []
-        for heading in self.published.columns[2:]:
-            group = [[heading, "published", *(row[heading] for row in self.rows)]]
+        for heading in self.headings[2:]:
             key = self.table.settings[heading]
+            lines = [["published", *(row[heading] for row in self.rows)]]
             for source, specs in found.items():
                 if any(specs):
-                    group.append(["", source, *(_setting(spec, key) if spec else "" for spec in specs)])
-            groups.append(group)
+                    lines.append([source, *(_setting(spec, key) if spec else "" for spec in specs)])
+            groups.append(named_once([heading], lines))
         headings = ["Setting", "Figures", *(f"{row['model']} t+{row['horizon']}" for row in self.rows)]
         notes = [*self.notes, "hydrorun's structures are those of the first seed, chosen before the test period."]
         return TextTable(self.title, headings, groups, len(headings), notes)
 
-    def _peak_pairs(self, model: str, source: str) -> pd.DataFrame:
-        """`observed`, `forecast` and the size of the relative `error`, by rank."""
-        published = self.published[self.published["model"] == model]
-        pairs = published[["rank", "observed", "forecast"]].astype(float).set_index("rank")
-        if source != "published":
-            key = (self.table.peaks, model, published["horizon"].iloc[0], source)
-            pairs = self.results.peaks.reindex([(*key, rank) for rank in pairs.index]).set_axis(pairs.index)
-        return pairs.assign(error=(pairs["forecast"] / pairs["observed"].where(pairs["observed"] > 0) - 1).abs())
+    def _specs(self, protocol: str) -> list[dict[str, Any] | None]:
+        """For each published row, the resolved spec of its model and horizon under a protocol, if that was run."""
+        return [self.results.structure(row["model"], row["horizon"], protocol) for row in self.rows]
+
+    def _peaks_of(self, model: str, source: str) -> list[Peak]:
+        """A model's peaks from a source: one for each rank that the paper gives, at the horizon of its first."""
+        rows = [row for row in self.rows if row["model"] == model]
+        if source == "published":
+            return [Peak(float(row["observed"]), float(row["forecast"])) for row in rows]
+        key = (self.table.peaks, model, rows[0]["horizon"], source)
+        return [self.results.peaks.get((*key, float(row["rank"])), _NO_PEAK) for row in rows]
 
     def _peak_errors(self) -> TextTable:
+        """Each model's mean relative error at the peaks, with a column for each source."""
         sources = [*SOURCES, "persistence"]
-        rows = [
-            [model, *(_percent(self._peak_pairs(model, source)["error"].mean()) for source in sources)]
-            for model in dict.fromkeys(self.published["model"])
-        ]
+        rows = []
+        for model in self.models:
+            rows.append([model, *(_percent(_mean_error(self._peaks_of(model, source))) for source in sources)])
         title = f"{self.title}: mean relative error"
         return TextTable(title, ["Model", *(source_name(each).capitalize() for each in sources)], [rows], 1, self.notes)
 
     def _peaks(self) -> TextTable:
-        models = list(dict.fromkeys(self.published["model"]))
-        sources = self._sources(models)
-        pairs = {(model, source): self._peak_pairs(model, source) for model in models for source in sources}
+        """Each model's forecast and error at each peak, with a group of lines for each rank."""
+        sources = self._sources(self.models)
+        peaks = {(model, source): self._peaks_of(model, source) for model in self.models for source in sources}
         groups = []
-        for i in range(self.published["rank"].nunique()):
-            group: list[list[str]] = []
+        for i in range(len({row["rank"] for row in self.rows})):
+            lines = []
             for source in sources:
-                cells = []
-                for observed, forecast, error in (pairs[model, source].iloc[i] for model in models):
-                    cells += [f"{number(forecast, True)} / {number(observed, True)}", _percent(error)]
-                group.append([str(i + 1) * (not group), self._label(source, models), *cells])
-            groups.append(group)
-        headings = ["Rank", "Figures", *(text for model in models for text in (model, "Error"))]
+                cells = [self._label(source, self.models)]
+                for model in self.models:
+                    peak = peaks[model, source][i]
+                    cells += [f"{number(peak.forecast, True)} / {number(peak.observed, True)}", _percent(peak.error)]
+                lines.append(cells)
+            groups.append(named_once([str(i + 1)], lines))
+        headings = ["Rank", "Figures"]
+        for model in self.models:
+            headings += [model, "Error"]
         return TextTable(f"{self.title}: forecast / observed", headings, groups, 2, self.notes)
 
 
 def score_text(value: float, metric: str) -> str:
-    """Small errors keep four decimals, as the papers print them."""
-    small = METRICS[metric].has_unit and abs(value) < 1
-    return f"{value:z.4f}" if small else number(value, METRICS[metric].has_unit)
+    """A score in a metric as a cell, which is empty for NaN. Small errors keep four decimals, as in the papers."""
+    has_unit = METRICS[metric].has_unit
+    return f"{value:z.4f}" if has_unit and abs(value) < 1 else number(value, has_unit)
+
+
+def _mean_error(peaks: list[Peak]) -> float:
+    """The mean relative error of the peaks that have one. NaN if none has."""
+    return float(pd.Series([peak.error for peak in peaks], dtype=float).mean())
 
 
 def _percent(share: float) -> str:
+    """A share as a whole percentage, or an empty cell for NaN."""
     return "" if math.isnan(share) else f"{share:.0%}"
 
 
 def _setting(spec: dict[str, Any], key: str) -> str:
+    """The cell for a dotted key of a resolved spec, in a table of structures.
+
+    Beside the spec's own keys there are `model.layers`, the number of hidden layers, and such as `lags:rain`.
+    """
     if key == "lags":
         return lags_text(spec["lags"])
     if key.startswith("lags:"):
-        own = {name: each for name, each in spec["lags"].items() if describe(name, None).kind == key.partition(":")[2]}
-        parts = {name: each if isinstance(each, dict) else {} for name, each in own.items()}
-        texts = [f"{name} {', '.join(each)}" for name, each in parts.items() if each]
-        return "; ".join(texts) or "none" * bool(own)
-    if key == "model.output_bias" and "bias" in spec["model"] and spec["model"]["output_bias"] is None:
+        return _parts_text(spec["lags"], key.removeprefix("lags:"))
+    model = spec["model"]
+    if key == "model.output_bias" and "bias" in model and model["output_bias"] is None:
         key = "model.bias"
-    value: Any = spec | {"model": spec["model"] | {"layers": len(spec["model"].get("hidden") or [])}}
+    with_layers = spec | {"model": model | {"layers": len(model.get("hidden") or [])}}
+    return _value_text(_value_at(with_layers, key))
+
+
+def _parts_text(lags: dict[str, Any], kind: str) -> str:
+    """The parts that a spec's `lags` take of its columns of one kind; "none" if they take none, "" without those."""
+    of_kind = {name: each for name, each in lags.items() if describe(name, None).kind == kind}
+    if not of_kind:
+        return ""
+    texts = [f"{name} {', '.join(parts)}" for name, parts in of_kind.items() if isinstance(parts, dict) and parts]
+    return "; ".join(texts) or "none"
+
+
+def _value_at(spec: dict[str, Any], key: str) -> Any:
+    """The value of a dotted key in a spec, in which a number picks from a list. None if it is absent.
+
+    A single value stands for all that would be under it.
+    """
+    value: Any = spec
     for name in key.split("."):
         if isinstance(value, dict):
             value = value.get(name)
         elif isinstance(value, list):
             value = value[int(name)] if int(name) < len(value) else None
+    return value
+
+
+def _value_text(value: Any) -> str:
+    """A value of a spec as a cell. A list gives its distinct items, with dashes between them."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
         return "-".join(dict.fromkeys(map(str, value)))
-    return "" if value is None else f"{value:.4f}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.4f}"
+    return str(value)

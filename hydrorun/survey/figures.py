@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import welch
 
@@ -21,19 +20,23 @@ from hydrorun.stations.record import Array, Record
 from hydrorun.stations.roles import observed_rain
 from hydrorun.stations.step import DAY
 
-_LEAST = 20
+_LEAST_VALUES = 20
+"""With fewer values of the target, no correlation or spectrum is drawn."""
 
 
 def hydrograph(record: Record) -> Figure:
-    rain, flow, times = observed_rain(record), record.observed[record.target], pd.Series(record.times)
-    heights = [0.8] * bool(rain) + [2.6]
+    """The whole record of the target, with its gaps and suspect spikes, under any rain."""
+    rain = observed_rain(record)
+    flow = record.observed[record.target]
+    times = pd.Series(record.times)
+    heights = [0.8, 2.6] if rain else [2.6]
     figure, grid = style.new_figure(len(heights), 1, sum(heights) + 0.7, sharex=True, height_ratios=heights)
     if rain:
         style.rain_panel(grid[0, 0], times, record.observed[rain], record.columns[rain])
     axes = grid[-1, 0]
     axes.plot(times, flow, color=style.OBSERVED, linewidth=0.5, label="Observed")
     if gaps := runs(np.isnan(flow)):
-        ends = np.array(gaps).clip(1, len(flow) - 1) - [1, 0]
+        ends = np.array(gaps).clip(1, len(flow) - 1) - [1, 0]  # from the value before a gap to the one after it
         spans = [(times[start], times[stop] - times[start]) for start, stop in ends]
         axes.broken_barh(
             spans, (0, 1), transform=axes.get_xaxis_transform(), color="#E69F00", alpha=0.3, lw=0, label="Gap"
@@ -46,54 +49,72 @@ def hydrograph(record: Record) -> Figure:
     return figure
 
 
-def _flow(record: Record) -> Array | None:
-    """None if it is too short or too flat to be analysed."""
+def _analysable_flow(record: Record) -> Array | None:
+    """The values of the target; None if they are too few or too flat to be analysed."""
     flow = record.observed[record.target]
-    return flow if np.isfinite(flow).sum() >= _LEAST and np.nanstd(flow) > 0 else None
+    return flow if np.isfinite(flow).sum() >= _LEAST_VALUES and np.nanstd(flow) > 0 else None
 
 
-def _stems(record: Record, first: int, values: Array, label: str) -> tuple[Figure, Axes]:
+def _correlogram(record: Record, values: Array, label: str) -> Figure:
+    """Bars of the target's correlations, whose `values` start at lag 1, over the band for no correlation."""
     figure, grid = style.new_figure(1, 1, 2.9)
-    axes, band = grid[0, 0], 1.96 / np.sqrt(np.isfinite(record.observed[record.target]).sum())
-    axes.bar(first + np.arange(len(values)), values, 0.6, color=style.COLOURS["persistence"])
+    axes = grid[0, 0]
+    band = 1.96 / np.sqrt(np.isfinite(record.observed[record.target]).sum())
+    axes.bar(1 + np.arange(len(values)), values, 0.6, color=style.COLOURS["persistence"])
     axes.axhspan(-band, band, color="#888888", alpha=0.3, lw=0, label="95% band for no correlation")
     axes.set(xlabel=f"Lag ({record.step.noun}s)", ylabel=label)
     style.legend(figure)
-    return figure, axes
+    return figure
 
 
 def _most_lags(record: Record) -> int:
-    return min(36 if record.step.months else 40 if record.step.whole_days else 96, len(record) // 4)
+    """How many lags a correlogram shows: a number that suits the step, but no more than a quarter of the record."""
+    if record.step.months:
+        usual = 36
+    elif record.step.whole_days:
+        usual = 40
+    else:
+        usual = 96
+    return min(usual, len(record) // 4)
 
 
 def acf(record: Record) -> Figure | None:
-    if (flow := _flow(record)) is None:
+    """The target's autocorrelation at each lag. None if it cannot be analysed."""
+    flow = _analysable_flow(record)
+    if flow is None:
         return None
-    return _stems(record, 1, correlations.autocorrelation(flow, _most_lags(record))[1:], "Autocorrelation")[0]
+    return _correlogram(record, correlations.autocorrelation(flow, _most_lags(record))[1:], "Autocorrelation")
 
 
 def pacf(record: Record) -> Figure | None:
-    if (flow := _flow(record)) is None:
+    """The target's partial autocorrelation at each lag. None if it cannot be analysed."""
+    flow = _analysable_flow(record)
+    if flow is None:
         return None
-    return _stems(record, 1, correlations.partial_autocorrelation(flow, _most_lags(record)), "Partial autocorrelation")[
-        0
-    ]
+    values = correlations.partial_autocorrelation(flow, _most_lags(record))
+    return _correlogram(record, values, "Partial autocorrelation")
+
+
+def _lagged_correlations(series: pd.Series, rain: pd.Series, most: int) -> Array:
+    """The correlation of a series with the rain of 0 to `most` steps before."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.array([series.corr(rain.shift(lag)) for lag in range(most + 1)])
 
 
 def rain_flow(record: Record) -> Figure | None:
-    rain, flow = observed_rain(record), _flow(record)
+    """The correlation of the rain with the later flow, and with its rise. None without rain, or too little flow."""
+    rain = observed_rain(record)
+    flow = _analysable_flow(record)
     if rain is None or flow is None:
         return None
-    rains, rises = pd.Series(record.observed[rain]), pd.Series(flow).diff()
-    with np.errstate(invalid="ignore", divide="ignore"):
-        levels, changes = (
-            np.array([each.corr(rains.shift(lag)) for lag in range(_most_lags(record) // 2 + 1)])
-            for each in (pd.Series(flow), rises)
-        )
+    rains = pd.Series(record.observed[rain])
+    most = _most_lags(record) // 2
+    with_flow = _lagged_correlations(pd.Series(flow), rains, most)
+    with_rise = _lagged_correlations(pd.Series(flow).diff(), rains, most)
     figure, grid = style.new_figure(1, 1, 2.9)
     axes = grid[0, 0]
-    axes.plot(levels, "o-", color=style.COLOURS["persistence"], label="With the flow")
-    axes.plot(changes, "s-", color=style.COLOURS["model"], label="With its rise from the step before")
+    axes.plot(with_flow, "o-", color=style.COLOURS["persistence"], label="With the flow")
+    axes.plot(with_rise, "s-", color=style.COLOURS["model"], label="With its rise from the step before")
     axes.axhline(0, color=style.OBSERVED, linewidth=0.6)
     axes.set(xlabel=f"{record.step.noun.capitalize()}s after the rain", ylabel="Correlation of the rain")
     axes.locator_params(axis="x", integer=True)
@@ -102,13 +123,15 @@ def rain_flow(record: Record) -> Figure | None:
 
 
 def spectrum(record: Record) -> Figure | None:
-    """Welch's, with gaps bridged by straight lines."""
-    if (flow := _flow(record)) is None:
+    """The target's spectrum by Welch's method, with gaps bridged by straight lines. None if it cannot be analysed."""
+    flow = _analysable_flow(record)
+    if flow is None:
         return None
     bridged = pd.Series(flow).interpolate(limit_area="inside").dropna().to_numpy()
     frequencies, power = welch(bridged, nperseg=max(len(bridged) // 3, min(len(bridged), 64)))
     figure, grid = style.new_figure(1, 1, 2.9)
-    axes, step = grid[0, 0], record.step
+    axes = grid[0, 0]
+    step = record.step
     axes.loglog(1 / frequencies[1:], power[1:], color=style.OBSERVED, linewidth=0.6, label="Power")
     day = DAY / step.seconds
     for name, period, look in (("A day", day, ":"), ("A year", 365.25 * day, "--")):
@@ -132,9 +155,11 @@ FIGURES: dict[str, Callable[[Record], Figure | None]] = {
 
 
 def drawings(record: Record) -> dict[str, Drawing]:
+    """Every figure of a record, not yet drawn, by the name of its file."""
     return {name: Drawing(partial(draw, record), name) for name, draw in FIGURES.items()}
 
 
 def write_figures(record: Record, folder: Path) -> None:
+    """Save every figure that a record allows in `folder`, as PNG."""
     with writing(folder, "--plots"):
         save_figures(folder, drawings(record), {"formats": ["png"], "dpi": 150})

@@ -6,33 +6,35 @@ from typing import Any
 
 import numpy as np
 
+from hydrorun.core.arrays import Array
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import listed
 from hydrorun.spec.document import flow_style
-from hydrorun.stations.columns import is_label, suggests
 from hydrorun.stations.kinds import well_below_zero
-from hydrorun.stations.processing.gaps import unbroken
-from hydrorun.stations.processing.shifted import holds_later_values
-from hydrorun.stations.processing.suspects import outliers
 from hydrorun.stations.record import Record
-from hydrorun.stations.step import DAY, HOUR, iso
+from hydrorun.stations.roles import RAIN
+from hydrorun.stations.step import DAY, HOUR, Step, iso
+from hydrorun.survey.input_columns import choose_columns, gives_a_sample
 from hydrorun.survey.network_share import NetworkShare, network_share
 from hydrorun.survey.schedule import schedule_lags
 
 _TEST = 0.3
-_VALIDATION = {False: 0.15, True: 0.1}
-"""A record in months has fewer samples to spare."""
-_LEAST_STEPS = 40
+"""The share of the record that is tested."""
 _LEAST_TESTED = 180
-_CLOSED_DAYS = 60
-_CLOSED_STEPS = 6
-"""A column that stopped so many days and steps before the target is taken to have closed."""
+"""Steps. The test period is not cut shorter than this to suit an archive of weather forecasts."""
+_VALIDATION = 0.15
+_VALIDATION_IN_MONTHS = 0.1
+"""The least share of the rest that validates. A record in months has fewer samples to spare."""
+_LEAST_SAMPLES = 40
+"""Before the test period, beside three for each step of the furthest horizon."""
 _LEAST_CALIBRATION = 24
+"""Validation samples that intervals need, beside one for each step of the furthest horizon."""
 _LEAST_FOR_NETWORKS = 600
-_MOST_COLUMNS = 8
-_COMPLETE = 0.8
+"""Training samples. With fewer, the model is a regression."""
 _DRY = 0.05
+"""A river runs dry if more than this share of its flows are under this share of their mean."""
 _COMMENTS_AT = 44
+"""The column at which a line's comment starts."""
 
 
 @dataclass
@@ -45,97 +47,119 @@ class Recipe:
     """The target's kind of series."""
 
     def add(self, key: str, value: Any, comment: str = "") -> None:
+        """Add a line for a key, which may be indented. Its comment goes beside it, or above it if the line is long."""
         line = f"{key}: {flow_style(value)}"
-        if len(line) >= _COMMENTS_AT and comment:
-            self.lines += [f"{key[: len(key) - len(key.lstrip())]}# {comment}", line]
+        if not comment:
+            self.lines.append(line)
+        elif len(line) < _COMMENTS_AT:
+            self.lines.append(f"{line:{_COMMENTS_AT}}# {comment}")
         else:
-            self.lines.append(f"{line:{_COMMENTS_AT}}# {comment}" if comment else line)
+            indent = key.removesuffix(key.lstrip())
+            self.lines += [f"{indent}# {comment}", line]
 
     @property
     def text(self) -> str:
         return "\n".join(self.lines) + "\n"
 
 
+@dataclass(frozen=True)
+class _Periods:
+    """How a recipe splits its record, and how many samples that gives."""
+
+    test_key: float | str
+    validation_key: float
+    """The values of `split.test` and `split.validation`."""
+    before_test: int
+    training: int
+    """How many steps come before the test period, and how many of those are trained on."""
+    training_samples: int
+    validation_samples: int
+
+
 def default_horizons(record: Record) -> list[int]:
     """Three steps of a day or more; else 1, 3 and 6 hours, or steps if those are longer or the record is short."""
-    step = record.step
-    if step.whole_days:
+    if record.step.whole_days:
         return [1, 2, 3]
-    hour = max(1, HOUR // step.size)
-    return [hours * (hour if len(record) >= 100 * hour else 1) for hours in (1, 3, 6)]
+    steps_an_hour = max(1, HOUR // record.step.size)
+    if len(record) < 100 * steps_an_hour:
+        return [1, 3, 6]
+    return [hours * steps_an_hour for hours in (1, 3, 6)]
 
 
 def recipe_for(
     record: Record, data: Mapping[str, Any], horizons: list[int], archive: str | None = None, tested: int | None = None
 ) -> Recipe:
-    """Values from the test period play no part in it; only which of them are missing does.
+    """The spec that suits a record and these `horizons`, with the keys in `data` as its data section.
 
-    `archive` is the path of the weather forecasts that the record holds, and `tested` the steps of a test period
-    that is given.
+    Values from the test period play no part in it; only which of them are missing does. `archive` is the path of the
+    weather forecasts that the record holds, and `tested` the steps of a test period that is given.
     """
-    before, test = (len(record) - tested, tested) if tested else _test_period(record)
-    usable = unbroken(record.observed[record.target], 4)[:before]
-    if usable.sum() < _LEAST_STEPS + 3 * max(horizons):
-        raise InputError(
-            f"{record.file}: too few samples: {record.target} gives {usable.sum()} before the test period, and "
-            f"{_LEAST_STEPS + 3 * max(horizons)} are needed. Use a longer record, or nearer horizons."
-        )
-    # The validation period reaches back until it holds enough samples to set the intervals on.
-    enough = np.flatnonzero(usable)[-min(_LEAST_CALIBRATION + 2 * max(horizons), int(usable.sum()) // 2)]
-    validation = max(_VALIDATION[record.step.months], float(np.ceil(100 * (before - enough) / before) / 100))
-    training = round(before * (1 - validation))
-    recipe = Recipe(["# Written by hydrorun init. Edit it freely; hydrorun fit runs it.", "data:"])
-    kind = record.kind_of(record.target, slice(before))
-    comments = {"path": "relative to this file", "target": "what is forecast", "kind": kind.meaning}
-    for key, value in {**data, "target": record.target, "kind": kind.name}.items():
-        recipe.add(f"  {key}", value, comments.get(key, ""))
-    record, recipe.kind = replace(record, given_kind=kind.name), kind.name
-    if "fill" not in data and np.isnan(record.observed[record.target]).any():
-        recipe.add("  fill", 0, "3 would bridge the first 3 steps of each gap")
-    columns = _columns(record, training, recipe.notes)
-    _ask_for_units(recipe, record, columns, "units" in data)
+    periods = _split(record, horizons, tested)
+    recipe = Recipe(["# Written by hydrorun init. Edit it freely; hydrorun fit runs it."])
+    _add_data(recipe, record, data, periods)
+    record = replace(record, given_kind=recipe.kind)
+    is_short = periods.training_samples < _LEAST_FOR_NETWORKS and not record.step.months
+    columns = choose_columns(record, periods.training, is_short, recipe.notes)
+    if "units" not in data:
+        _ask_for_units(recipe, record, columns)
     recipe.lines.append("")
-    samples = int(usable[:training].sum())
-    network = network_share(record, columns, horizons, before, samples)
-    recipe.notes += filter(None, [network.note])
-    if network.share == 1:
-        columns = _network_alone(recipe, record, network, columns)
+
+    network = network_share(record, columns, horizons, periods.before_test, periods.training_samples)
+    if network.note:
+        recipe.notes.append(network.note)
+    if network.is_alone:
+        _add_network_alone(recipe, record, network, columns)
+        columns = [name for role, name in network.columns.items() if role in network.design.forecast_roles]
     elif record.step.months:
-        _coarse(recipe, record, columns, training, samples)
+        _add_model_for_months(recipe, record, columns, periods)
     else:
-        _fine(recipe, record, columns, training, samples, network.share, horizons)
+        _add_model_for_days_or_hours(recipe, record, columns, periods, network, horizons)
     recipe.lines.append("")
+
     if archive:
-        _future(recipe, record, columns, archive)
-    recipe.add("split", {"test": test, "validation": validation}, "the record's end is kept to score the model")
+        _add_future(recipe, record, columns, archive)
+    split = {"test": periods.test_key, "validation": periods.validation_key}
+    recipe.add("split", split, "the record's end is kept to score the model")
     recipe.add("horizons", horizons, f"{record.step.noun}s ahead")
-    if network.share == 1 or usable[training:].sum() >= _LEAST_CALIBRATION + max(horizons):
-        source = "from the network" if network.share == 1 else "set on the validation period"
-        recipe.add("intervals", [0.9], f"90% intervals, {source}")
-        recipe.lines.append(f"{'# thresholds: {flood: 100}':{_COMMENTS_AT}}# would add the chance of passing 100")
+    if network.is_alone:
+        _add_intervals(recipe, "from the network")
+    elif periods.validation_samples >= _LEAST_CALIBRATION + max(horizons):
+        _add_intervals(recipe, "set on the validation period")
     else:
         recipe.notes.append("The record is too short to set intervals on.")
     recipe.add("refit", True, "then train again on all of it, for hydrorun forecast")
     return recipe
 
 
-def _ask_for_units(recipe: Recipe, record: Record, columns: list[str], has_key: bool) -> None:
-    """For the columns that plots show. hydrorun cannot know a unit that the file does not state."""
-    shown = [record.target, *(name for name in columns[1:] if record.columns[name].kind == "rain")][:2]
-    usual = {
-        name: "mm" if record.columns[name].kind == "rain" else "m" if recipe.kind == "level" else "m3/s"
-        for name in shown
-    }
-    if has_key or not (unknown := {name: unit for name, unit in usual.items() if not record.columns[name].unit}):
-        return
-    recipe.lines.append(
-        "  # The file states no unit. To label tables and plots, correct the next line and remove its #."
-    )
-    recipe.lines.append(f"  # units: {flow_style(unknown)}")
+def _split(record: Record, horizons: list[int], tested: int | None) -> _Periods:
+    """The periods of a record, whose last `tested` steps are the test period if that is given.
+
+    Raises `InputError` if there are too few samples before it for these `horizons`.
+    """
+    before, test_key = (len(record) - tested, tested) if tested else _test_period(record)
+    usable = gives_a_sample(record, record.target)[:before]
+    samples = int(usable.sum())
+    needed = _LEAST_SAMPLES + 3 * max(horizons)
+    if samples < needed:
+        raise InputError(
+            f"{record.file}: too few samples: {record.target} gives {samples} before the test period, and "
+            f"{needed} are needed. Use a longer record, or nearer horizons."
+        )
+    # The validation period reaches back until it holds enough samples to set the intervals on.
+    wanted = min(_LEAST_CALIBRATION + 2 * max(horizons), samples // 2)
+    first_wanted = np.flatnonzero(usable)[-wanted]
+    share_wanted = float(np.ceil(100 * (before - first_wanted) / before) / 100)
+    validation = max(_VALIDATION_IN_MONTHS if record.step.months else _VALIDATION, share_wanted)
+    training = round(before * (1 - validation))
+    training_samples = int(usable[:training].sum())
+    return _Periods(test_key, validation, before, training, training_samples, samples - training_samples)
 
 
 def _test_period(record: Record) -> tuple[int, float | str]:
-    """Its first step, and its key. It starts with any archive that starts late, so that it shows what that gains."""
+    """The first step of the test period, and the value of `split.test` that gives it.
+
+    It starts with any archive of weather forecasts that starts late, so that it shows what those gain.
+    """
     usual = len(record) - round(_TEST * len(record))
     if record.weather and record.weather[0].issued is not None:
         first = int(record.steps_at(record.weather[0].issued).min()) + 1
@@ -144,7 +168,42 @@ def _test_period(record: Record) -> tuple[int, float | str]:
     return usual, _TEST
 
 
-def _future(recipe: Recipe, record: Record, columns: list[str], archive: str) -> None:
+def _add_data(recipe: Recipe, record: Record, data: Mapping[str, Any], periods: _Periods) -> None:
+    """Add the data section: the keys in `data`, the target, and its kind of series, which the recipe keeps too."""
+    kind = record.kind_of(record.target, slice(periods.before_test))
+    recipe.kind = kind.name
+    recipe.lines.append("data:")
+    comments = {"path": "relative to this file", "target": "what is forecast", "kind": kind.meaning}
+    for key, value in {**data, "target": record.target, "kind": kind.name}.items():
+        recipe.add(f"  {key}", value, comments.get(key, ""))
+    if "fill" not in data and np.isnan(record.observed[record.target]).any():
+        recipe.add("  fill", 0, "3 would bridge the first 3 steps of each gap")
+
+
+def _ask_for_units(recipe: Recipe, record: Record, columns: list[str]) -> None:
+    """Add a comment that proposes units for the target and the first rain among the `columns`, if they have none.
+
+    Plots show those two, and hydrorun cannot know a unit that the file does not state.
+    """
+    rains = [name for name in columns[1:] if record.columns[name].kind == RAIN]
+    proposed = {}
+    for name in (record.target, *rains[:1]):
+        column = record.columns[name]
+        if column.unit:
+            continue
+        if column.kind == RAIN:
+            proposed[name] = "mm"
+        else:
+            proposed[name] = "m" if recipe.kind == "level" else "m3/s"
+    if proposed:
+        recipe.lines += [
+            "  # The file states no unit. To label tables and plots, correct the next line and remove its #.",
+            f"  # units: {flow_style(proposed)}",
+        ]
+
+
+def _add_future(recipe: Recipe, record: Record, columns: list[str], archive: str) -> None:
+    """Add the section that reads the `archive`'s forecasts of these `columns`, and note any that it has of others."""
     forecast = list(record.weather[0].values)
     if unused := [name for name in forecast if name not in columns]:
         recipe.notes.append(f"The forecasts of {listed(unused)} are not used, as the model does not read them.")
@@ -154,135 +213,157 @@ def _future(recipe: Recipe, record: Record, columns: list[str], archive: str) ->
         recipe.add("  archive", archive, "the weather forecasts that were at hand")
 
 
-def _columns(record: Record, training: int, notes: list[str]) -> list[str]:
-    """The target, then the series that would cost it few samples in any period."""
-    own = unbroken(record.observed[record.target], 4)
-    periods = np.array_split(np.flatnonzero(own), 3)
-    series = [name for name in record.observed if name != record.target and not is_label(name)]
-
-    ends = {name: int(np.flatnonzero(np.isfinite(values)).max(initial=0)) for name, values in record.observed.items()}
-
-    def has_closed(name: str) -> bool:
-        last, own = ends[name], ends[record.target]
-        return own - last >= _CLOSED_STEPS and (record.times[own] - record.times[last]).days >= _CLOSED_DAYS
-
-    def fault(name: str) -> str | None:
-        whole, values = unbroken(record.observed[name], 4), record.observed[name][:training]
-        later = holds_later_values(record, name, training)
-        absurd = listed((f"{values[step]:.10g} on {iso(record.times[step])}" for step in outliers(values)), most=3)
-        faults = {
-            f"it is {absurd}; mend that, or set data.missing": bool(absurd),
-            f"it ends at {iso(record.times[ends[name]])}": has_closed(name),
-            "too many gaps": any(whole[rows].mean() < _COMPLETE for rows in periods),
-            f"it seems to hold later values: {later}": later is not None,
-            "nearly constant": len(np.unique(values[np.isfinite(values)])) <= 2,
-            "simulated": suggests(name, "simulated"),
-            "the record is short": short and not (record.columns[name].kind or suggests(name, "elsewhere")),
-        }
-        return next((reason for reason, holds in faults.items() if holds), None)
-
-    short = own[:training].sum() < _LEAST_FOR_NETWORKS and not record.step.months
-    left = {name: reason for name in series if (reason := fault(name))}
-    kept = sorted(
-        (name for name in series if name not in left),
-        key=lambda name: (record.columns[name].kind is None, suggests(name, "variant")),
-    )
-    left |= dict.fromkeys(kept[_MOST_COLUMNS - 1 :], "there are enough")
-    left |= {name: "unreadable; see hydrorun inspect" for name in record.faults if record.columns[name].kind}
-    if left:
-        notes.append(f"Left out: {listed(f'{name} ({reason})' for name, reason in left.items())}.")
-    for name in kept[: _MOST_COLUMNS - 1]:
-        if (lag := ends[record.target] - ends[name]) > 0:
-            notes.append(
-                f"{name} ends {record.step.span(lag)} before {record.target}. A forecast needs both up to its issue "
-                f"time; if {name} always comes late, remove it from the spec."
-            )
-    return [record.target, *kept[: _MOST_COLUMNS - 1]]
+def _add_intervals(recipe: Recipe, source: str) -> None:
+    """Add 90% intervals, with words on their `source`, and a threshold as a comment."""
+    recipe.add("intervals", [0.9], f"90% intervals, {source}")
+    recipe.lines.append(f"{'# thresholds: {flood: 100}':{_COMMENTS_AT}}# would add the chance of passing 100")
 
 
-def _like_flow(record: Record, name: str, training: int) -> bool:
-    """Whether its square root suits it. That of rain does not, unless rain is the target."""
-    is_unsuited = record.columns[name].kind == "rain" or well_below_zero(record.observed[name][:training]).any()
-    return record.kind_of(name, slice(training)).is_flow and (name == record.target or not is_unsuited)
+def _is_like_flow(record: Record, name: str, training: int) -> bool:
+    """Whether a column is a flow that its square root suits, judging by the first `training` steps.
+
+    Of the columns other than the target, rain is not, and nor is one that goes well below 0.
+    """
+    if not record.kind_of(name, slice(training)).is_flow:
+        return False
+    if name == record.target:
+        return True
+    return record.columns[name].kind != RAIN and not well_below_zero(record.observed[name][:training]).any()
 
 
-def _network_alone(recipe: Recipe, record: Record, network: NetworkShare, columns: list[str]) -> list[str]:
-    """Returns the columns whose forecasts it can read."""
-    model = {"type": "pretrained", "tune": True, "rain": network.rain or "none", "temp": network.temp or "none"}
+def _design_key(network: NetworkShare) -> dict[str, int]:
+    """The key that names the network's design in a spec. Design 1 needs none, since an absent key means that."""
+    number = network.design.number
+    return {} if number == 1 else {"design": number}
+
+
+def _add_network_alone(recipe: Recipe, record: Record, network: NetworkShare, columns: list[str]) -> None:
+    """Add the tuned pretrained network as the model, and note those of the `columns` that it does not read."""
+    weather = {role: network.columns.get(role, "none") for role in network.design.roles}
+    model = {"type": "pretrained", **_design_key(network), "tune": True, **weather}
     recipe.add("model", model, "the record is short, so a network that has learnt from other rivers")
-    if unread := [name for name in columns if name not in (record.target, network.rain, network.temp)]:
+    if unread := [name for name in columns if name not in (record.target, *network.columns.values())]:
         recipe.notes.append(f"Left out: {listed(unread)} (of little help on this short record).")
-    return [network.rain] if network.rain else []
 
 
-def _fine(
-    recipe: Recipe, record: Record, columns: list[str], training: int, samples: int, share: float, horizons: list[int]
+def _add_model_for_days_or_hours(
+    recipe: Recipe, record: Record, columns: list[str], periods: _Periods, network: NetworkShare, horizons: list[int]
 ) -> None:
-    """`share` is the pretrained network's."""
-    step, small = record.step, samples < _LEAST_FOR_NETWORKS
-    if step.whole_days:
-        lags, windows = 4, [8, 16, 32] if step.size == DAY else [8, 26]
+    """Add the inputs and the model for a record whose step is weeks, days or less. It reads some of the `columns`."""
+    samples = periods.training_samples
+    columns = columns[: max(1, samples // 40)]  # 40 samples for each column
+    _add_lags_and_calendar(recipe, record, columns, periods, horizons)
+
+    flows = [name for name in columns if _is_like_flow(record, name, periods.training)]
+    is_flow = record.target in flows
+    transform = {record.target: ["sqrt", "change"] if is_flow else ["change"]}
+    transform |= {name: ["sqrt"] for name in flows if name != record.target}
+    recipe.add("transform", transform, "forecast the change in the square root" if is_flow else "forecast the change")
+    recipe.lines.append("")
+
+    if samples < _LEAST_FOR_NETWORKS:
+        _add_regression(recipe, samples)
     else:
-        lags, windows = 6, [hours * HOUR // step.size for hours in (3, 12, 24, 72, 240)]
-    lags = 2 if samples < 100 else lags
-    windows = [window for window in windows if lags < window <= training / 10]
-    columns = columns[: max(1, samples // 40)]
-    roots = [name for name in columns if _like_flow(record, name, training)]
-    if repeated := schedule_lags(record, training, horizons):
-        own = sorted({*range(lags), *(lag for each in repeated.values() for lag in each)})
+        _add_committee(recipe, network, is_flow)
+
+
+def _add_lags_and_calendar(
+    recipe: Recipe, record: Record, columns: list[str], periods: _Periods, horizons: list[int]
+) -> None:
+    """Add the lags and trailing means of the `columns`, and the season and any schedule, for a step under a month."""
+    step = record.step
+    lags = _lag_count(step, periods.training_samples)
+    repeated = schedule_lags(record, periods.training, horizons)
+    if repeated:
+        target_lags = sorted(set(range(lags)).union(*repeated.values()))
         comment = f"the last {step.span(lags)}, and the same times {listed(f'a {cycle}' for cycle in repeated)} before"
-        recipe.add("lags", {**dict.fromkeys(columns, lags), record.target: own}, comment)
+        recipe.add("lags", {**dict.fromkeys(columns, lags), record.target: target_lags}, comment)
     else:
         recipe.add("lags", dict.fromkeys(columns, lags), f"the last {step.span(lags)}")
+    windows = [window for window in _usual_windows(step) if lags < window <= periods.training / 10]
     if windows:
-        means = {name: list(windows) for name in columns}
+        means = {name: list(windows) for name in columns}  # a list each, or YAML would write an alias
         recipe.add("means", means, f"how wet it has been: means over so many {step.noun}s")
-    if training * step.size >= 3 * 365 * DAY:
+    if periods.training * step.size >= 3 * 365 * DAY:
         recipe.add("season", True, "the time of year")
     if repeated:  # on a river without a schedule, these inputs only add noise
         recipe.add("cycles", list(repeated), f"the time {listed(f'of the {cycle}' for cycle in repeated)}")
-    transform = {record.target: ["change"]} | {name: ["sqrt", *["change"] * (name == record.target)] for name in roots}
-    recipe.add("transform", transform, f"forecast the change{' in the square root' * (record.target in roots)}")
-    recipe.lines.append("")
-    if small:
-        ridge = 2 if samples < 200 else 0.5 if samples < 400 else 0.1
-        recipe.add("model", {"type": "linear", "ridge": ridge}, "the record is too short for networks")
-        if samples < 400:
-            recipe.notes.append(f"With only {samples} samples to train on, the model may well not beat persistence.")
-        return
-    model = {"type": "committee", "networks": 4, "hidden": 16, "emphasis": int(record.target in roots)}
+
+
+def _lag_count(step: Step, samples: int) -> int:
+    """How many lags each column gets, on a step under a month and with so many training `samples`."""
+    if samples < 100:
+        return 2
+    return 4 if step.whole_days else 6
+
+
+def _usual_windows(step: Step) -> list[int]:
+    """The windows, in steps, of the trailing means that suit a step under a month."""
+    if not step.whole_days:
+        return [hours * HOUR // step.size for hours in (3, 12, 24, 72, 240)]
+    return [8, 16, 32] if step.size == DAY else [8, 26]
+
+
+def _add_regression(recipe: Recipe, samples: int) -> None:
+    """Add a linear model for a short record. The fewer its training `samples`, the stronger its ridge."""
+    if samples < 200:
+        ridge: float = 2
+    elif samples < 400:
+        ridge = 0.5
+    else:
+        ridge = 0.1
+    recipe.add("model", {"type": "linear", "ridge": ridge}, "the record is too short for networks")
+    if samples < 400:
+        recipe.notes.append(f"With only {samples} samples to train on, the model may well not beat persistence.")
+
+
+def _add_committee(recipe: Recipe, network: NetworkShare, is_flow: bool) -> None:
+    """Add a committee, blended with the `network` if that has a share. If the target `is_flow`, floods count more."""
+    model: dict[str, Any] = {"type": "committee", "networks": 4, "hidden": 16, "emphasis": 1 if is_flow else 0}
     comment = "the mean of 3 × 4 small networks; emphasis makes high flows count for more"
-    if share:
-        recipe.lines.append(f"# {share:.0%} of each forecast comes from a network that has learnt from other rivers,")
-        model, comment = model | {"pretrained": share}, f"and the rest is {comment}"
+    if network.share:
+        design = _design_key(network)
+        model["pretrained"] = {"share": network.share, **design} if design else network.share
+        recipe.lines.append(
+            f"# {network.share:.0%} of each forecast comes from a network that has learnt from other rivers,"
+        )
+        comment = f"and the rest is {comment}"
     recipe.add("model", model, comment)
     recipe.add("optimizer", {"type": "adam", "epochs": 60, "lr": 0.01, "weight_decay": 0.2})
 
 
-def _coarse(recipe: Recipe, record: Record, columns: list[str], training: int, samples: int) -> None:
-    target, flow = record.target, record.observed[record.target][:training]
-    cycles = record.step.size == 1 and samples >= 60 * record.step.parts
-    columns = columns[: max(1, samples // 60)]
-    recipe.add("lags", dict.fromkeys(columns, 1) | {target: 3 if samples >= 40 else 1}, f"{record.step.noun}s of each")
-    if cycles:
-        recipe.add(
-            "means",
-            {target: [months * record.step.parts for months in (6, 12)]},
-            f"how wet it has been: means over so many {record.step.noun}s",
-        )
-    recipe.add("season", record.step.size < 12, "the time of year")
-    # In a month that is nearly always dry, any flow at all is a huge anomaly.
-    perennial = cycles and np.nanmin(flow) > 0 and np.nanquantile(flow, _DRY) > _DRY * np.nanmean(flow)
-    perennial = perennial and record.step.parts == 1  # a dekad's usual value rests on too few days
-    is_flow = _like_flow(record, target, training)
-    if perennial:
-        transform = {name: ["deseasonalise"] for name in columns} | {target: ["log"] * is_flow + ["deseasonalise"]}
+def _add_model_for_months(recipe: Recipe, record: Record, columns: list[str], periods: _Periods) -> None:
+    """Add the inputs and the model for a record in months, or in parts of them. It reads some of the `columns`."""
+    target = record.target
+    step = record.step
+    samples = periods.training_samples
+    columns = columns[: max(1, samples // 60)]  # 60 samples for each column
+    recipe.add("lags", dict.fromkeys(columns, 1) | {target: 3 if samples >= 40 else 1}, f"{step.noun}s of each")
+    has_five_years = step.size == 1 and samples >= 60 * step.parts
+    if has_five_years:
+        windows = [months * step.parts for months in (6, 12)]
+        recipe.add("means", {target: windows}, f"how wet it has been: means over so many {step.noun}s")
+    recipe.add("season", step.size < 12, "the time of year")
+
+    is_flow = _is_like_flow(record, target, periods.training)
+    is_monthly = step.parts == 1  # a dekad's usual value rests on too few days
+    takes_anomalies = has_five_years and is_monthly and _is_perennial(record.observed[target][: periods.training])
+    if takes_anomalies:
+        transform = {name: ["deseasonalise"] for name in columns}
+        if is_flow:
+            transform[target] = ["log", "deseasonalise"]
         recipe.add("transform", transform, "forecast the departure from the usual value for the season")
     elif is_flow:
         recipe.add("transform", {target: ["sqrt"]}, "forecast the square root")
     recipe.lines.append("")
-    if perennial and samples >= _LEAST_FOR_NETWORKS // 3:
+
+    if takes_anomalies and samples >= _LEAST_FOR_NETWORKS // 3:
         recipe.add("model", {"type": "committee", "networks": 4, "hidden": 8}, "the mean of 3 × 4 small networks")
         recipe.add("optimizer", {"type": "adam", "epochs": 15, "batch_size": 64, "weight_decay": 2})
     else:
         recipe.add("model", {"type": "linear", "ridge": 0.1}, "a regression is safest on such a record")
+
+
+def _is_perennial(flow: Array) -> bool:
+    """Whether a river never runs dry, or nearly. In a month that is nearly always dry, any flow is a huge anomaly."""
+    return bool(np.nanmin(flow) > 0 and np.nanquantile(flow, _DRY) > _DRY * np.nanmean(flow))

@@ -1,7 +1,7 @@
 """The options of `hydrorun audit`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -23,8 +23,16 @@ def audit(
         from hydrorun.cli.output.progress import ConsoleProgress
 
         with ConsoleProgress() as progress:
-            options: dict[str, Any] = {"device": device, "jobs": jobs, "scheduler": scheduler, "progress": progress}
-            result = audit(spec, out or "runs", overrides=parse_overrides(assignments), **options)
+            overrides = parse_overrides(assignments)
+            result = audit(
+                spec,
+                out or "runs",
+                overrides=overrides,
+                device=device,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+            )
 
         from hydrorun.cli.output.studies import print_audit
 

@@ -1,14 +1,18 @@
 """The options of `hydrorun init`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hydrorun.cli.options import ReaderKeys, Target, list_option, parse_numbers, parse_reader_keys
 from hydrorun.cli.output.console import fail_for, reporting_errors
 from hydrorun.core.errors import InputError, one_of_many
+
+if TYPE_CHECKING:
+    from hydrorun.api.init import WrittenSpec
 
 
 def init(
@@ -29,12 +33,11 @@ def init(
 ) -> None:
     """Write the spec that suits each station file."""
     with reporting_errors():
-        from hydrorun.api.init import WrittenSpec, init
-        from hydrorun.cli.output.records import print_spec, print_specs
-        from hydrorun.stations.parsing.text import station_name
-        from hydrorun.store.folder import slug
+        from hydrorun.api.init import init
+        from hydrorun.cli.output.records import print_spec
 
-        steps, keys = parse_numbers("--horizons", horizons), parse_reader_keys(assignments, target)
+        steps = parse_numbers("--horizons", horizons)
+        keys = parse_reader_keys(assignments, target)
         write = partial(init, horizons=steps, overrides=keys, example=example, force=force, future=future)
         is_folder = bool(output and (output.is_dir() or not output.suffix))
         if not files or (len(files) == 1 and not is_folder):
@@ -42,12 +45,22 @@ def init(
             return
         if output and not is_folder:
             raise InputError(f"--output {output}: each file gets a spec of its own. Name a folder for them.")
-        written, failures = dict[Path, WrittenSpec](), dict[str, Exception]()
-        for file in files:
-            with one_of_many(str(file), failures):
-                path = (output or Path()) / f"{slug(station_name(file))}.yaml"
-                if path in written:
-                    raise InputError(f"another file has this name too, and has taken {path}. Rename one of them.")
-                written[path] = write(file, path)
-        print_specs(list(written.values()))
-        fail_for(failures, len(files), "file")
+        _init_each(files, output or Path(), write)
+
+
+def _init_each(files: list[Path], folder: Path, write: Callable[[Path, Path], "WrittenSpec"]) -> None:
+    """Have `write` make a spec in `folder` for each file. One that fails stops no other, and is named at the end."""
+    from hydrorun.cli.output.records import print_specs
+    from hydrorun.stations.parsing.text import station_name
+    from hydrorun.store.folder import slug
+
+    written: dict[Path, WrittenSpec] = {}
+    failures: dict[str, Exception] = {}
+    for file in files:
+        with one_of_many(str(file), failures):
+            path = folder / f"{slug(station_name(file))}.yaml"
+            if path in written:
+                raise InputError(f"another file has this name too, and has taken {path}. Rename one of them.")
+            written[path] = write(file, path)
+    print_specs(list(written.values()))
+    fail_for(failures, len(files), "file")

@@ -6,9 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hydrorun.cli.options import (
-    list_option,
-)
+from hydrorun.cli.options import list_option
 from hydrorun.cli.output.console import open_console, print_file, print_notes, reporting_errors, show_path
 
 
@@ -72,11 +70,14 @@ def report(
             across=across,
         )
         comparison, result = write_report(folders, choices, form and form.value, output, peaks, plots)
-        errors, console = open_console(stderr=True), open_console()
+        errors = open_console(stderr=True)
+        console = open_console()
         print_notes(comparison.warnings, "Warning:")
         for path in filter(None, (plots, output)):
             show_path(errors, "Wrote", path)
-        if not output and isinstance(result, str):
+        if output:
+            return
+        if isinstance(result, str):
             print_file(result)
-        elif not output and isinstance(result, Document):
+        elif isinstance(result, Document):
             show_document(console, result)

@@ -10,10 +10,15 @@ from hydrorun.cli.output.console import reporting_errors
 from hydrorun.core.errors import InputError
 
 
-def _columns(pairs: list[str]) -> dict[str, str]:
-    if wrong := [each for each in pairs if not all(each.partition("="))]:
-        raise InputError(f"--column {wrong[0]}: write it as NAME=HEADING, such as --column upstream=Wiangaree.")
-    return {name.strip(): heading.strip() for name, _, heading in (each.partition("=") for each in pairs)}
+def _parse_columns(pairs: list[str]) -> dict[str, str]:
+    """The user's heading for each of the paper's columns, from each `--column NAME=HEADING`."""
+    headings = {}
+    for pair in pairs:
+        name, _, heading = pair.partition("=")
+        if not name or not heading:
+            raise InputError(f"--column {pair}: write it as NAME=HEADING, such as --column upstream=Wiangaree.")
+        headings[name.strip()] = heading.strip()
+    return headings
 
 
 def reproduce(
@@ -73,7 +78,7 @@ def reproduce(
                 scheduler=scheduler,
                 progress=progress,
                 record=record or [],
-                columns=_columns(column or []),
+                columns=_parse_columns(column or []),
                 overrides=parse_overrides(assignments),
             )
         for result in results.values():

@@ -15,8 +15,12 @@ from hydrorun.core.errors import HydrorunError, describe_failure
 from hydrorun.core.wording import counted, listed, printable
 from hydrorun.reporting.formats.terminal import PIPED_WIDTH, say
 
+INTERRUPTED = 130
+"""The exit code after Ctrl-C, as shells have it."""
+
 
 def open_console(stderr: bool = False) -> Console:
+    """A console on standard output or standard error. It prints text as it is, and at a fixed width when piped."""
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors="replace")
@@ -27,18 +31,19 @@ def open_console(stderr: bool = False) -> Console:
 
 
 def print_file(text: str) -> None:
-    """A page or a table for other programs. It is UTF-8 when redirected, whatever the system's code page."""
+    """Print a page or a table for other programs. It is UTF-8 when redirected, whatever the system's code page."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     sys.stdout.write(text)
 
 
 def show_path(console: Console, label: str, path: Path) -> None:
-    """On one line, so that it can be copied."""
+    """Print a path after its label, on one line so that it can be copied."""
     console.print(printable(f"{label}: {path}"), soft_wrap=True)
 
 
 def print_notes(notes: Iterable[str], label: str = "Note:") -> None:
+    """Print each note on standard error, after the `label`."""
     errors = open_console(stderr=True)
     for note in notes:
         say(errors, note, "yellow", label=label)
@@ -46,10 +51,11 @@ def print_notes(notes: Iterable[str], label: str = "Note:") -> None:
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
+    """Around a command: any error becomes one message and an exit code. With HYDRORUN_DEBUG, a bug is raised."""
     try:
         yield
     except KeyboardInterrupt:
-        _fail("Interrupted.", 130, label="")
+        _fail("Interrupted.", INTERRUPTED, label="")
     except HydrorunError as error:
         _fail(str(error), error.exit_code)
     except (BrokenPipeError, typer.Exit):
@@ -61,7 +67,7 @@ def reporting_errors() -> Iterator[None]:
 
 
 def fail_for(failures: Mapping[str, Exception], total: int, what: str) -> None:
-    """Name each of many that failed, and exit with an error if any did."""
+    """Print the error of each that failed, of a `total` of things called `what`, and exit with an error if any did."""
     for name, error in failures.items():
         _print_error(f"{name}: {describe_failure(error).removeprefix(f'{name}: ')}")
     if failures:
@@ -70,11 +76,12 @@ def fail_for(failures: Mapping[str, Exception], total: int, what: str) -> None:
 
 
 def _print_error(message: str, label: str = "Error:") -> None:
-    """An error stays on one line, so that it can be searched for; a terminal folds it."""
+    """Print an error on standard error. It stays on one line, so that it can be searched for; a terminal folds it."""
     text = Text.assemble((f"{label} " if label else "", "bold red"), printable(message))
     open_console(stderr=True).print(text, soft_wrap=True)
 
 
 def _fail(message: str, code: int, label: str = "Error:") -> None:
+    """Print an error, and exit with this `code`."""
     _print_error(message, label)
     raise typer.Exit(code) from None

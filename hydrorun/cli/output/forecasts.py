@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import pandas as pd
+
 from hydrorun.api.outlook import Bulletin, Outlook
 from hydrorun.api.verify import Verification
 from hydrorun.cli.output.console import fail_for, open_console, print_file, print_notes, show_path
@@ -20,14 +22,16 @@ from hydrorun.store.tables import table_text
 from hydrorun.store.writing import replace_text
 
 _PRINT = Path("-")
+"""The `--output` that asks for the CSV on standard output."""
 
 
 def _beside(file: Path, ending: str) -> Path:
+    """The path next to a CSV `file` that has this `ending` in the place of .csv."""
     return file.with_name(f"{file.name.removesuffix('.csv')}{ending}")
 
 
 def _log(outlook: Outlook) -> None:
-    """A run that is only readable still gives its forecast."""
+    """Add an outlook to its run's log, or warn that it cannot be: a run that is only readable still forecasts."""
     try:
         outlook.log()
     except InputError as error:
@@ -35,39 +39,55 @@ def _log(outlook: Outlook) -> None:
 
 
 def deliver_outlook(outlook: Outlook, output: Path | None, plot: Path | None, page: Path | None, log: bool) -> None:
-    console, errors = open_console(), open_console(stderr=True)
+    """Print one gauge's forecast, `log` it if asked, and write its CSV to `output`, its `plot` and its `page`.
+
+    The last two go beside the CSV by default. An `output` of - prints the CSV, and writes only what is named.
+    """
+    console = open_console()
     if log:
         _log(outlook)
     print_notes(outlook.record.notes)
-    files: list[tuple[Path | None, Callable[[Path], object]]] = []
     if output == _PRINT:
         print_file(table_text(outlook.table))
         print_notes(last_year_sentences(outlook))
+        output = None
     else:
         show_table(console, outlook_table(outlook))
         if outlook.last_year is not None:
             console.print()
             show_table(console, last_year_table(outlook.last_year))
         output = output or outlook.default_file
-        files.append((output, outlook.write))
         plot = plot or _beside(output, ".png")
         page = page or _beside(output, ".html")
     print_notes(outlook.warnings, "Warning:")
-    files += [(plot, outlook.plot), (page, Bulletin([outlook]).write_page)]
-    for file, write in files:
-        try:
-            if file:
-                write(file)
-                show_path(errors, "Wrote", file)
-        except InputError as error:
-            if file and (file.parent != outlook.default_file.parent or not outlook.gauge.is_stored):
-                raise
-            print_notes([str(error)], "Warning:")
+    if output:
+        _write_file(outlook, output, outlook.write)
+    if plot:
+        _write_file(outlook, plot, outlook.plot)
+    if page:
+        _write_file(outlook, page, Bulletin([outlook]).write_page)
+
+
+def _write_file(outlook: Outlook, file: Path, write: Callable[[Path], object]) -> None:
+    """Have `write` make one of an outlook's files, and say so. In the run's own folder, a failure is only a warning."""
+    try:
+        write(file)
+        show_path(open_console(stderr=True), "Wrote", file)
+    except InputError as error:
+        is_in_the_run = outlook.gauge.is_stored and file.parent == outlook.default_file.parent
+        if not is_in_the_run:
+            raise
+        print_notes([str(error)], "Warning:")
 
 
 def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None, page: Path | None, log: bool) -> None:
-    """Raises at the end if any gauge failed."""
-    console, errors = open_console(), open_console(stderr=True)
+    """Print several gauges' forecasts, `log` them if asked, and write their CSV to `output` and their `page`.
+
+    With `plots`, each gauge's chart is written under that name and its own. Exits with an error at the end if any gauge
+    failed.
+    """
+    console = open_console()
+    errors = open_console(stderr=True)
     print_notes(bulletin.notes)
     for outlook in bulletin.outlooks:
         if log:
@@ -79,7 +99,8 @@ def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None
     else:
         if bulletin.outlooks:
             show_table(console, overview_table(bulletin.outlooks))
-        output = output or (page.with_suffix(".csv") if page else Path("bulletin.csv"))
+        if not output:
+            output = page.with_suffix(".csv") if page else Path("bulletin.csv")
         bulletin.write(output)
         show_path(errors, "Wrote", output)
         page = page or _beside(output, ".html")
@@ -94,8 +115,9 @@ def deliver_bulletin(bulletin: Bulletin, output: Path | None, plots: Path | None
 
 
 def deliver_verification(result: Verification, output: Path | None) -> None:
-    """Raises at the end if any gauge failed."""
-    console, gauges = open_console(), len(result.failures)
+    """Print a verification, and write it to any `output`. Exits with an error at the end if any gauge failed."""
+    console = open_console()
+    gauges = len(result.failures)
     if len(result.table):
         gauges += result.table["gauge"].nunique()
         if output == _PRINT:
@@ -111,17 +133,19 @@ def deliver_verification(result: Verification, output: Path | None) -> None:
 
 
 def _write_verification(result: Verification, output: Path) -> None:
-    """Only a table with the same first columns is ever replaced."""
-    files = {
-        output: (result.table, "gauge,kind,horizon,n,"),
-        _beside(output, "-chances.csv"): (result.chances, "gauge,kind,horizon,threshold,"),
-        _beside(output, "-forecasts.csv"): (result.forecasts, "issued,valid,horizon,forecast"),
-    }
-    for path, (table, heading) in files.items():
-        if len(table):
-            with writing(path, "--output"):
-                if path.exists() and not path.read_bytes().startswith(heading.encode()) and path.stat().st_size:
-                    raise InputError(f"{path}: exists, and is not a verification. Choose another --output.")
-                path.parent.mkdir(parents=True, exist_ok=True)
-                replace_text(path, table_text(table))
-            show_path(open_console(stderr=True), "Wrote", path)
+    """Write the scores to `output`, and the chances and the forecasts beside it."""
+    _write_table(result.table, output, "gauge,kind,horizon,n,")
+    _write_table(result.chances, _beside(output, "-chances.csv"), "gauge,kind,horizon,threshold,")
+    _write_table(result.forecasts, _beside(output, "-forecasts.csv"), "issued,valid,horizon,forecast")
+
+
+def _write_table(table: pd.DataFrame, path: Path, heading: str) -> None:
+    """Write a table of a verification, if it has rows. Only a file that starts with this `heading` is replaced."""
+    if not len(table):
+        return
+    with writing(path, "--output"):
+        if path.exists() and not path.read_bytes().startswith(heading.encode()) and path.stat().st_size:
+            raise InputError(f"{path}: exists, and is not a verification. Choose another --output.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        replace_text(path, table_text(table))
+    show_path(open_console(stderr=True), "Wrote", path)

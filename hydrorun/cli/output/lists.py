@@ -23,9 +23,11 @@ Entry = tuple[str, str]
 """A name and what it means. Without a name, it is a closing remark."""
 
 _MOST_CHOICES = 24
+"""A key with more choices than this, such as the wavelet's name, does not list them."""
 
 
 def models() -> Iterator[Entry]:
+    """An entry for each type of model, with the optimizers that can train it."""
     for name, model in ModelSpec.family.items():
         trained = f" Trained by {listed(model.optimizers, 'or')}." if model.optimizers else ""
         yield name, type_description(model) + trained
@@ -33,33 +35,38 @@ def models() -> Iterator[Entry]:
 
 
 def optimizers() -> Iterator[Entry]:
+    """An entry for each type of optimizer."""
     for name, optimizer in OptimizerSpec.family.items():
         yield name, type_description(optimizer)
     yield "", "For the keys of one: hydrorun list keys lm"
 
 
 def metrics() -> Iterator[Entry]:
+    """An entry for each metric, with its best value."""
     for name, metric in METRICS.items():
         yield name, f"{metric.meaning} The best is {1 if metric.best == 'high' else 0}."
 
 
 def wavelets() -> Iterator[Entry]:
+    """An entry for each family of wavelets, with its members. Their names differ only in their numbers."""
     for _, names in groupby(WAVELETS, lambda name: re.sub(r"[\d.]", "", name)):
         family = list(names)
         yield pywt.Wavelet(family[0]).family_name, " ".join(family)
 
 
 def _key_entry(key: Key) -> Entry:
+    """A key's name, with the type that has it, and its meaning, choices and default."""
     text = key.meaning
     if 1 < len(key.choices) <= _MOST_CHOICES:
         text += f" Choices: {listed(map(flow_style, key.choices), 'or', most=_MOST_CHOICES)}."
     if key.default not in (None, [], {}):
         text += f" Default: {flow_style(key.default)}."
-    return key.name + f" ({key.of_type})" * bool(key.of_type), text
+    name = f"{key.name} ({key.of_type})" if key.of_type else key.name
+    return name, text
 
 
 def keys(name: str | None = None) -> Iterator[Entry]:
-    """Those of the top level; or those under a key, or of a type of model or optimizer, or all."""
+    """Entries for the spec's top-level keys; or for those that `name` picks: a key or section, a type, or all."""
     every = spec_keys()
     if name is None:
         yield from (_key_entry(key) for key in every if "." not in key.name)
@@ -75,15 +82,19 @@ def keys(name: str | None = None) -> Iterator[Entry]:
 
 
 TOPICS: dict[str, Callable[[], Iterator[Entry]]] = {
-    each.__name__: each for each in (models, optimizers, metrics, wavelets, keys)
+    "models": models,
+    "optimizers": optimizers,
+    "metrics": metrics,
+    "wavelets": wavelets,
+    "keys": keys,
 }
 
 
 def print_entries(entries: Iterator[Entry]) -> None:
+    """Print each entry's name, and its meaning indented below."""
     console = open_console()
     for name, text in list(entries):
         console.print(name, style="bold")
-        indent = "    " * bool(name)
-        console.print(
-            textwrap.fill(text, console.width, initial_indent=indent, subsequent_indent=indent), soft_wrap=True
-        )
+        indent = "    " if name else ""
+        wrapped = textwrap.fill(text, console.width, initial_indent=indent, subsequent_indent=indent)
+        console.print(wrapped, soft_wrap=True)

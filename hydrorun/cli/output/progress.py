@@ -12,15 +12,21 @@ from hydrorun.core.wording import printable
 from hydrorun.reporting.formats.terminal import say
 
 _SECONDS_A_LINE = 5
+"""When piped, lines of progress are at least so far apart, and at least a tenth of the time so far."""
 
 
 def _duration(seconds: float) -> str:
+    """A time in seconds, minutes or hours: the first of those in which it is under 100."""
     if seconds < 100:
         return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"
 
 
 class ConsoleProgress(Progress):
+    """Shows progress on standard error. In a terminal, the bar is there for as long as the `with` block lasts."""
+
     def __init__(self) -> None:
         self.console = open_console(stderr=True)
         self.bar = rich.progress.Progress(
@@ -34,8 +40,9 @@ class ConsoleProgress(Progress):
         )
         self.task = self.bar.add_task("", status="", visible=False)
         self.said: set[str] = set()
-        self.trials: int | None = None
-        self.skipped, self.told = 0, 0.0
+        self.trials: int | None = None  # how many the task has, if its end can be foreseen
+        self.skipped = 0  # how many of those needed no work
+        self.told = 0.0  # how many seconds into the task the last line was printed
 
     def __enter__(self) -> Self:
         if self.console.is_terminal:
@@ -49,15 +56,20 @@ class ConsoleProgress(Progress):
             self.bar.stop()
 
     def heading(self, text: str) -> None:
+        """Print a line in bold, to head the progress of one of several specs."""
         say(self.console, text, "bold")
 
     def note(self, text: str) -> None:
-        if text not in self.said:  # the models of one run often have the same to say
-            self.said.add(text)
-            command = text.partition(": hydrorun ")
-            say(self.console, command[0] + ":" * bool(command[1]), "yellow", label="Note:")
-            if command[1]:  # on a line of its own, to be copied
-                self.console.print(printable(f"  hydrorun {command[2]}"), soft_wrap=True)
+        """Print a note, unless it was printed before. A command that ends it gets its own line, to be copied."""
+        if text in self.said:  # the models of one run often have the same to say
+            return
+        self.said.add(text)
+        sentence, has_command, arguments = text.partition(": hydrorun ")
+        if has_command:
+            say(self.console, f"{sentence}:", "yellow", label="Note:")
+            self.console.print(printable(f"  hydrorun {arguments}"), soft_wrap=True)
+        else:
+            say(self.console, text, "yellow", label="Note:")
 
     def begin(self, task: str, steps: int | None = None) -> None:
         self.bar.remove_task(self.task)
@@ -66,16 +78,20 @@ class ConsoleProgress(Progress):
 
     def count(self, task: str, trials: int) -> None:
         self.begin(task, trials)
-        self.trials, self.skipped, self.told = trials, 0, 0.0
+        self.trials = trials
+        self.skipped = 0
+        self.told = 0.0
 
     def skip(self, steps: int) -> None:
         self.skipped += steps
         self.bar.update(self.task, advance=steps)
 
     def advance(self, status: str = "") -> None:
+        """Move the bar by one step. In a counted task, the time that is left takes the place of the `status`."""
         task = self.bar.tasks[0]
         if self.trials:
-            done, elapsed = int(task.completed) + 1, task.elapsed or 0.0
+            done = int(task.completed) + 1
+            elapsed = task.elapsed or 0.0
             left = elapsed / (done - self.skipped) * (self.trials - done)
             status = f"{done:,} of {self.trials:,}, about {_duration(left)} left"
             if not self.console.is_terminal and elapsed - self.told >= max(_SECONDS_A_LINE, elapsed / 10):

@@ -11,6 +11,7 @@ from hydrorun.survey.inspection import Inspection
 
 
 def print_spec(spec: WrittenSpec) -> None:
+    """Print the spec that `init` wrote, its notes, and the command that fits it."""
     print_notes(spec.notes)
     console = open_console()
     console.print(printable(spec.text), soft_wrap=True)
@@ -19,6 +20,7 @@ def print_spec(spec: WrittenSpec) -> None:
 
 
 def print_specs(specs: list[WrittenSpec]) -> None:
+    """Print the path and the notes of each spec that `init` wrote, and the command that fits them all."""
     console = open_console()
     for spec in specs:
         print_notes(f"{spec.path.stem}: {note}" for note in spec.notes)
@@ -29,6 +31,7 @@ def print_specs(specs: list[WrittenSpec]) -> None:
 
 
 def print_inspection(inspection: Inspection, as_json: bool, plots: Path | None) -> None:
+    """Print what `inspect` found, as text or JSON, and name the folder of `plots` if there is one."""
     print_notes(inspection.record.notes)
     console = open_console()
     if as_json:

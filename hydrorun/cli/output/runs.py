@@ -1,4 +1,4 @@
-"""What `fit` and `sweep` print."""
+"""What `fit`, `sweep` and `pretrain` print."""
 
 import json
 
@@ -17,8 +17,16 @@ from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
 from hydrorun.reporting.verdict import verdict
 from hydrorun.store import layout
 
+_TRIALS_OF_ONE_GROUP = 25
+_TRIALS_OF_EACH_GROUP = 5
+"""How many of a sweep's best trials are printed, if it has one group of them or several."""
+_MOST_RANKED_TABLES = 4
+"""A sweep that has more prints none, but only the best trial of each group."""
+_MOST_FAILURES = 5
+
 
 def print_run(run: Run) -> None:
+    """Print a run's design, tables and verdict, and where its report is."""
     console = open_console()
     show_facts(console, run.name, wording.design(run))
     folds = fold_table(run, shown_horizons(run))
@@ -37,10 +45,13 @@ def print_run(run: Run) -> None:
 
 
 def print_runs(runs: list[Run]) -> None:
+    """Print one table of several runs, the bad news about any of them, and where their reports are."""
     console = open_console()
     show_table(console, summary_table(runs))
     console.print()
-    findings = [(f"{run.name}: {sentence}", True) for run in runs for sentence, bad in verdict(run) if bad]
+    findings = []
+    for run in runs:
+        findings += [(f"{run.name}: {sentence}", True) for sentence, is_bad in verdict(run) if is_bad]
     show_findings(console, findings)
     for run in runs:
         show_path(console, "Report", run.report)
@@ -49,20 +60,21 @@ def print_runs(runs: list[Run]) -> None:
 
 
 def print_sweep(sweep: Sweep) -> None:
+    """Print a sweep's design, its best trials, why any failed, and where its best run and its report are."""
     console = open_console()
     show_facts(console, sweep.facts.name, sweep_design(sweep))
-    several = sweep.trials["group"].nunique() > 1
-    tables = ranked_tables(sweep, 5 if several else 25)
-    if len(tables) > 4:
+    has_groups = sweep.trials["group"].nunique() > 1
+    tables = ranked_tables(sweep, _TRIALS_OF_EACH_GROUP if has_groups else _TRIALS_OF_ONE_GROUP)
+    if len(tables) > _MOST_RANKED_TABLES:
         tables = []
-    if several:
+    if has_groups:
         tables.append(best_table(sweep))
     for table in tables:
         show_table(console, table)
         console.print()
     reasons = failures(sweep)
-    if len(reasons) > 5:
-        reasons = [*reasons[:5], "trials.csv has the other reasons."]
+    if len(reasons) > _MOST_FAILURES:
+        reasons = [*reasons[:_MOST_FAILURES], "trials.csv has the other reasons."]
     for reason in reasons:
         say(console, reason, "yellow")
     if sweep.trials["look_ahead"].any():
@@ -74,7 +86,9 @@ def print_sweep(sweep: Sweep) -> None:
 
 
 def print_pretraining(result: Pretraining) -> None:
-    console, info = open_console(), result.info
+    """Print new weights' skill on the rivers that were set aside, and how to name the weights in a spec."""
+    console = open_console()
+    info = result.info
     rows = [
         [f"t+{horizon}", *(wording.number(value) for value in group["Gbench"].agg(["mean", "median", "min"]))]
         for horizon, group in result.validation.groupby("horizon")
@@ -88,6 +102,7 @@ def print_pretraining(result: Pretraining) -> None:
 
 
 def print_result(result: Run | Sweep | Pretraining) -> None:
+    """Print whatever `fit`, `sweep`, `pretrain` or `resume` returned."""
     if isinstance(result, Pretraining):
         print_pretraining(result)
     elif isinstance(result, Run):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def _runs_on(study: Study, data_dir: Path | None) -> str:
+    """What a study would run on, given the files in `data_dir`, or what it lacks; as a cell of a table."""
     labels = []
     for name, paper in study.manifest.records.items():
         try:
@@ -27,12 +28,20 @@ def _runs_on(study: Study, data_dir: Path | None) -> str:
     return "; ".join(dict.fromkeys(labels))
 
 
+def _table_numbers(study: Study) -> str:
+    """The numbers of the paper's tables that a study rebuilds. Three or more of one chapter are given as a range."""
+    numbers = list(dict.fromkeys(table.printed_number for table in study.manifest.tables))
+    if len(numbers) < 3 or numbers[0].isdecimal():
+        return ", ".join(numbers)
+    return f"{numbers[0]}–{numbers[-1]}"
+
+
 def print_studies(data_dir: Path | None) -> None:
-    console, rows = open_console(), []
-    for study in all_studies():
-        numbers = list(dict.fromkeys(table.number.partition("-")[0] for table in study.manifest.tables))
-        tables = ", ".join(numbers) if len(numbers) < 3 or numbers[0].isdecimal() else f"{numbers[0]}–{numbers[-1]}"
-        rows.append([study.name, tables, study.manifest.title, _runs_on(study, data_dir)])
+    """Print a table of the bundled studies, with the record that each would run on."""
+    console = open_console()
+    rows = [
+        [study.name, _table_numbers(study), study.manifest.title, _runs_on(study, data_dir)] for study in all_studies()
+    ]
     show_table(console, TextTable("Studies", ["Study", "Tables", "Design", "Runs on"], [rows], 4), unfolded=17)
     console.print()
     say(console, "Run one with: hydrorun reproduce zhou-mackey-glass --quick")
@@ -40,6 +49,7 @@ def print_studies(data_dir: Path | None) -> None:
 
 
 def print_reproduction(result: "Reproduction") -> None:
+    """Print a study's finding and main tables, and where its report is."""
     console = open_console()
     show_document(console, result.document)
     show_path(console, "Report", result.report)
@@ -47,7 +57,7 @@ def print_reproduction(result: "Reproduction") -> None:
 
 
 def print_checks(results: Mapping[str, "Reproduction"]) -> None:
-    """Raises if any failed."""
+    """Print a table of the studies' checks, if several were checked. Raises `RunError` if any check failed."""
     verdicts = {name: result.verdict for name, result in results.items() if result.verdict}
     if len(verdicts) > 1:
         rows = [[name, verdict.sentence] for name, verdict in verdicts.items()]
@@ -57,6 +67,7 @@ def print_checks(results: Mapping[str, "Reproduction"]) -> None:
 
 
 def print_audit(audit: "Audit") -> None:
+    """Print an audit's verdict and table, and where its report is."""
     console = open_console()
     show_document(console, audit.document)
     show_path(console, "Report", audit.report)

@@ -15,8 +15,9 @@ _CUT = " A score under −1 is drawn at −1."
 
 
 def drawings(results: Results) -> dict[str, Drawing]:
+    """Every figure of a study, not yet drawn, by the name of its file."""
     models = series_figures.shown_models(results)
-    cut = _CUT * (not METRICS[results.plan.study.manifest.metric].has_unit)
+    cut = "" if METRICS[results.metric].has_unit else _CUT
     of_scores = {
         "scores": (score_figures.overview, f"Test scores, as medians over seeds and over each family's models.{cut}"),
         "skill": (score_figures.skill_by_horizon, f"The same scores against the horizon.{cut}"),
@@ -52,4 +53,5 @@ def drawings(results: Results) -> dict[str, Drawing]:
 
 
 def write_figures(results: Results, folder: Path) -> list[Picture]:
+    """Save in `folder` each figure that the study has something to draw for, and return them for its page."""
     return save_figures(folder, drawings(results), _PLOTS)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hydrorun.core.wording import listed
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.studies.claims import count_outcomes
+from hydrorun.studies.claims import Outcomes, count_outcomes
 from hydrorun.studies.manifest import Claim
 from hydrorun.studies.results import BASELINES, SOURCES, Results, source_name
 from hydrorun.studies.tables import score_text
@@ -15,17 +15,20 @@ _NAMED = 4
 
 
 def finding(results: Results) -> list[str]:
-    """Each item is a paragraph."""
-    named = results.plan.study.manifest.claims[: _NAMED // 2 if results.leaky else _NAMED]
-    claims = [text for claim in named if (text := _on_claim(claim, results))]
-    return list(filter(None, [" ".join(_on_record(results)), " ".join(_on_scores(results)), *claims]))
+    """Paragraphs on what a study ran on, how the paper's proposal scored, and whether its first claims hold."""
+    most = _NAMED // 2 if results.leaky else _NAMED
+    paragraphs = [" ".join(_on_record(results)), " ".join(_on_scores(results))]
+    paragraphs += [_on_claim(claim, results) for claim in results.plan.study.manifest.claims[:most]]
+    return [paragraph for paragraph in paragraphs if paragraph]
 
 
 def _on_record(results: Results) -> Iterator[str]:
+    """Sentences on whether the study ran on the paper's record, and with the paper's amount of work."""
     plan = results.plan
     stand_ins = [source.choice.stand_in for source in plan.sources.values() if source.choice.stand_in]
     if stand_ins:
-        rivers = listed(dict.fromkeys(each.river + " in other years" * each.other_years for each in stand_ins))
+        names = [f"{each.river} in other years" if each.other_years else each.river for each in stand_ins]
+        rivers = listed(dict.fromkeys(names))
         yield f"This ran on {rivers}. It shows how the design behaves there, and does not test the published figures."
     else:
         yield "This ran on the paper's own record."
@@ -34,51 +37,70 @@ def _on_record(results: Results) -> Iterator[str]:
 
 
 def _on_scores(results: Results) -> Iterator[str]:
-    """Of the paper's own proposal, on its first record."""
-    plan, metric = results.plan, results.plan.study.manifest.metric
+    """Sentences on the scores of the paper's own proposal, on its first record and at the featured horizon."""
+    plan = results.plan
     record = next(iter(plan.sources))
-    label, models = next(iter(results.families_on(record).items()), ("", list[str]()))
+    families = results.families_on(record)
+    if not families:
+        return
+    label, models = next(iter(families.items()))
     values = {source: results.score(models, plan.horizon, source) for source in (*SOURCES, *BASELINES)}
-    text = {source: score_text(value, metric) for source, value in values.items()}
+    text = {source: score_text(value, results.metric) for source, value in values.items()}
     if not text["reproduced"]:
         return
-    at = plan.sources[record].ahead(plan.horizon) + f" ({plan.label_of(record)})" * (len(plan.sources) > 1)
-    several = sum(plan.horizon in results.horizons[name] for name in models) > 1
-    published = f", where the paper has {text['published']}" * bool(text["published"])
-    score = f"{'median ' * several}test {metric}"
-    yield f"{label}, {at}: the {score} is {text['reproduced']} by the paper's protocol{published}."
-    if results.leaky & set(models):
+
+    where = plan.sources[record].ahead(plan.horizon)
+    if len(plan.sources) > 1:
+        where += f" ({plan.label_of(record)})"
+    scored = [name for name in models if plan.horizon in results.horizons[name]]
+    score = f"median test {results.metric}" if len(scored) > 1 else f"test {results.metric}"
+    published = f", where the paper has {text['published']}" if text["published"] else ""
+    yield f"{label}, {where}: the {score} is {text['reproduced']} by the paper's protocol{published}."
+    if results.any_leaky(models):
         yield (
             f"That protocol looks ahead. Run live, the score is {text['live']}, and fitted causally {text['causal']}; "
             f"the same memory without a decomposition gives {text['same_memory']}."
         )
     if baselines := [f"{source_name(source)} {text[source]}" for source in BASELINES if text[source]]:
         yield f"Beside it stand {listed(baselines)}."
-    loss = METRICS[metric].loss
-    best = min((loss(values[each]) for each in ("live", "causal") if not math.isnan(values[each])), default=math.nan)
-    if better := [each for each in BASELINES[:2] if loss(values[each]) < best]:
+    if better := _better_baselines(values, results.metric):
         yield f"Without look-ahead, this design scores worse than {listed(better)}."
 
 
+def _better_baselines(values: dict[str, float], metric: str) -> list[str]:
+    """Those of persistence and climatology that beat both the live and the causal score, among `values` by source."""
+    loss = METRICS[metric].loss
+    honest = [loss(values[source]) for source in ("live", "causal") if not math.isnan(values[source])]
+    if not honest:
+        return []
+    return [baseline for baseline in ("persistence", "climatology") if loss(values[baseline]) < min(honest)]
+
+
 def _on_claim(claim: Claim, results: Results) -> str:
-    counts = {source: count_outcomes(claim, results, source) for source in ("reproduced", "causal", "same_memory")}
-    if not any(counts["reproduced"]):
+    """A paragraph on whether a claim holds as reproduced, and without look-ahead. Empty if it could not be tried."""
+    reproduced = count_outcomes(claim, results, "reproduced")
+    causal = count_outcomes(claim, results, "causal")
+    same_memory = count_outcomes(claim, results, "same_memory")
+    if not any(reproduced):
         return ""
-    sentences = [f"As reproduced, “{claim.text}” {_outcome(counts['reproduced'])}."]
-    if counts["causal"] != counts["reproduced"] or any(counts["same_memory"]):
-        sentences.append(f"Fitted causally, it {_outcome(counts['causal'])}.")
-    if any(counts["same_memory"]):
-        sentences.append(f"Against the same memory as well, it {_outcome(counts['same_memory'])}.")
+    sentences = [f"As reproduced, “{claim.text}” {_outcomes_text(reproduced)}."]
+    if causal != reproduced or any(same_memory):
+        sentences.append(f"Fitted causally, it {_outcomes_text(causal)}.")
+    if any(same_memory):
+        sentences.append(f"Against the same memory as well, it {_outcomes_text(same_memory)}.")
     return " ".join(sentences)
 
 
-def _outcome(counts: tuple[int, int, int]) -> str:
-    found = [
-        (verb, count) for verb, count in zip(("holds", "is too close to call", "fails"), counts, strict=True) if count
-    ]
-    if len(found) == 1:
-        return found[0][0] + f" in all {sum(counts)} comparisons".replace("all 2 ", "both ") * (sum(counts) > 1)
-    (verb, count), *others = found
-    return listed(
-        [f"{verb} in {count} of {sum(counts)} comparisons", *(f"{verb} in {count}" for verb, count in others)]
-    )
+def _outcomes_text(outcomes: Outcomes) -> str:
+    """A claim's outcomes as the end of a sentence, such as "holds in 2 of 3 comparisons and fails in 1"."""
+    counts = {"holds": outcomes.holds, "is too close to call": outcomes.too_close, "fails": outcomes.fails}
+    first, *others = (verb for verb, count in counts.items() if count)
+    total = sum(outcomes)
+    if others:
+        phrases = [f"{verb} in {counts[verb]}" for verb in others]
+        return listed([f"{first} in {counts[first]} of {total} comparisons", *phrases])
+    if total == 1:
+        return first
+    if total == 2:
+        return f"{first} in both comparisons"
+    return f"{first} in all {total} comparisons"

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from hydrorun.reporting.drawing.style import COLOURS, OBSERVED
-from hydrorun.studies.results import BASELINES, SOURCES, Results, source_name
+from hydrorun.studies.results import BASELINES, HONEST_SOURCES, Results, source_name
 
 
 class Look(NamedTuple):
+    """How a source of figures is drawn, in matplotlib's terms, with its `meaning` for the page's key."""
+
     colour: str
     marker: str
     line: str
@@ -43,13 +45,15 @@ LOOKS = {
 
 
 def look_of(source: str, is_leaky: bool = False) -> Look:
-    """`is_leaky` says whether the model has a whole-record decomposition."""
+    """The look of a source, with its label. `is_leaky` says whether the model has a whole-record decomposition."""
     source = LOOK_AHEAD if is_leaky and source == "reproduced" else source
     name = source_name(source)
     return LOOKS[source]._replace(label=name if source == "recipe" else name.capitalize())
 
 
 def key_of(results: Results) -> list[Look]:
-    """Of each source that the page shows."""
-    of_decompositions = [LOOK_AHEAD, *SOURCES[2:]] * bool(results.leaky)
-    return [look_of(source) for source in (*SOURCES[:2], *of_decompositions, *BASELINES)]
+    """The look of each source that a study's page shows."""
+    sources = ["published", "reproduced"]
+    if results.leaky:
+        sources += [LOOK_AHEAD, *HONEST_SOURCES]
+    return [look_of(source) for source in (*sources, *BASELINES)]

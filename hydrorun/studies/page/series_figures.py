@@ -1,5 +1,6 @@
 """The forecasts and the training of a study's chosen models, each from its first seed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -21,8 +22,10 @@ from hydrorun.studies.page.key import look_of
 from hydrorun.studies.results import Results, sources_of
 
 _FLOODS = 6
-_AROUND = 60
-"""Steps either side of the largest flood; for steps under a day, twice as many."""
+"""How many of the largest floods have their errors drawn."""
+_STEPS_AROUND = 30
+_STEPS_AROUND_UNDER_A_DAY = 120
+"""How many steps a hydrograph shows either side of the largest flood: of a day or more, and of less."""
 
 
 @dataclass
@@ -36,7 +39,9 @@ class Shown:
     table: pd.DataFrame
     """By valid time: `observed`, and a column for each source."""
     losses: dict[str, list[float]] = field(default_factory=dict)
+    """For each source, the training loss after each epoch."""
     best: dict[str, list[float]] = field(default_factory=dict)
+    """For each source, the search's lowest loss so far after each candidate."""
 
     @property
     def sources(self) -> list[str]:
@@ -47,47 +52,58 @@ class Shown:
         return self.record.columns[self.record.target]
 
     def time_axis(self, axes: Axes, times: pd.Series) -> None:
+        """Label the x axis for these `times`: with dates, or with step numbers for a generated series."""
         style.date_axis(axes, times, most=6)
         if self.is_generated:  # its dates mean nothing
             steps = self.record.times.searchsorted(times.iloc[[0, len(times) // 2, -1]])
             axes.set_xticks(date2num(self.record.times[steps]), [f"step {step + 1}" for step in steps])
 
     def plot(self, axes: Axes, source: str, *values: object, **options: object) -> None:
+        """Call `axes.plot` with these values and options, in the colour and with the label of a source."""
         look = look_of(source, self.is_leaky)
         axes.plot(*values, color=look.colour, label=look.label, **options)  # type: ignore[arg-type]
 
 
 def shown_models(results: Results) -> list[Shown]:
+    """The models whose forecasts were kept to be drawn, each with those of all its sources."""
     shown: dict[str, Shown] = {}
     for fit, row in results.rows("drawn"):
-        times, record = pd.DatetimeIndex(row["valid"]), fit.measurement.record
+        times = pd.DatetimeIndex(row["valid"])
         if fit.model not in shown:
-            title = f"{fit.model}, {results.plan.sources[fit.record].ahead(row['horizon'])}"
-            observed = pd.DataFrame({"observed": row["observed"]}, times)
-            is_generated = results.plan.sources[fit.record].choice.paper.generated
-            shown[fit.model] = Shown(title, record, fit.model in results.leaky, is_generated, observed)
-        own, source = shown[fit.model], sources_of(fit, "test")[0]
-        own.table[source], own.losses[source], own.best[source] = (
-            pd.Series(row["test"], times),
-            row["losses"],
-            row["best"],
-        )
+            ran_on = results.plan.sources[fit.record]
+            shown[fit.model] = Shown(
+                title=f"{fit.model}, {ran_on.ahead(row['horizon'])}",
+                record=fit.measurement.record,
+                is_leaky=fit.model in results.leaky,
+                is_generated=ran_on.choice.paper.generated,
+                table=pd.DataFrame({"observed": row["observed"]}, times),
+            )
+        model = shown[fit.model]
+        source = sources_of(fit, "test")[0]
+        model.table[source] = pd.Series(row["test"], times)
+        model.losses[source] = row["losses"]
+        model.best[source] = row["best"]
         if len(row["live"]) == len(times):
-            own.table["live"] = pd.Series(row["live"], times)
+            model.table["live"] = pd.Series(row["live"], times)
     return list(shown.values())
 
 
 def _panels(models: list[Shown], draw: Callable[[Axes, Shown], None], columns: int, height: float) -> Figure | None:
+    """A panel for each model, which `draw` fills, in up to so many `columns` and in rows `height` inches high.
+
+    None if there are no models.
+    """
     if not models:
         return None
-    columns = min(2 if len(models) == 4 else columns, len(models))
-    rows = -(-len(models) // columns)
+    columns = 2 if len(models) == 4 else min(columns, len(models))
+    rows = math.ceil(len(models) / columns)
+    folds_titles = columns > 2 and max(len(model.title) for model in models) > 26
     figure, grid = style.new_figure(rows, columns, height * rows + 0.4)
     for axes, model in zip(grid.flat, models, strict=False):
         draw(axes, model)
-        is_long = columns > 2 and max(len(each.title) for each in models) > 26
-        axes.set_title("\n".join(model.title.rsplit(", ", int(is_long))), fontsize=8)
-        if len(axes.get_ylabel()) > 20:
+        title = "\n".join(model.title.rsplit(", ", 1)) if folds_titles else model.title
+        axes.set_title(title, fontsize=8)
+        if len(axes.get_ylabel()) > 20:  # its unit goes on a second line
             axes.set_ylabel(axes.get_ylabel().replace(" (", "\n("))
     for axes in grid.flat[len(models) :]:
         axes.remove()
@@ -95,45 +111,58 @@ def _panels(models: list[Shown], draw: Callable[[Axes, Shown], None], columns: i
     return figure
 
 
+def _around_the_peak(model: Shown) -> pd.DataFrame:
+    """The rows of a model's table around its highest observation, with an empty row for each step that it lacks."""
+    step = model.record.step
+    peak = model.table["observed"].idxmax()
+    steps = _STEPS_AROUND_UNDER_A_DAY if step.seconds < DAY else _STEPS_AROUND
+    around = pd.Timedelta(seconds=step.seconds * steps)
+    part = model.table.loc[peak - around : peak + around]  # type: ignore[operator]
+    length = int(np.ptp(step.ticks(pd.DatetimeIndex(part.index)))) // step.size + 1
+    return part.reindex(step.grid(part.index[0], length))
+
+
 def hydrographs(models: list[Shown]) -> Figure | None:
+    """Each model's forecasts and the observations, around the largest flow of the test period."""
+
     def draw(axes: Axes, model: Shown) -> None:
-        step, peak = model.record.step, model.table["observed"].idxmax()
-        around = pd.Timedelta(seconds=step.seconds * _AROUND * (2 if step.seconds < DAY else 0.5))
-        part = model.table.loc[peak - around : peak + around]  # type: ignore[operator]
-        part = part.reindex(
-            step.grid(part.index[0], int(np.ptp(step.ticks(pd.DatetimeIndex(part.index)))) // step.size + 1)
-        )
+        part = _around_the_peak(model)
         axes.plot(part.index, part["observed"], color=style.OBSERVED, linewidth=1.6, label="Observed")
         for source in model.sources:
             model.plot(axes, source, part.index, part[source], linewidth=0.9)
         model.time_axis(axes, part.index.to_series())
-        _limit(axes.set_ylim, part["observed"])
+        axes.set_ylim(*_limits(part["observed"]))
         axes.set_ylabel(quantity(model.column))
 
     return _panels(models, draw, 2, 1.9)
 
 
-def _limit(set_limits: Callable[[float, float], object], observed: pd.Series) -> None:
-    """So that one wild forecast does not flatten the rest."""
-    low, span = observed.min(), np.ptp(observed.dropna()) or 1.0
-    set_limits(low - 0.08 * span, low + 1.35 * span)
+def _limits(observed: pd.Series) -> tuple[float, float]:
+    """The ends of an axis that holds the observations with some room, so that no wild forecast flattens the rest."""
+    low = observed.min()
+    span = np.ptp(observed.dropna()) or 1.0
+    return low - 0.08 * span, low + 1.35 * span
 
 
 def scatters(models: list[Shown]) -> Figure | None:
+    """Each model's test forecasts against the observations."""
+
     def draw(axes: Axes, model: Shown) -> None:
         for source in model.sources:
             model.plot(
                 axes, source, model.table["observed"], model.table[source], ".", ms=2.5, alpha=0.6, rasterized=True
             )
         axes.axline((0, 0), slope=1, color=style.OBSERVED, linewidth=0.7, label="A perfect forecast")
-        for set_limits in (axes.set_xlim, axes.set_ylim):
-            _limit(set_limits, model.table["observed"])
+        axes.set_xlim(*_limits(model.table["observed"]))
+        axes.set_ylim(*_limits(model.table["observed"]))
         axes.set(xlabel=with_unit("Observed", model.column), ylabel="Forecast")
 
     return _panels(models, draw, 3, 2.3)
 
 
 def errors(models: list[Shown]) -> Figure | None:
+    """Each model's errors through the test period."""
+
     def draw(axes: Axes, model: Shown) -> None:
         residuals = model.table[model.sources].sub(model.table["observed"], axis=0)
         for source in model.sources:
@@ -147,8 +176,11 @@ def errors(models: list[Shown]) -> Figure | None:
 
 
 def floods(models: list[Shown]) -> Figure | None:
+    """Each model's relative errors at the peaks of the test period's largest floods."""
+
     def draw(axes: Axes, model: Shown) -> None:
-        step, observed = model.record.step, model.table["observed"].to_numpy()
+        step = model.record.step
+        observed = model.table["observed"].to_numpy()
         steps = step.ticks(pd.DatetimeIndex(model.table.index)) // step.size
         peaks = model.table.iloc[largest_floods(observed, steps, _FLOODS, flood_span(step))].query("observed > 0")
         for source in model.sources:
@@ -162,6 +194,11 @@ def floods(models: list[Shown]) -> Figure | None:
 
 
 def _curves(models: list[Shown], curves_of: Callable[[Shown], dict[str, list[float]]], x: str, y: str) -> Figure | None:
+    """A panel for each model that has a curve of two points or more, with the axes labelled `x` and `y`.
+
+    `curves_of` gives a model's curves by source. The scale is logarithmic if they span more than a factor of ten.
+    """
+
     def draw(axes: Axes, model: Shown) -> None:
         for source, values in curves_of(model).items():
             model.plot(axes, source, np.arange(1, len(values) + 1), values)
@@ -175,8 +212,10 @@ def _curves(models: list[Shown], curves_of: Callable[[Shown], dict[str, list[flo
 
 
 def training(models: list[Shown]) -> Figure | None:
+    """Each model's training loss after each epoch. None if no model was trained in epochs."""
     return _curves(models, lambda model: model.losses, "Epoch, or generation", "Training loss")
 
 
 def searching(models: list[Shown]) -> Figure | None:
+    """The lowest loss so far after each candidate of each model's search. None if there was no search."""
     return _curves(models, lambda model: model.best, "Candidate", "Best loss so far")

@@ -228,11 +228,11 @@ def read_table(folder: Path, name: str, facts: FolderFacts) -> pd.DataFrame:
 
 def _parse_table(content: bytes) -> pd.DataFrame:
     """The table in a CSV file that `write_table` wrote, with its times as times and its text unguarded."""
-    table = unguarded(pd.read_csv(io.BytesIO(content), dtype=dict.fromkeys(_READ_AS_TEXT, "str")))
+    table = pd.read_csv(io.BytesIO(content), dtype=dict.fromkeys(_READ_AS_TEXT, "str"))
     for column in layout.TIME_COLUMNS:
         if column in table:
             table[column] = pd.to_datetime(table[column], format="ISO8601")
-    return table
+    return unguarded(table)
 
 
 def _fault_of_table(table: pd.DataFrame, name: str, facts: FolderFacts) -> str | None:

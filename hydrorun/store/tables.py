@@ -29,12 +29,14 @@ def _change_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFr
     def cell(value: Any) -> Any:
         return change(value) if isinstance(value, str) else value
 
-    table = table.copy()
-    for name in table.select_dtypes(include=["object", "str"]).columns.difference(["phase"]):
+    table = table.rename(columns=cell)
+    for name, dtype in zip(table.columns, table.dtypes, strict=True):
+        if name == "phase" or not pd.api.types.is_string_dtype(dtype):
+            continue
         texts = [value for value in set(table[name].tolist()) if isinstance(value, str)]
         if any(change(text) != text for text in texts):  # most columns need no change, and are spared the time
-            table[name] = pd.Series(map(cell, table[name]), table.index, table[name].dtype)
-    return table.rename(columns=cell)
+            table[name] = pd.Series(map(cell, table[name]), table.index, dtype)
+    return table
 
 
 def guarded(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.reporting.comparison.choices import ALL_BASELINES, PHASES, TESTED, Choices
-from hydrorun.reporting.comparison.gather import Group, group_runs, open_runs
+from hydrorun.reporting.comparison.gather import Group, Opened, group_runs, open_runs
 from hydrorun.reporting.comparison.naming import folder_name
 from hydrorun.reporting.sweep.grids import keys_named
 from hydrorun.reporting.verdict import outcome
@@ -167,8 +167,12 @@ class Comparison:
 
 def compare(folders: Iterable[str | os.PathLike[str]], choices: Choices | None = None) -> Comparison:
     """Rank and test the runs in the `folders`, each of which is a run or a sweep, or holds them."""
-    choices = choices or Choices()
     opened = open_runs([Path(folder) for folder in folders])
+    return compare_opened(opened, choices or Choices())
+
+
+def compare_opened(opened: Opened, choices: Choices) -> Comparison:
+    """Rank and test runs that have been opened. Choices that these runs cannot meet are refused."""
     groups, differences = group_runs(opened.runs)
     comparison = Comparison(choices, groups, opened.warnings + differences, sweeps=opened.sweeps)
     for number, group in enumerate(groups, start=1):

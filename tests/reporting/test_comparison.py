@@ -1,4 +1,4 @@
-"""Comparing stored runs."""
+"""Comparing stored runs, from the command to its output. The folder `comparison` tests each step by itself."""
 
 import io
 import json
@@ -23,9 +23,10 @@ from hydrorun.store.folder import slug
 from hydrorun.store.tables import guarded, unguarded
 from tests.helpers import NO_PLOTS, cli, scores
 from tests.records import FIXTURES, river
+from tests.reporting.comparison.made import FLOW, made_run, saved
 
-STORED = FIXTURES / "format-1"
 AWKWARD = "=_<b>$x^$|[red] 50% #1 \\b{~ Ωą河"
+MADE = made_run()
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +43,14 @@ def runs(tmp_path_factory):
     return {name: hydrorun.fit(spec | keys | {"name": name}, folder / "runs") for name, keys in designs.items()}
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def folder(runs):
     return runs["rain"].folder.parent
+
+
+@pytest.fixture(scope="module")
+def blocks(folder):
+    return compare([folder]).blocks
 
 
 def models(table, phases=("test", "live")):
@@ -115,8 +121,8 @@ def test_no_number_is_cut_when_the_table_is_too_wide(runs, folder):
         (["--output", "nowhere/all.md"], "cannot be written"),
     ],
 )
-def test_bad_options(folder, options, expected):
-    result = cli("report", folder, *options)
+def test_bad_options(runs, options, expected):
+    result = cli("report", runs["rain"].folder, *options)
     assert (result.exit_code, result.stdout) == (2, "")
     assert expected in result.stderr
 
@@ -144,17 +150,16 @@ def test_runs_are_scored_again_on_the_samples_they_share(station, tmp_path):
     assert (own["best"] == "").all()
 
 
-def test_other_data_are_flagged_and_ranked_apart(runs, station, tmp_path):
-    spec = {"model": "linear", "horizons": [1, 2], **NO_PLOTS}
-    other = hydrorun.fit(spec | {"data": station(river(900, seed=1)), "name": "other"}, tmp_path)
+def test_other_data_are_flagged_and_ranked_apart(tmp_path):
+    first = saved(MADE, tmp_path / "a")
+    other = saved(made_run("other", 2.0, observed=FLOW + 1), tmp_path / "other")
     with pytest.warns(UserWarning, match="differ in their data or test period"):
-        table = hydrorun.report(runs["flow"], other)
+        table = hydrorun.report(first, other)
     assert table.groupby("run", sort=False)["group"].first().tolist() == [1, 2]
-    assert set(table["against"].dropna()) <= {"flow", "other", "persistence"}
-    assert "flow" not in set(table.loc[table["run"] == "other", "against"])
-    same = hydrorun.fit(spec | {"data": station(river(900).assign(extra=1), "copy.csv")}, tmp_path)
+    assert table.dropna(subset="against")[["run", "against"]].to_numpy().tolist() == [["a", "a"], ["other", "other"]]
+    copy = {"file": "copy.csv", "copy": "data/copy.csv", "sha256": "1"}
     with pytest.warns(UserWarning, match="differ in their data file"):
-        assert set(hydrorun.report(runs["flow"], same)["group"]) == {1}
+        assert set(hydrorun.report(first, saved(made_run("same", data=[copy]), tmp_path / "same"))["group"]) == {1}
 
 
 def _edit_info(folder, **keys):
@@ -166,7 +171,7 @@ def _edit_info(folder, **keys):
     [
         lambda run: (run / "metrics.csv").unlink(),
         lambda run: (run / "run.json").unlink(),
-        lambda run: (run / "forecasts.csv").write_bytes((run / "forecasts.csv").read_bytes()[:3000]),
+        lambda run: (run / "forecasts.csv").write_bytes((run / "forecasts.csv").read_bytes()[:700]),
         lambda run: (run / "series.csv").write_bytes(b"\xff\x00"),
         lambda run: (run / "config.yaml").write_text("["),
         lambda run: _edit_info(run, status="running"),
@@ -177,7 +182,7 @@ def _edit_info(folder, **keys):
 )
 def test_a_damaged_run_is_skipped_with_a_warning(tmp_path, damage):
     for name in ("a" * 70, "b", "broken"):
-        shutil.copytree(STORED / "causal", tmp_path / name)
+        saved(MADE, tmp_path / name)
     damage(tmp_path / "broken")
     with pytest.warns(UserWarning, match="Skipped .*broken"):
         assert hydrorun.report(tmp_path)["run"].unique().tolist() == ["a" * 70, "b"]
@@ -195,7 +200,9 @@ def test_a_sweep_counts_by_its_best_and_an_unfinished_one_is_skipped(tmp_path):
 
 
 def test_the_page_is_self_contained_and_keeps_text_as_text(folder, tmp_path):
-    assert cli("report", folder, "--output", tmp_path / "all.html", "--plots", tmp_path / "figures").exit_code == 0
+    few_panels = ["--horizons", "1", "--metrics", "NSE"]
+    targets = ["--output", tmp_path / "all.html", "--plots", tmp_path / "figures"]
+    assert cli("report", folder, *few_panels, *targets).exit_code == 0
     page = (tmp_path / "all.html").read_text(encoding="utf-8")
     assert page.count('src="data:image/png;base64,') == page.count("src=") == 3
     assert not re.search("<b>|href=|<script", page)
@@ -204,16 +211,15 @@ def test_the_page_is_self_contained_and_keeps_text_as_text(folder, tmp_path):
     assert {path.name for path in (tmp_path / "figures").iterdir()} == names
 
 
-def test_the_taylor_diagram_puts_a_run_at_its_unbiased_error_from_the_observations(folder):
-    block = compare([folder]).blocks[0]
-    for entry in block.entries:
+def test_the_taylor_diagram_puts_a_run_at_its_unbiased_error_from_the_observations(blocks):
+    for entry in blocks[0].entries:
         (angle, radius), sample = figures.taylor_point(entry), entry.sample
         distance = np.hypot(radius * np.cos(angle) - 1, radius * np.sin(angle))
         assert distance == pytest.approx((sample.forecast - sample.observed).std() / sample.observed.std())
 
 
-def test_figures_name_every_run_and_draw_its_forecasts(runs, folder):
-    figure = figures.hydrographs(figures.Lines(compare([folder]).blocks))
+def test_figures_name_every_run_and_draw_its_forecasts(runs, blocks):
+    figure = figures.hydrographs(figures.Lines(blocks))
     assert len(figure.legends[0].texts) == 6
     line = next(line for line in figure.axes[0].lines if line.get_label().endswith(". flow"))
     expected = runs["flow"].forecasts.query("phase == 'test' and horizon == 1")["forecast"]

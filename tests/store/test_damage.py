@@ -9,12 +9,17 @@ from hydrorun.core.errors import InputError
 from hydrorun.network.registry import DESIGNS
 from hydrorun.network.weights import read_weights
 from tests.helpers import NO_PLOTS, cli
-from tests.records import FULDA
+from tests.records import river
 
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
-    return hydrorun.fit({"data": FULDA, "model": "linear", **NO_PLOTS}, tmp_path_factory.mktemp("runs")).folder
+    """A run from which one forecast has been issued."""
+    folder = tmp_path_factory.mktemp("runs")
+    river(700).to_csv(folder / "river.csv", index=False)
+    run = hydrorun.fit({"data": folder / "river.csv", "model": "linear", **NO_PLOTS}, folder)
+    hydrorun.forecast(run).log()
+    return run.folder
 
 
 @pytest.mark.parametrize(
@@ -22,16 +27,15 @@ def sound(tmp_path_factory):
     [
         ("model.safetensors", lambda content: content[:-16] + bytes(16), "forecast"),
         ("model.json", lambda content: content.replace(b'"flow": 4', b'"flow": [0, 1, 2, 9]'), "forecast"),
-        ("data/fulda.csv", lambda content: b"\n".join(content.splitlines()[:600]), "forecast"),
-        ("data/fulda.csv", lambda content: b"\n".join(content.splitlines()[:600]), "verify"),
+        ("data/river.csv", lambda content: b"\n".join(content.splitlines()[:600]), "forecast"),
+        ("data/river.csv", lambda content: b"\n".join(content.splitlines()[:600]), "verify"),
         ("forecasts.csv", lambda content: content[::-1].replace(b"3", b"4", 1)[::-1], "report"),
     ],
 )
 def test_a_changed_file_is_refused_by_name_until_it_is_restored(sound, tmp_path, name, damage, command):
     run = shutil.copytree(sound, tmp_path / "run")
-    hydrorun.forecast(run).log()
     (run / name).write_bytes(damage((sound / name).read_bytes()))
-    options = ["--output", "-"] * (command == "forecast")
+    options = ["--output", "-"] if command == "forecast" else []
     result = cli(command, run, *options)
     assert result.exit_code == 2
     assert f"{run / name}: this run is damaged" in result.stderr

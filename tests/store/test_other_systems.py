@@ -1,6 +1,7 @@
 """Windows' locks and code pages, and a scheduler's plain locale, simulated."""
 
 import errno
+import io
 import os
 import subprocess
 import sys
@@ -9,11 +10,12 @@ from pathlib import Path
 import pytest
 
 import hydrorun
+from hydrorun.cli.app import app
 from hydrorun.core.errors import RunError
 from hydrorun.core.wording import quoted
 from hydrorun.store import writing
 from tests.helpers import NO_PLOTS
-from tests.records import ROOT
+from tests.records import FIXTURES, ROOT
 
 
 @pytest.fixture
@@ -35,7 +37,7 @@ def refuse(monkeypatch):
 
 
 @pytest.mark.parametrize("key", ["sweep", "search"])
-def test_trials_open_in_excel_stop_nothing(station, tmp_path, refuse, key):
+def test_trials_open_in_excel_stop_nothing(station, tmp_path, refuse, no_page, key):
     refuse("replace", lambda _, target: target.name == "trials.csv" and target.exists())
     refuse("open", lambda path, mode="r", *_: path.name == "trials.csv" and "+" in mode)
     grid = {"lags.flow": [1, 2, 3]}
@@ -61,22 +63,21 @@ def test_a_held_file_is_not_blamed_on_the_disk(station, tmp_path, refuse):
         hydrorun.fit({"data": station(), "model": "linear", **NO_PLOTS}, tmp_path)
 
 
-def run_with(environment, *arguments):
-    command = [sys.executable, "-m", "hydrorun", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, check=True, env=os.environ | environment, cwd=ROOT).stdout
-
-
-def test_a_redirected_page_is_utf_8_under_any_code_page(station, tmp_path):
-    run = hydrorun.fit({"data": {"path": station(), "units": "m3/s"}, "model": "linear", **NO_PLOTS}, tmp_path).folder
-    page = run_with({"PYTHONIOENCODING": "cp1252"}, "report", run, "--format", "md", "--peaks")
-    assert "m³/s" in page.decode("utf-8")
+def test_a_redirected_page_is_utf_8_under_any_code_page(monkeypatch):
+    redirected = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", redirected)
+    run = FIXTURES / "format-2" / "dataframe"
+    app(["report", str(run), "--format", "md", "--peaks"], standalone_mode=False)
+    assert "m³/s" in redirected.buffer.getvalue().decode("utf-8")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has file names in ASCII")
 def test_accents_in_a_plain_locale(station, tmp_path):
     station(name="rivière.csv")
     spec = station("name: Rivière\ndata: rivière.csv\nmodel: linear\nplots: {formats: []}", "été.yaml")
-    run_with({"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, "fit", spec, "--out", tmp_path / "runs")
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "hydrorun", "fit", spec, "--out", tmp_path / "runs"]
+    subprocess.run(command, capture_output=True, check=True, env=os.environ | plain, cwd=ROOT)
     assert hydrorun.load_run(*(tmp_path / "runs").iterdir()).name == "Rivière"
 
 

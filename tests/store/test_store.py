@@ -43,8 +43,10 @@ def forecasts_of(run):
     return (run.folder / "forecasts.csv").read_bytes()
 
 
-def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_path):
-    first, second = (hydrorun.fit(spec, tmp_path / "runs") for _ in range(2))
+def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_path, request):
+    first = hydrorun.fit(spec, tmp_path / "runs")
+    request.getfixturevalue("no_page")
+    second = hydrorun.fit(spec, tmp_path / "runs")
     assert forecasts_of(first) == forecasts_of(second)
     assert forecasts_of(hydrorun.fit(spec, tmp_path / "runs", overrides={"seed": 1})) != forecasts_of(first)
     moved = first.folder.rename(tmp_path / "moved")
@@ -61,12 +63,12 @@ def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_
     [{"strategy": "mimo"}, {"strategy": "recursive"}, {"strategy": "recurrent"}, {"wavelet.mode": "whole-record"}],
     ids=str,
 )
-def test_the_stored_model_is_all_that_a_forecast_needs(spec, tmp_path, overrides):
+def test_the_stored_model_is_all_that_a_forecast_needs(spec, tmp_path, no_page, overrides):
     assert_model_gives_stored_forecasts(hydrorun.fit(spec, tmp_path, overrides=overrides))
 
 
 @pytest.mark.parametrize("number", range(1, layout.FORMAT + 1))
-def test_runs_of_every_format_open_whole(number, tmp_path):
+def test_runs_of_every_format_open_whole(number, tmp_path, no_page):
     folders = sorted((FIXTURES / f"format-{number}").iterdir())
     assert folders
     for run in map(hydrorun.load_run, folders):
@@ -124,13 +126,15 @@ def test_runs_started_in_the_same_second_do_not_collide(tmp_path, monkeypatch):
         (KeyboardInterrupt(), KeyboardInterrupt, "interrupted"),
     ],
 )
-def test_a_late_failure_keeps_the_results_but_never_looks_finished(spec, tmp_path, monkeypatch, error, raised, status):
+def test_a_late_failure_keeps_the_results_but_never_looks_finished(
+    station, tmp_path, monkeypatch, error, raised, status
+):
     def fail(*_):
         raise error
 
     monkeypatch.setattr(publish, "render_page", fail)
     with pytest.raises(raised):
-        hydrorun.fit(spec, tmp_path / "runs")
+        hydrorun.fit({"data": station(), "model": "linear", **NO_PLOTS}, tmp_path / "runs")
     (folder,) = (tmp_path / "runs").iterdir()
     assert folder.suffix == ".partial"
     assert (folder / "metrics.csv").exists()

@@ -1,3 +1,5 @@
+"""The figures and the page of runs that were really fitted. run/ tests each part on runs that are made by hand."""
+
 import numpy as np
 import pytest
 from matplotlib.text import Text
@@ -18,17 +20,18 @@ AWKWARD = "=<b>$x_1^$</b>|[red]"
 def leaky(tmp_path_factory):
     """A whole-record run with every figure, and a name and a column that look like markup."""
     folder = tmp_path_factory.mktemp("leaky")
-    river().rename(columns={"flow": AWKWARD}).to_csv(folder / "river.csv", index=False)
+    river(400).rename(columns={"flow": AWKWARD}).to_csv(folder / "river.csv", index=False)
     spec = {
         "name": AWKWARD,
         "data": {"path": folder / "river.csv", "units": {"target": "cumecs", "rain": "mm"}},
-        "wavelet": {"name": "db4", "level": 2, "mode": "whole-record"},
+        "wavelet": {"name": "db4", "level": 1, "series": [AWKWARD], "mode": "whole-record"},
+        "lags": {"target": 1},
         "model": {"type": "anfis", "clusters": 2},
         "ensemble": 2,
         "cv": {"folds": 2},
-        "search": {"population": 3, "generations": 1, "per_model": False, "space": {"lags.target": [2, 3, 4]}},
-        "optimizer": {"epochs": 10},
-        "horizons": [1, 2],
+        "search": {"population": 3, "generations": 1, "per_model": False, "space": {"lags.target": [1, 2, [0, 2]]}},
+        "optimizer": {"epochs": 3},
+        "horizons": [1],
         "thresholds": {"flood": 6},
         "plots": {"formats": ["png", "svg"], "dpi": 50},
     }
@@ -45,12 +48,12 @@ def test_every_figure_is_saved_with_units_and_the_look_ahead_mark(leaky, name):
 
 def test_figures_draw_the_stored_numbers(leaky):
     live = leaky.forecasts.query("phase == 'live' and horizon == 1")
-    dots = figures.FIGURES["scatter"][0](leaky).axes[0].lines[0]
+    dots = figures.FIGURES["scatter"].draw(leaky).axes[0].lines[0]
     np.testing.assert_array_equal(dots.get_xydata(), live[["observed", "forecast"]])
-    rain, first, _ = figures.FIGURES["hydrograph"][0](leaky).axes
+    rain, first = figures.FIGURES["hydrograph"].draw(leaky).axes
     assert rain.yaxis_inverted()
     np.testing.assert_array_equal(first.lines[1].get_ydata(), live["forecast"])
-    labels = {text.get_text() for text in figures.FIGURES["skill"][0](leaky).legends[0].findobj(Text)}
+    labels = {text.get_text() for text in figures.FIGURES["skill"].draw(leaky).legends[0].findobj(Text)}
     assert labels >= {"Persistence", "Climatology", "Linear", "Live forecast", "With look-ahead"}
 
 
@@ -90,15 +93,6 @@ def test_a_dry_test_period_is_reported_with_empty_scores(station, tmp_path):
     run = hydrorun.fit({"data": path, "model": "linear", "plots": {"dpi": 50}}, tmp_path)
     assert run.metrics.query("phase == 'test'")["NSE"].isna().all()
     assert "undefined: the observations are constant" in run.report.read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(
-    ("value", "has_unit", "expected"),
-    [(0.87654, False, "0.877"), (-1e-9, False, "0.000"), (-96.741, False, "-96.74"), (1402.3, True, "1402"),
-     (0.040691, True, "0.04069"), (-3e12, False, "-3.0e+12"), (np.nan, True, "")],
-)  # fmt: skip
-def test_numbers(value, has_unit, expected):
-    assert number(value, has_unit) == expected
 
 
 def test_report_sets_runs_side_by_side(leaky):

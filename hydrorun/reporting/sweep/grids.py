@@ -9,7 +9,16 @@ import pandas as pd
 from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable
 from hydrorun.reporting.sweep.tables import WAVELET_KEYS, cell_text, short_keys, varying_keys
-from hydrorun.reporting.wording import PERIODS, errors_in, inputs_text, model_text, number, subject, transforms_text
+from hydrorun.reporting.wording import (
+    PERIODS,
+    errors_in,
+    inputs_text,
+    model_text,
+    number,
+    pretrained_share,
+    subject,
+    transforms_text,
+)
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.search import under
 from hydrorun.store.run import StoredRun
@@ -205,10 +214,7 @@ class _Grid:
         if self._is_swept("model") or len(self.best.specs) > 1:
             return []
         sentences = [f"Model: {model_text(self.best)}."]
-        model = self.best.specs[0]["model"]
-        blend = model.get("pretrained") or {}
-        share = 1 if model["type"] == "pretrained" else blend.get("share")
-        if share:
+        if share := pretrained_share(self.best.specs[0]):
             sentences.append(
                 f"{share:.0%} of each forecast is the pretrained network's, which reads no lags or wavelets."
             )

@@ -33,7 +33,7 @@ def test_the_design_gives_what_was_varied_and_the_best_trial():
 
 def test_the_design_of_several_groups_names_their_models_and_at_most_six_records():
     sweep = made_sweep(SEEDS, group=["up", "down"])
-    sweep.best["down"] = made_run(spec={"model": {"type": "elm"}})
+    sweep.best["down"] = made_run(spec={"model": {"type": "elm", "hidden": 4, "skip": False}})
     assert page.sweep_design(sweep) == {"Record": RECORD, "Trials": "2 trials, over seed", "Models": "linear and elm"}
     for name in "abcdef":
         sweep.best[name] = made_run(data=[{"file": name, "copy": name, "sha256": ""}])

@@ -10,9 +10,11 @@ from hydrorun.search.trial import FAILED, Result
 
 
 class Keyed(Protocol):
+    """A trial of any kind: calling it gives its result."""
+
     @property
     def key(self) -> str:
-        """The same for trials that must give the same result."""
+        """Its name in the journal, which is the same for trials that must give the same result."""
 
     def __call__(self) -> Result: ...
 
@@ -29,20 +31,24 @@ class TrialRunner:
 
     def results(self, trials: Sequence[Keyed | Result]) -> Iterator[tuple[int, Result]]:
         """Each position and its result, as they become known. A `Result` stands for a trial that cannot be run."""
-        new: dict[str, list[int]] = {}
+        new: dict[str, Keyed] = {}
+        positions: dict[str, list[int]] = {}  # trials with one key are run once
         for i, trial in enumerate(trials):
             if isinstance(trial, Result):
                 yield i, trial
-            elif (key := trial.key) in self.journal:
+                continue
+            key = trial.key
+            if key in self.journal:
                 yield i, Result(**self.journal[key])
             else:
-                new.setdefault(key, []).append(i)
+                new.setdefault(key, trial)
+                positions.setdefault(key, []).append(i)
         self.progress.skip(len(trials) - len(new))
         keys = list(new)
-        tasks = [trial for key in keys if not isinstance(trial := trials[new[key][0]], Result)]
-        for position, result in self.workers.run(tasks):
+        for number, result in self.workers.run(list(new.values())):
+            key = keys[number]
             if result is not None:  # a trial whose worker died is tried again on resuming
-                self.journal[keys[position]] = asdict(result)
+                self.journal[key] = asdict(result)
             self.progress.advance()
-            for i in new[keys[position]]:
+            for i in positions[key]:
                 yield i, result or Result(FAILED, reason=LOST)

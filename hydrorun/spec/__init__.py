@@ -1,1 +1,1 @@
-"""The spec, and the errors that users see. `experiment` has the whole `Spec`, and `loading` reads it from YAML."""
+"""The spec: its keys, and their faults in plain words. `experiment` has the whole `Spec`; `loading` reads it."""

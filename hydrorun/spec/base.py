@@ -1,7 +1,7 @@
 """What every section of the spec shares: refusal of unknown keys, and a few value types."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -34,7 +34,7 @@ def fault(problem: str, key: str = "", in_key: bool = False) -> PydanticCustomEr
 
 
 class Section(BaseModel):
-    """A block of keys."""
+    """A block of keys in a spec. It cannot be changed, and it refuses any key that it does not know."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True)
 
@@ -42,13 +42,17 @@ class Section(BaseModel):
     """The key that a bare value stands for: `wavelet: db4` is `wavelet: {name: db4}`."""
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
-        """A worker may be sent a section of a class that it has not built, which pydantic before 2.14 cannot dump."""
+        """Unpickle a section, and build its class first.
+
+        A worker may be sent a section of a class that it has not built, which pydantic before 2.14 cannot dump.
+        """
         type(self).model_rebuild()
         super().__setstate__(state)
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
+        """Spell out a `shorthand`, refuse an unknown key with a hint, and `prepare` the rest for validation."""
         if cls.shorthand and isinstance(value, str | PathLike):
             value = {cls.shorthand: value}
         if not isinstance(value, Mapping):
@@ -70,13 +74,30 @@ class Section(BaseModel):
         return value
 
 
+def section_classes(base: type[Section] = Section) -> Iterator[type[Section]]:
+    """Every subclass of `base` that has been imported, at any depth."""
+    for section in base.__subclasses__():
+        yield section
+        yield from section_classes(section)
+
+
 def missing_space(key: object) -> str:
-    """In YAML, {flow:4} is one key without a value."""
+    """A hint, with a space before it, for a key that holds a colon; else "". YAML reads {flow:4} as one bare key."""
     return f" Put a space after the colon: {str(key).replace(':', ': ', 1)}." if ":" in str(key) else ""
 
 
+def refuse_missing_spaces(values: Mapping[Any, Any]) -> None:
+    """Refuse a mapping in which a key has swallowed its value, as in {flow:4}."""
+    for name, item in values.items():
+        if item is None and missing_space(name):
+            raise fault(f"has no value.{missing_space(name)}", str(name))
+
+
 def choose(value: Any, choices: Mapping[str, T], what: str, key: str = "") -> T:
-    """Look a name up in any letter case."""
+    """The entry of `choices` that `value` names, in any letter case. Any other is refused as an unknown `what`.
+
+    The fault points at `key`, below the value being validated.
+    """
     if isinstance(value, str) and value.strip().lower() in choices:
         return choices[value.strip().lower()]
     hint = did_you_mean(value, choices)
@@ -90,7 +111,8 @@ class Forms:
     """
 
     def __init__(self, *forms: dict[str, Any], only: bool = False) -> None:
-        self.forms, self.only = list(forms), only
+        self.forms = list(forms)
+        self.only = only
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         forms = self.forms if self.only else [handler(schema), *self.forms]
@@ -98,24 +120,31 @@ class Forms:
 
 
 def named(*names: object) -> dict[str, Any]:
+    """The JSON Schema of a choice among these names."""
     return {"enum": list(names)}
 
 
 def one_or_list(form: dict[str, Any]) -> dict[str, Any]:
+    """The JSON Schema of a value of this `form`, or of a list of such values."""
     return {"anyOf": [form, {"type": "array", "items": form}]}
 
 
 def for_each_column(form: dict[str, Any]) -> Forms:
-    """For what `by_column` validates."""
+    """The forms of a key that `by_column` validates: a setting of this `form` for each column, or a bare one."""
     return Forms({"type": "object", "additionalProperties": form}, form, only=True)
 
 
-NUMBER, BOOLEAN, STRING = {"type": "number"}, {"type": "boolean"}, {"type": "string"}
+# Pieces of JSON Schema, for `Forms`.
+NUMBER = {"type": "number"}
+BOOLEAN = {"type": "boolean"}
+STRING = {"type": "string"}
 NONE = named("none", False)
 
 
 @dataclass(frozen=True)
 class _Choice(BeforeValidator):
+    """A validator that also tells the JSON Schema which `names` it takes."""
+
     names: tuple[str, ...] = ()
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
@@ -123,14 +152,14 @@ class _Choice(BeforeValidator):
 
 
 def one_of(what: str, *names: str, aliases: Mapping[str, str] | None = None) -> BeforeValidator:
-    """A validator for a choice among names, which also takes their aliases."""
+    """A validator for a choice among `names`, which also takes their `aliases`. Messages call the choice a `what`."""
     choices = {name: name for name in names} | dict(aliases or {})
     spellings = tuple(dict.fromkeys([*choices.values(), *choices]))
     return _Choice(lambda value: choose("none" if value is None else value, choices, what), names=spellings)
 
 
 def as_list(value: Any) -> Any:
-    """Take a single value, a range, or text such as "1,2,3" or "1-3" for a list."""
+    """A value as a list. It may be a single value, a range, or text such as "1,2,3" or "1-3"."""
     if isinstance(value, str):
         if span := re.fullmatch(r"(\d{1,5}) ?(?:-|\.\.) ?(\d{1,5})", value):
             return list(range(int(span[1]), int(span[2]) + 1))
@@ -141,7 +170,7 @@ def as_list(value: Any) -> Any:
 
 
 def unquoted(value: Any) -> Any:
-    """A number that was written in quotes, also in a list. Anything else stays as it is."""
+    """A value in which each number that was written in quotes is a number again, also inside a list."""
     if isinstance(value, list | tuple):
         return [unquoted(item) for item in value]
     if isinstance(value, str) and re.fullmatch(r"[-+]?(\d{1,18}|\d*\.\d+)", value.strip(), re.ASCII):
@@ -150,24 +179,27 @@ def unquoted(value: Any) -> Any:
 
 
 def _not_boolean(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take for the numbers 1 and 0."""
     if isinstance(value, bool):
         raise fault(f"needs a number, not {str(value).lower()}.")
     return value
 
 
-def _text(value: Any) -> Any:
+def _number_as_text(value: Any) -> Any:
+    """A number, such as a gauge's, as text. Any other value stays as it is."""
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
 _MOMENT = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?)?")
+"""1986, 1986-10, 1986-10-01, or such a day with a time to the minute or the second."""
 
 
 def moment(value: Any) -> str:
-    """An ISO year, month, day or time, as text."""
+    """An ISO year, month, day or time, as text. Any other value is refused, as is a day that does not exist."""
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     try:
         if _MOMENT.fullmatch(text):
-            datetime.fromisoformat(text + "0000-01-01"[len(text) :])
+            datetime.fromisoformat(text + "0000-01-01"[len(text) :])  # a year or a month is checked by its first day
             return text
     except ValueError:
         pass
@@ -175,23 +207,21 @@ def moment(value: Any) -> str:
 
 
 def by_column(check: Callable[[Any], T]) -> BeforeValidator:
-    """A validator for a mapping from columns to settings, where a bare setting is the target's."""
+    """A validator for a mapping from columns to settings, each passed through `check`. A bare one is the target's."""
 
     def validate(value: Any) -> dict[str, T]:
         if value is None:
             return {}
         if not isinstance(value, Mapping):
             return {TARGET: check(value)}
-        for name, item in value.items():
-            if item is None and missing_space(name):
-                raise fault(f"has no value.{missing_space(name)}", str(name))
+        refuse_missing_spaces(value)
         return {str(name): within(str(name), check, item) for name, item in value.items()}
 
     return BeforeValidator(validate)
 
 
 def within(key: str, check: Callable[[Any], T], value: Any) -> T:
-    """Run a check on the value of `key`, so that its faults point at that key."""
+    """The result of `check(value)`, where `value` stands under `key`. Any fault is made to point at that key."""
     try:
         return check(value)
     except PydanticCustomError as error:
@@ -206,7 +236,9 @@ TARGET = "target"
 """Stands for the target's column wherever a column is named."""
 
 Listed = BeforeValidator(as_list)
-Text = Annotated[str, Field(min_length=1), BeforeValidator(_text), Forms({"type": ["string", "number"]}, only=True)]
+Text = Annotated[
+    str, Field(min_length=1), BeforeValidator(_number_as_text), Forms({"type": ["string", "number"]}, only=True)
+]
 Moment = Annotated[str, BeforeValidator(moment), Forms(NUMBER)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]

@@ -32,52 +32,64 @@ _OTHER_STEP_NAMES = {"1d": "daily", "7d": "weekly", "1ms": "monthly", "dekads": 
 
 
 def _items(value: Any) -> Any:
-    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+    """A value as a list: None is an empty one, and a single value a list of one. Text is not split at commas."""
+    if value is None:
+        return []
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def _codes(value: Any) -> Any:
-    """Pasted from a page, a code may have a typeset minus sign or curly quotes."""
+    """Codes for a missing value, as a list. One pasted from a page loses its typeset minus sign or curly quotes."""
     return [item.replace("−", "-").strip("“”‘’") if isinstance(item, str) else item for item in _items(value)]
 
 
 def _flags(value: Any) -> Any:
+    """Quality flags as a list. Text is split at commas, but one such as 1-3 is a flag and not a range."""
     return as_list(value) if isinstance(value, str) and "," in value else _items(value)
 
 
 def _columns(value: Any) -> Any:
+    """A join's columns as a mapping from names to headings. Those in a list keep their headings as names."""
     if value is None or isinstance(value, Mapping):
         return value
     return {str(name): name for name in as_list(value)}
 
 
 def _fill(value: Any) -> int | dict[str, int]:
-    def steps(item: Any) -> int:
-        if type(item := unquoted(item)) is not int or item < 0:
-            raise fault(
-                f"{item!r} is not a number of steps. Write fill: 3 to fill the first 3 steps of each gap "
-                "from the past, or fill: {flow: 3} for one column."
-            )
-        return item
-
+    """Validate `data.fill`: one number of steps, or one for each column. None is 0."""
     if isinstance(value, Mapping):
-        return {str(name): steps(item) for name, item in value.items()}
-    return 0 if value is None else steps(value)
+        return {str(name): _steps_to_fill(item) for name, item in value.items()}
+    return 0 if value is None else _steps_to_fill(value)
+
+
+def _steps_to_fill(value: Any) -> int:
+    """Validate one number of `data.fill`, which is whole and 0 or more."""
+    steps = unquoted(value)
+    if type(steps) is not int or steps < 0:
+        raise fault(
+            f"{steps!r} is not a number of steps. Write fill: 3 to fill the first 3 steps of each gap "
+            "from the past, or fill: {flow: 3} for one column."
+        )
+    return steps
 
 
 def _step(value: Any) -> str:
-    """A name, or a number of minutes or hours that divides a day."""
+    """A step in its usual spelling: one of `STEP_NAMES`, or minutes or hours that divide a day, as in 15min or 6h."""
     text = str(value).strip().lower()
-    if not (found := re.fullmatch(r"(\d{1,4}) ?(min|h)(utes?|ours?)?", text)):
-        if (name := _OTHER_STEP_NAMES.get(text, text)) in STEP_NAMES:
-            return name
+    name = _OTHER_STEP_NAMES.get(text, text)
+    if name in STEP_NAMES:
+        return name
+    length = re.fullmatch(r"(\d{1,4}) ?(min|h)(utes?|ours?)?", text)
+    if not length:
         raise fault(
             f"{value!r} is not a known step.{did_you_mean(value, STEP_NAMES)} Choose {listed(STEP_NAMES, 'or')}; or "
             "minutes or hours, as in 15min or 6h."
         )
-    minutes = int(found[1]) * (60 if found[2] == "h" else 1)
+    count, unit = int(length[1]), length[2]
+    minutes = 60 * count if unit == "h" else count
     if not minutes or 24 * 60 % minutes:
         raise fault(f"{text} does not divide a day. Choose a step that does, such as 15min or 6h.")
-    return f"{int(found[1])}{found[2]}"
+    return f"{count}{unit}"
 
 
 StepName = Annotated[str, BeforeValidator(_step), Forms(named(*STEP_NAMES))]
@@ -150,6 +162,8 @@ class JoinSpec(FileSpec):
 
 
 class DataSpec(FileSpec):
+    """The `data` section: the main station's file or a generated series, any further files, and the span and step."""
+
     path: Path | None = None
     generate: MackeyGlassSpec | None = None
     """Makes the Mackey–Glass series in the place of a file."""
@@ -177,7 +191,7 @@ class DataSpec(FileSpec):
     """Further station files, whose columns are added to the record."""
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _has_one_source(self) -> Self:
         if not self.generate and not self.path:
             raise fault("this key is required. Add, for example, path: river.csv", "path", in_key=True)
         if self.generate and (self.path or self.start or self.end):

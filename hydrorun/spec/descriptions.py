@@ -11,8 +11,11 @@ from itertools import pairwise
 
 
 @functools.cache
-def _in_module(module: str) -> dict[tuple[str, str], str]:
-    """By class and field. A user's own model may have no source to read."""
+def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """The docstring under each field of a module's classes, on one line, by the names of the class and the field.
+
+    There are none if the module has no source to read, as may be so for a user's own model.
+    """
     try:
         tree = ast.parse(inspect.getsource(sys.modules[module]))
     except (OSError, TypeError, KeyError):
@@ -27,11 +30,15 @@ def _in_module(module: str) -> dict[tuple[str, str], str]:
 
 
 def key_description(section: type, key: str) -> str:
-    """A field that only changes an inherited default keeps the inherited words."""
-    owners = (each for each in section.__mro__ if key in inspect.get_annotations(each))
-    return next(filter(None, (_in_module(each.__module__).get((each.__name__, key)) for each in owners)), "")
+    """What a section's key means, or "". A field that only changes an inherited default keeps the inherited words."""
+    for owner in section.__mro__:
+        if key in inspect.get_annotations(owner):
+            text = _field_docstrings(owner.__module__).get((owner.__name__, key))
+            if text:
+                return text
+    return ""
 
 
 def type_description(member: type) -> str:
-    """Of one type of model or optimizer."""
+    """What a type of model or optimizer is: its class's docstring, on one line."""
     return " ".join((member.__doc__ or "").split())

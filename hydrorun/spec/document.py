@@ -10,6 +10,8 @@ from hydrorun.core.errors import InputError
 
 MAX_DEPTH = 30
 MAX_VALUES = 100_000
+"""With `MAX_DEPTH`, this stops aliases that refer to one another from filling the memory."""
+# YAML's tags for the values that become Python's own, for those that stay text, and for the key <<.
 _CONVERTED = {f"tag:yaml.org,2002:{name}" for name in ("null", "bool", "int", "float")}
 _KEPT_AS_TEXT = {f"tag:yaml.org,2002:{name}" for name in ("str", "timestamp", "value")}
 _MERGE = "tag:yaml.org,2002:merge"
@@ -20,15 +22,19 @@ _ODD_SPACES = re.compile(rf"(?m)(?:^|(?<=[-:,\[{{]))[ {_ODD}]+|[ {_ODD}]+(?=[:,\
 
 @dataclass
 class Document:
-    """Keys are always text, and dates stay text. A key given twice is refused."""
+    """The plain values of a YAML text. Keys are always text, and dates stay text. A key given twice is refused."""
 
     source: str
+    """What messages call the text, such as its file's name."""
     value: Any = None
     lines: dict[str, int] = field(default_factory=dict)
+    """The line, from 1, of each dotted key."""
     _count: int = 0
+    """How many values have been built so far."""
 
     @classmethod
     def parse(cls, text: str, source: str) -> "Document":
+        """Read YAML `text`. A fault raises an `InputError` that names the `source` and the line."""
         document = cls(source)
         try:
             root = yaml.compose(_ODD_SPACES.sub(lambda spaces: " " * len(spaces[0]), text), yaml.SafeLoader)
@@ -41,9 +47,11 @@ class Document:
         return document
 
     def _refuse(self, node: yaml.Node, problem: str) -> InputError:
+        """The error to raise for a `problem` on a node's line."""
         return InputError(f"{self.source}, line {node.start_mark.line + 1}: {problem}")
 
     def _build(self, node: yaml.Node, path: tuple[str, ...]) -> Any:
+        """The plain value of a node, whose line is noted. `path` has the keys and positions that lead to it."""
         self._count += 1
         if len(path) > MAX_DEPTH or self._count > MAX_VALUES:
             raise self._refuse(
@@ -59,6 +67,7 @@ class Document:
         return self._scalar(node)
 
     def _mapping(self, node: yaml.MappingNode, path: tuple[str, ...]) -> dict[str, Any]:
+        """The keys and values of the mapping at `path`. Its own keys overrule those that << merges in."""
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for key, item in node.value:
@@ -74,6 +83,7 @@ class Document:
         return merged | own
 
     def _scalar(self, node: yaml.Node) -> Any:
+        """A single value as text, a number, a truth value or None. One with any other tag is refused."""
         text = node.value
         # YAML 1.1 would read the gauge number 01022500 as octal and the time 9:30 as 570.
         misread = node.tag.endswith(":int") and (":" in text or (len(text) > 1 and text.startswith("0")))
@@ -89,12 +99,13 @@ class Document:
 
 def flow_style(value: Any) -> str:
     """A value as YAML on one line."""
-    return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6).strip()[
-        1:-1
-    ]
+    # Alone, a single value would be followed by YAML's mark for the end of a document.
+    in_a_list = yaml.safe_dump([value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
+    return in_a_list.strip()[1:-1]
 
 
 def _syntax_message(error: yaml.YAMLError, source: str) -> str:
+    """PyYAML's error in the text called `source`, as a message with the line and the likeliest remedy."""
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return f"{source}: holds characters that are not text. Save the spec as plain UTF-8 text."
     line = error.problem_mark.line + 1

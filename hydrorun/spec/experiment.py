@@ -44,10 +44,13 @@ from hydrorun.spec.search import PER_MODEL, CVSpec, Objective, SearchSpec, Selec
 
 MAX_HORIZON = 10_000
 USUAL_LEVEL = 0.9
+"""The share of observations that an interval holds, where one is needed and none was asked for."""
 
 
 def _extent(value: Any) -> int | float | str:
-    if (value := unquoted(value)) is None:
+    """Validate a period's size: a share of the record, a count of steps, or its first date. None is 0."""
+    value = unquoted(value)
+    if value is None:
         return 0
     if not isinstance(value, int | float) and re.match(r"\d{4}-", str(value)):
         return moment(value)
@@ -60,23 +63,26 @@ def _extent(value: Any) -> int | float | str:
 
 
 def _seeds(value: Any) -> Any:
+    """Refuse a list as `ensemble`, which is a number of seeds and not a list of models."""
     if isinstance(value, list):
         raise fault("is a number of seeds. To combine unlike models, use model: {type: stack, members: [...]}.")
     return value
 
 
 def _folds(value: Any) -> Any:
-    """A bare number is that of the folds."""
+    """The `cv` section that a bare number of folds stands for. Any other value stays as it is."""
     return {"folds": value} if type(unquoted(value)) is int else value
 
 
 def _levels(value: Any) -> list[float]:
+    """Validate `intervals`: one share or several, which are sorted and freed of repeats."""
+    refusal = fault(f"needs shares from 0.1 to 0.999, such as [0.9] for a 90% interval, not {value!r}.")
     try:
         levels = sorted({float(item) for item in as_list(value)})
     except (TypeError, ValueError):
-        levels = [0.0]
+        raise refusal from None
     if not all(0.1 <= level <= 0.999 for level in levels):
-        raise fault(f"needs shares from 0.1 to 0.999, such as [0.9] for a 90% interval, not {value!r}.")
+        raise refusal
     return levels
 
 
@@ -86,6 +92,7 @@ def percent(level: float) -> str:
 
 
 def device_name(value: Any) -> str:
+    """Validate a device's name, and give it in small letters."""
     name = str(value).strip().lower()
     if not re.fullmatch(r"auto|cpu|cuda(:\d{1,2})?", name):
         raise fault(f"{value!r} is not a device. Choose auto, cpu, cuda or cuda:N.")
@@ -211,7 +218,7 @@ class Spec(DecompositionSections, _InputSections):
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
-        """A key with nothing after it takes its default."""
+        """Drop each key with nothing after it, so that it takes its default. For `scaling`, nothing means none."""
         return {key: item for key, item in value.items() if item is not None or key == "scaling"}
 
     @property
@@ -222,76 +229,95 @@ class Spec(DecompositionSections, _InputSections):
     @field_validator("optimizer", mode="before")
     @classmethod
     def _suits_model(cls, value: Any, info: ValidationInfo) -> OptimizerSpec | None:
+        """Validate `optimizer` for the model. If the model is at fault itself, there is nothing to check it by."""
         model: ModelSpec | None = info.data.get("model")
         return model.optimizer_from(value) if model else None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """Refuse sections that are each valid, but do not go together."""
         space = self.search.space if self.search else {}
         if "split.validation" in space and not self.cv:
             raise fault(
                 "needs cv, or each candidate would be scored on other samples.", "search.space.split.validation"
             )
-        if self.select and (
-            clash := [key for key in space if under(key, "lags", *DECOMPOSITIONS, "strategy", "block")]
-        ):
-            raise fault(
-                "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
-                f"search.space.{clash[0]}",
-            )
+        for key in space:
+            if self.select and under(key, "lags", *DECOMPOSITIONS, "strategy", "block"):
+                raise fault(
+                    "select chooses the inputs first, so a search cannot vary this. Keep one of the two.",
+                    f"search.space.{key}",
+                )
         if self.future and self.look_ahead:
             raise fault("cannot be combined with mode: whole-record. Use mode: causal, or remove this key.", "future")
         if "pretrained" in str(space.get("model.type", "")).lower() or (self.is_pretrained and self.select):
             raise fault(
                 "the pretrained network makes its own inputs. To compare it with other models, use sweep.", "model"
             )
-        if both := [key for key in self.sweep if key in space]:
-            raise fault("is in search.space too, which would overrule it. Keep one of the two.", f"sweep.{both[0]}")
-        if self.by_model and (self.search or self.select):
+        for key in self.sweep:
+            if key in space:
+                raise fault("is in search.space too, which would overrule it. Keep one of the two.", f"sweep.{key}")
+        if self.by_model:
+            self._check_by_model()
+        return self
+
+    def _check_by_model(self) -> None:
+        """Refuse a `by_model` that does not give one valid spec for each of the strategy's models."""
+        if self.search or self.select:
             raise fault("a search or selection sets this for itself. Keep one of the two.", "by_model")
-        if self.by_model and len(self.by_model) != len(self.model_horizons):
+        if len(self.by_model) != len(self.model_horizons):
             models = counted(len(self.model_horizons), "model")
             raise fault(f"needs one entry for each of the strategy's {models}, not {len(self.by_model)}.", "by_model")
         for i, entry in enumerate(self.by_model):
-            if other := [key for key in entry if key not in PER_MODEL]:
-                raise fault(f"the models can differ only in {listed(PER_MODEL)}.", f"by_model.{i}.{other[0]}")
-            part = within(f"by_model.{i}", self._part, i)
-            if part.is_pretrained != self.is_pretrained:
+            for key in entry:
+                if key not in PER_MODEL:
+                    raise fault(f"the models can differ only in {listed(PER_MODEL)}.", f"by_model.{i}.{key}")
+            part_spec = within(f"by_model.{i}", self._part_spec, i)
+            if part_spec.is_pretrained != self.is_pretrained:
                 raise fault("the pretrained network must serve every horizon, or none.", f"by_model.{i}.model")
-            if part.split.test != self.split.test:
+            if part_spec.split.test != self.split.test:
                 raise fault("the models must share one test period.", f"by_model.{i}.split")
-        return self
 
     @property
     def model_horizons(self) -> list[list[int]]:
         """The horizons that each of the strategy's models answers for."""
-        size = {"miso": 1, "recurrent": 1, "mismo": self.block}.get(self.strategy, len(self.horizons))
-        size = len(self.horizons) if self.is_pretrained else size
+        if self.is_pretrained or self.strategy not in ("miso", "recurrent", "mismo"):
+            size = len(self.horizons)
+        elif self.strategy == "mismo":
+            size = self.block
+        else:
+            size = 1
         return [self.horizons[i : i + size] for i in range(0, len(self.horizons), size)]
 
-    def _part(self, number: int) -> "Spec":
+    def _part_spec(self, number: int) -> "Spec":
+        """The spec of the strategy's model with this `number`: its own horizons, and its entry of `by_model`."""
         entry = self.by_model[number]
-        own = {"by_model": [], "horizons": self.model_horizons[number]} | (
-            {"optimizer": None} if "model" in entry else {}
-        )
-        return Spec.model_validate(self.plain() | own | entry)
+        values = self.plain() | {"by_model": [], "horizons": self.model_horizons[number]}
+        if "model" in entry:
+            values["optimizer"] = None  # the spec's own may not suit that model
+        return Spec.model_validate(values | entry)
 
     def parts(self) -> list["Spec"]:
         """One plain spec for each entry of `by_model`; without any, the spec itself."""
-        return [self._part(i) for i in range(len(self.by_model))] or [self]
+        return [self._part_spec(i) for i in range(len(self.by_model))] or [self]
 
     @property
     def objective(self) -> str:
-        """What a search or a sweep ranks by."""
+        """The name of the metric that a search or a sweep ranks by."""
         return (self.search and self.search.objective) or self.metrics.objective
 
     @property
     def levels(self) -> list[float]:
-        """Those of the run's intervals. Chances come from the same distribution, so thresholds imply one."""
-        return self.intervals or ([USUAL_LEVEL] if self.thresholds or self.is_pretrained else [])
+        """The shares that the run's intervals hold: `intervals`, or else the usual one if a distribution is needed.
+
+        Thresholds need one for their chances, and the pretrained network always gives one.
+        """
+        if self.intervals:
+            return self.intervals
+        return [USUAL_LEVEL] if self.thresholds or self.is_pretrained else []
 
     @property
     def tunes_network(self) -> bool:
+        """Whether the pretrained network is used, and is trained a little further on this river."""
         return self.network is not None and self.network.tune
 
     @property
@@ -301,6 +327,7 @@ class Spec(DecompositionSections, _InputSections):
 
     @property
     def blend(self) -> BlendSpec | None:
+        """The keys of the pretrained network that a committee is blended with, if it is."""
         return self.model.pretrained if isinstance(self.model, CommitteeSpec) else None
 
     @property
@@ -316,7 +343,7 @@ class Spec(DecompositionSections, _InputSections):
         return "model.pretrained" if self.blend else "model"
 
     def with_network(self, **keys: Any) -> "Spec":
-        """With these keys of its `network` replaced."""
+        """A copy of the spec, with these keys of its pretrained `network` replaced."""
         update = {"pretrained": self.blend.model_copy(update=keys)} if self.blend else keys
         return self.model_copy(update={"model": self.model.model_copy(update=update)})
 
@@ -327,7 +354,7 @@ class Spec(DecompositionSections, _InputSections):
 
     @property
     def seeds(self) -> range:
-        """One for each member of the ensemble."""
+        """The seed of each member of the ensemble."""
         return range(self.seed, self.seed + self.ensemble)
 
     def plain(self) -> dict[str, Any]:
@@ -335,7 +362,10 @@ class Spec(DecompositionSections, _InputSections):
         return self.model_dump(mode="json")
 
     def open_ended(self) -> dict[str, Any]:
-        """The same, but the model and optimizer only as given: a candidate of another type has other defaults."""
+        """The spec as plain values, with every default written out but those of the model and the optimizer.
+
+        Those two stay as they were given, because a candidate of another type has other defaults.
+        """
         given = self.model_dump(mode="json", include={"model", "optimizer"}, exclude_unset=True)
         if self.optimizer and self.optimizer == self.model.optimizer_from(None):
             given["optimizer"] = None

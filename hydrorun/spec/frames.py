@@ -25,43 +25,57 @@ Table: TypeAlias = "str | os.PathLike[str] | Frame"
 """A file, or a frame in its place."""
 
 MARK = b"# A DataFrame, saved by hydrorun\n"
-"""Its first line. Such a table may keep an agency's headings, but not that agency's units or layout."""
+"""The first line of a frame's file. It may keep an agency's headings, but not that agency's units or layout."""
 _NAME = "dataframe"
+"""The stem of the file of a frame that has no name."""
 
 
 def is_frame(value: object) -> TypeGuard[Frame]:
+    """Whether a value is a DataFrame or a Series. Asking does not import pandas."""
     pandas = sys.modules.get("pandas")  # nobody has a frame before that is loaded
     return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
 
 
 def _as_table(frame: Frame) -> "pd.DataFrame":
-    """With any index of times as its first column."""
+    """The table to write for a frame: headings are text, any index of times comes first, and periods are times."""
     import pandas as pd
 
-    table = frame.to_frame("value" if frame.name is None else frame.name) if isinstance(frame, pd.Series) else frame
-    if table.empty:
+    if frame.empty:
         raise InputError(f"The {type(frame).__name__} is empty. It needs dates, as its index or a column, and flows.")
-    table = table.set_axis([_heading(name, i) for i, name in enumerate(table.columns)], axis=1)
+    if isinstance(frame, pd.Series):
+        frame = frame.to_frame("value" if frame.name is None else frame.name)
+    table = frame.set_axis([_heading(name, i) for i, name in enumerate(frame.columns)], axis=1)
     is_row_count = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
     if not is_row_count:
-        names = [str(name or ("date" if i == 0 else f"index{i}")) for i, name in enumerate(table.index.names)]
-        repeated = [i for i, name in enumerate(names) if name in table.columns]
-        table = table.rename_axis(names).reset_index(allow_duplicates=True)
-        table = table.iloc[:, [i for i in range(table.shape[1]) if i not in repeated]]
+        table = _with_index_as_columns(table)
     for i, kind in enumerate(table.dtypes):
         if isinstance(kind, pd.PeriodDtype):
             table.isetitem(i, table.iloc[:, i].dt.start_time.array)
     return table
 
 
+def _with_index_as_columns(table: "pd.DataFrame") -> "pd.DataFrame":
+    """A table whose first columns are the levels of its index, but for a level whose name a column has already."""
+    names = []
+    for i, name in enumerate(table.index.names):
+        stand_in = "date" if i == 0 else f"index{i}"
+        names.append(str(name or stand_in))
+    repeated = [i for i, name in enumerate(names) if name in table.columns]
+    table = table.rename_axis(names).reset_index(allow_duplicates=True)
+    return table.iloc[:, [i for i in range(table.shape[1]) if i not in repeated]]
+
+
 def _heading(name: object, position: int) -> str:
-    """A bare number would be taken for a value."""
-    text = " ".join(map(str, name if isinstance(name, tuple) else [name])).strip()
-    return f"column{position + 1}" if name == position else text
+    """The heading of the column with this `name` and `position`. The levels of a name are joined by spaces."""
+    if name == position:  # pandas has numbered it, and a bare number would be taken for a value
+        return f"column{position + 1}"
+    levels = name if isinstance(name, tuple) else (name,)
+    return " ".join(map(str, levels)).strip()
 
 
 @functools.cache
 def _scratch() -> Path:
+    """This process's folder for the files of frames. It is made on the first call, and removed when Python ends."""
     folder = tempfile.mkdtemp(prefix="hydrorun-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
@@ -88,8 +102,9 @@ def as_file(table: Table, folder: Path | None = None, name: str = _NAME) -> Path
 
 
 def is_temporary(path: Path) -> bool:
-    """Whether it is a frame's file that will not last."""
-    return bool(_scratch.cache_info().currsize) and path.is_relative_to(_scratch())
+    """Whether a path is that of a frame's file which will be removed when Python ends."""
+    has_scratch = _scratch.cache_info().currsize > 0  # calling it would make the folder
+    return has_scratch and path.is_relative_to(_scratch())
 
 
 def one_or_many(given: Any) -> list[Any]:
@@ -99,12 +114,14 @@ def one_or_many(given: Any) -> list[Any]:
 
 
 def as_files(tables: Sequence[Table], folder: Path | None = None) -> list[Path]:
-    """Of several frames, each has a name of its own."""
-    return [as_file(each, folder, _NAME + f"-{i + 1}" * (len(tables) > 1)) for i, each in enumerate(tables)]
+    """The path of each table, with any frames written out under `folder`. Among several, frames are numbered."""
+    if len(tables) == 1:
+        return [as_file(tables[0], folder)]
+    return [as_file(table, folder, f"{_NAME}-{number}") for number, table in enumerate(tables, start=1)]
 
 
 def keys_overruled(frame: Frame) -> dict[str, None]:
-    """The reader's keys that were set for a file, and would misread this frame in its place."""
+    """None for each of the reader's keys that may have been set for a file, and would misread this frame."""
     import pandas as pd
 
     keys = ["decimal", "encoding", "sheet", "member"]
@@ -127,28 +144,34 @@ def latest_files(data: "Table | Sequence[Table] | None") -> tuple[list[Path], di
 
 
 def section_with_files(section: Any, folder: Path | None, name: str = _NAME) -> Any:
-    """A `data` section, or one of its `join`, with files in the place of any frames."""
+    """A `data` section, or one of its `join`, with files under `folder` in the place of any frames.
+
+    The section's own file is called `name`, unless its frame has a name.
+    """
     if is_frame(section):
         section = {"path": section}
     if not isinstance(section, Mapping):
         return section
     section = dict(section)
-    if is_frame(frame := section.get("path")):
+    frame, join = section.get("path"), section.get("join")
+    if is_frame(frame):
         section |= keys_overruled(frame) | {"path": as_file(frame, folder, name)}
-    if (join := section.get("join")) is not None:
+    if join is not None:
         joins = join if isinstance(join, list | tuple) else [join]
         section["join"] = [section_with_files(each, folder, f"joined-{i + 1}") for i, each in enumerate(joins)]
     return section
 
 
 def spec_with_files(values: dict[str, Any], folder: Path | None) -> dict[str, Any]:
-    """A spec's values with files in the place of any frames."""
+    """A spec's values, with files under `folder` in the place of any frames."""
     values = dict(values)
     if "data" in values:
         values["data"] = section_with_files(values["data"], folder)
-    if isinstance(future := values.get("future"), Mapping) and is_frame(future.get("archive")):
+    future, sweep = values.get("future"), values.get("sweep")
+    if isinstance(future, Mapping) and is_frame(future.get("archive")):
         values["future"] = {**future, "archive": as_file(future["archive"], folder, "weather-forecasts")}
-    if isinstance(sweep := values.get("sweep"), Mapping) and isinstance(paths := sweep.get("data.path"), list):
+    if isinstance(sweep, Mapping) and isinstance(sweep.get("data.path"), list):
+        paths = sweep["data.path"]
         files = as_files(paths, folder) if any(map(is_frame, paths)) else paths
         values["sweep"] = {**sweep, "data.path": files}
     return values

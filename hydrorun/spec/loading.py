@@ -4,7 +4,6 @@ import codecs
 import glob
 import os
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +18,7 @@ from hydrorun.spec.pretraining import PretrainSpec
 from hydrorun.spec.search import under
 
 MAX_BYTES = 1_000_000
+"""The size of the largest spec file that is read."""
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 F = TypeVar("F", bound=FileSpec)
@@ -34,28 +34,41 @@ def load_spec(
     values, origin = _values(source, overrides, frames)
     with origin.locating():
         spec = Spec.model_validate(_with_a_path(values))
-    absolute = partial(_absolute, origin)
+    spec = _with_absolute_paths(spec, origin)
+    return spec.model_copy(update={"name": spec.name or _default_name(spec, origin)}), origin
+
+
+def _default_name(spec: Spec, origin: Origin) -> str:
+    """The name of a spec that gives none: that of its own file, or else that of its station's file."""
+    if origin.file:
+        return origin.file.stem
+    return spec.data.path.stem if spec.data.path else "generated"
+
+
+def _with_absolute_paths(spec: Spec, origin: Origin) -> Spec:
+    """The spec with an absolute path for each file that it names: weights, stations, an archive, and those swept."""
     if spec.network and spec.network.weights:
-        key = f"{spec.network_key}.weights"
-        spec = spec.with_network(weights=absolute(spec.network.weights, key))
-
-    def anchored(file: F, key: str) -> F:
-        return file.model_copy(update={"path": absolute(file.path, f"{key}.path")}) if file.path else file
-
-    joins = [anchored(join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
-    data = anchored(spec.data, "data").model_copy(update={"join": joins})
+        spec = spec.with_network(weights=_absolute(origin, spec.network.weights, f"{spec.network_key}.weights"))
+    joins = [_anchored(origin, join, f"data.join.{i}") for i, join in enumerate(spec.data.join)]
+    data = _anchored(origin, spec.data, "data").model_copy(update={"join": joins})
     future = spec.future
     if future and future.archive:
-        future = future.model_copy(update={"archive": absolute(future.archive, "future.archive")})
+        future = future.model_copy(update={"archive": _absolute(origin, future.archive, "future.archive")})
     sweep = dict(spec.sweep)
     for key in filter(names_a_file, sweep):
-        sweep[key] = [value and str(absolute(str(value), f"sweep.{key}")) for value in sweep[key]]
-    name = spec.name or (origin.file and origin.file.stem) or (data.path.stem if data.path else "generated")
-    return spec.model_copy(update={"data": data, "future": future, "name": name, "sweep": sweep}), origin
+        sweep[key] = [str(_absolute(origin, str(file), f"sweep.{key}")) if file else file for file in sweep[key]]
+    return spec.model_copy(update={"data": data, "future": future, "sweep": sweep})
+
+
+def _anchored(origin: Origin, section: F, key: str) -> F:
+    """The `section` of a station file, which stands at the dotted `key`, with its path made absolute."""
+    if not section.path:
+        return section
+    return section.model_copy(update={"path": _absolute(origin, section.path, f"{key}.path")})
 
 
 def load_pretrain_spec(source: SpecSource, overrides: Mapping[str, Any] | None = None) -> tuple[PretrainSpec, Origin]:
-    """The same for `pretrain`."""
+    """Read and validate the spec of `hydrorun pretrain`. Its name is filled in, and its path is made absolute."""
     values, origin = _values(source, overrides)
     with origin.locating():
         spec = PretrainSpec.model_validate(values)
@@ -69,6 +82,10 @@ def load_pretrain_spec(source: SpecSource, overrides: Mapping[str, Any] | None =
 def _values(
     source: SpecSource, overrides: Mapping[str, Any] | None, frames: Path | None = None
 ) -> tuple[dict[str, Any], Origin]:
+    """A spec's plain values after the `overrides`, not yet validated, and where each key was written.
+
+    Any DataFrames become files, in the folder `frames` if there is one.
+    """
     if is_frame(source):
         raise InputError(
             "This is a record, not a spec. Have one written for it with hydrorun.init(frame), or give your own, "
@@ -76,10 +93,12 @@ def _values(
         )
     overrides = plain_values(overrides or {}, keep_frames=True)
     if isinstance(source, Mapping):
-        raw, origin = plain_values(source, keep_frames=True), Origin("spec")
+        raw = plain_values(source, keep_frames=True)
+        origin = Origin("spec")
     else:
         document = _read(Path(source))
-        raw, origin = document.value, Origin(str(Path(source)), document.lines, file=Path(source))
+        raw = document.value
+        origin = Origin(str(Path(source)), document.lines, file=Path(source))
     origin.overridden = list(overrides)
     with origin.locating():
         values, origin.notes = apply_overrides(raw, overrides)
@@ -87,13 +106,19 @@ def _values(
 
 
 def _absolute(origin: Origin, given: str | Path, key: str) -> Path:
-    """A path is relative to the spec file; one typed in the shell is looked for in the working folder first."""
+    """The absolute form of the path that is `given` for a dotted `key`.
+
+    A path is relative to the spec file; but one typed in the shell is looked for in the working folder first.
+    """
     path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
     folder = origin.file.parent if origin.file else Path.cwd()
-    return (path if under(key, *origin.overridden) and matching_files(path) else folder / path).absolute()
+    if under(key, *origin.overridden) and matching_files(path):
+        return path.absolute()
+    return (folder / path).absolute()
 
 
 def names_a_file(key: str) -> bool:
+    """Whether a dotted key's value is the path of a file or a folder."""
     return key.endswith((".path", ".weights")) or key == "future.archive"
 
 
@@ -105,7 +130,7 @@ def matching_files(pattern: str | Path) -> list[str]:
 
 
 def _with_a_path(values: dict[str, Any]) -> dict[str, Any]:
-    """A spec that sweeps over files need not name one in its `data` section as well."""
+    """A spec's values, with the first file that it sweeps over as `data.path`, if it names none there."""
     sweep, data = values.get("sweep"), values.get("data") or {}
     if isinstance(sweep, dict) and sweep.get("data.path") and isinstance(data, dict) and "path" not in data:
         paths = sweep["data.path"]
@@ -114,7 +139,10 @@ def _with_a_path(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def plain_values(value: Any, keep_frames: bool = False) -> Any:
-    """With NumPy's numbers and arrays as Python's, and whatever stands for a path as a Path."""
+    """A value with NumPy's numbers and arrays as Python's, and whatever stands for a path as a Path, at any depth.
+
+    With `keep_frames`, frames stay as they are. Without, a Series becomes a list, and a DataFrame is refused.
+    """
     if isinstance(value, os.PathLike):
         return Path(value)
     if isinstance(value, Mapping):
@@ -137,6 +165,7 @@ def read_values(path: Path) -> Any:
 
 
 def _read(path: Path) -> Document:
+    """Read a spec file, in UTF-8 or UTF-16. Whatever is plainly no spec is refused, with advice."""
     example = "A spec is a YAML file with at least 'data: {path: river.csv}' and 'model: {type: ffnn}'."
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
         raise InputError(f"{path}: this is a data file, not a spec. {example}")

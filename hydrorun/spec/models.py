@@ -1,4 +1,4 @@
-"""The `model` section: one class for each model type."""
+"""The `model` section: one class for each model type. Messages and the schema list the types in this order."""
 
 import math
 from collections.abc import Mapping
@@ -37,8 +37,8 @@ from hydrorun.spec.base import (
     one_or_list,
     within,
 )
+from hydrorun.spec.model_base import ModelSpec as ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
-from hydrorun.spec.typed import Typed
 
 _ACTIVATIONS = {
     **{name: name for name in ("tansig", "logsig", "purelin", "satlins", "radbas", "relu")},
@@ -53,20 +53,28 @@ _ACTIVATIONS = {
     "poslin": "relu",
     "swish": "silu",
 }
-
+"""The name that hydrorun uses for each activation, by every name that a spec may give it."""
 
 _SKIP = " with skip links"
 
 
+def _with_skip(words: str, skip: bool) -> str:
+    """The `words` that describe a model, with a mention of its skip links if it has them."""
+    return words + _SKIP if skip else words
+
+
 def _activation(value: Any) -> str:
+    """The usual name of an activation, which may be given by any of its names."""
     return choose(value, _ACTIVATIONS, "activation")
 
 
 def _activations(value: Any) -> str | list[str]:
+    """The usual name of one activation, or those of a list of them."""
     return [_activation(item) for item in value] if isinstance(value, list | tuple) else _activation(value)
 
 
 def _auto_or_number(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    """Validate auto or a number by pydantic's `check`, with one message in the place of one for each form."""
     try:
         return check(value)
     except ValidationError:
@@ -78,71 +86,6 @@ Activation = Annotated[str, BeforeValidator(_activation), Forms(named(*_ACTIVATI
 Activations = Annotated[
     str | list[str], BeforeValidator(_activations), Forms(one_or_list(named(*_ACTIVATIONS)), only=True)
 ]
-
-
-class ModelSpec(Typed):
-    family: ClassVar[dict[str, Any]] = {}
-    noun = "model type"
-
-    optimizers: ClassVar[tuple[str, ...]] = ()
-    """The optimizers that can train this model, the default first. None for a closed-form fit."""
-    optimizer_defaults: ClassVar[Mapping[str, Any]] = {}
-    """Where this model wants other defaults than its optimizer's own."""
-    needs_samples: ClassVar[bool] = True
-    """Whether it learns from the record, and so needs enough samples to train on."""
-
-    @classmethod
-    def where_instead(cls, key: str) -> str:
-        return (
-            " It is a section of its own: move it out of model." if key == "optimizer" else super().where_instead(key)
-        )
-
-    def scalings(self) -> tuple[str, ...]:
-        """The scalings whose range the model's output can cover, the default first."""
-        return ("standard", "minmax", "unit", "none")
-
-    def settled(self, inputs: int) -> Self:
-        """The model's part in resolving a spec: with the defaults filled in that depend on the number of inputs."""
-        return self
-
-    @property
-    def is_large(self) -> bool:
-        """Whether a GPU is likely to be quicker than a core. The limits are judgements: none has been measured."""
-        return False
-
-    def remarks(self) -> list[str]:
-        """Notes for the user on a resolved spec."""
-        return []
-
-    def how_to_drop(self, column: str) -> str:
-        """The advice for doing without one of its input columns."""
-        return "remove it from lags"
-
-    def stops_early(self, optimizer: OptimizerSpec | None) -> bool:
-        """Whether its training with this optimizer ends by the validation error."""
-        return bool(optimizer and optimizer.patience)
-
-    def describe(self) -> str:
-        """A few words for tables."""
-        return self.type
-
-    def optimizer_from(self, value: Any) -> OptimizerSpec | None:
-        """Validate an `optimizer` section for this model. Its type defaults to what suits the model."""
-        if isinstance(value, OptimizerSpec):
-            value = value.model_dump()
-        if not self.optimizers:
-            if value:
-                raise fault(self._without_optimizer())
-            return None
-        given = value if isinstance(value, Mapping) else {} if value is None else {"type": value}
-        name = str(given.get("type", "")).strip().lower()
-        if name in OptimizerSpec.family and name not in self.optimizers:
-            choices = listed(self.optimizers, "or")
-            raise fault(f"{name} cannot train the {self.type} model. Choose {choices}, or remove the key.", "type")
-        return OptimizerSpec.parse({"type": self.optimizers[0], **self.optimizer_defaults, **given})
-
-    def _without_optimizer(self) -> str:
-        return f"the {self.type} model is fitted without an optimizer. Remove this key."
 
 
 class LayeredSpec(ModelSpec):
@@ -183,7 +126,10 @@ class LayeredSpec(ModelSpec):
         return ("minmax", "unit") if self.output_activation in ("tansig", "satlins") else ("unit",)
 
     def describe(self) -> str:
-        return f"{self.type} {'-'.join(map(str, self.hidden))}{_SKIP * self.skip}" if self.hidden else self.type
+        if not self.hidden:
+            return self.type
+        units = "-".join(map(str, self.hidden))
+        return _with_skip(f"{self.type} {units}", self.skip)
 
 
 class FFNNSpec(LayeredSpec):
@@ -202,8 +148,9 @@ class FFNNSpec(LayeredSpec):
 
     @property
     def biases(self) -> list[bool]:
-        """For each layer, the output's last."""
-        return [*[self.bias] * len(self.hidden), self.bias if self.output_bias is None else self.output_bias]
+        """Whether each layer has constant terms: the hidden layers in turn, and then the output layer."""
+        output = self.bias if self.output_bias is None else self.output_bias
+        return [self.bias] * len(self.hidden) + [output]
 
 
 class LinearSpec(ModelSpec):
@@ -215,6 +162,7 @@ class LinearSpec(ModelSpec):
 
 
 def _one_layer(value: Any) -> Any:
+    """The setting of a model with one hidden layer, which may be written bare or as a list of one."""
     if not isinstance(value, list | tuple):
         return value
     if len(value) != 1:
@@ -222,10 +170,12 @@ def _one_layer(value: Any) -> Any:
     return value[0]
 
 
-_ONE_LAYER, _AS_A_LIST = BeforeValidator(_one_layer), Forms({"type": "array", "maxItems": 1})
+_ONE_LAYER = BeforeValidator(_one_layer)
+_AS_A_LIST = Forms({"type": "array", "maxItems": 1})
 
 
 def _column_or_none(value: Any) -> Any:
+    """A column's name as it is given, or None for `none` and `false`."""
     return None if value is False or str(value).lower() == "none" else value
 
 
@@ -233,6 +183,8 @@ _NetworkColumn = Annotated[Text | None, BeforeValidator(_column_or_none)]
 
 
 class _NetworkKeys(Section):
+    """The keys of the pretrained network, whether it is the model or is blended in."""
+
     tune: bool = False
     """Whether the network is trained a little further on this river."""
     weights: Path | None = None
@@ -276,14 +228,19 @@ class BlendSpec(_NetworkKeys):
 
     @property
     def model(self) -> PretrainedSpec:
+        """The network that is blended in, as a model of its own."""
         return PretrainedSpec(**{key: getattr(self, key) for key in _NetworkKeys.model_fields})
 
 
 def _blend(value: Any) -> Any:
-    """`true` takes the defaults, and a number is the share."""
+    """The section that a committee's `pretrained` stands for: true takes the defaults, and a number is the share."""
     if isinstance(value, Mapping | BlendSpec):
         return value
-    return {} if value is True else None if not value or str(value).lower() == "none" else {"share": value}
+    if value is True:
+        return {}
+    if not value or str(value).lower() == "none":
+        return None
+    return {"share": value}
 
 
 class CommitteeSpec(ModelSpec):
@@ -313,6 +270,8 @@ class CommitteeSpec(ModelSpec):
 
 
 class RecurrentSpec(LayeredSpec):
+    """A network that reads its lags as a sequence."""
+
     optimizers = ("adam",)
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {"epochs": 100, "patience": 10, "clip": 1.0}
 
@@ -357,7 +316,7 @@ class ELMSpec(ModelSpec):
         return self.hidden >= 1000
 
     def describe(self) -> str:
-        return f"elm {self.hidden}{_SKIP * self.skip}"
+        return _with_skip(f"elm {self.hidden}", self.skip)
 
 
 class SVRSpec(ModelSpec):
@@ -380,7 +339,7 @@ class SVRSpec(ModelSpec):
     """Fits a regression first, and learns what that leaves. Without it, forecasts level off in a record flood."""
 
     def describe(self) -> str:
-        return f"svr ({self.kernel}){_SKIP * self.skip}"
+        return _with_skip(f"svr ({self.kernel})", self.skip)
 
 
 class BoostingSpec(ModelSpec):
@@ -406,10 +365,11 @@ class BoostingSpec(ModelSpec):
         return bool(self.patience)
 
     def describe(self) -> str:
-        return f"boosting{_SKIP * self.skip}"
+        return _with_skip("boosting", self.skip)
 
 
 def _counts(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    """Validate ANFIS's `mfs` by pydantic's `check`, with one message in the place of one for each form."""
     try:
         return check(value)
     except ValidationError:
@@ -418,6 +378,7 @@ def _counts(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
 
 _SetCount = Annotated[Count, Field(le=100)]
 _SMALL_GRID = 32
+"""The most rules for which `partition: auto` lays out a grid."""
 MEMBERSHIPS = ("gaussmf", "gbellmf", "trimf", "trapmf", "pimf", "dsigmf", "sigmf")
 
 
@@ -446,7 +407,7 @@ class ANFISSpec(ModelSpec):
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
-        """A key that only one kind of rule base reads implies that kind."""
+        """Fill in `partition` where a key is given that only one kind of rule base reads."""
         readers = {"mfs": "grid", "radius": "subtractive", "squash": "subtractive", "clusters": "fcm"}
         implied = [kind for key, kind in readers.items() if key in value]
         return {"partition": implied[0], **value} if implied else value
@@ -458,10 +419,11 @@ class ANFISSpec(ModelSpec):
         return self.model_copy(update={"partition": "grid" if rules <= _SMALL_GRID else "fcm"})
 
     def remarks(self) -> list[str]:
+        """A note on each key that was changed from its default, but that the partition does not read."""
         read = {"subtractive": ("radius", "squash"), "fcm": ("clusters",)}.get(self.partition, ("mfs",))
-        fields = ANFISSpec.model_fields
-        keys = [key for key in ("mfs", "clusters", "radius", "squash") if getattr(self, key) != fields[key].default]
-        return [f"partition: {self.partition} does not use {key}." for key in keys if key not in read]
+        unread = [key for key in ("mfs", "clusters", "radius", "squash") if key not in read]
+        changed = [key for key in unread if getattr(self, key) != ANFISSpec.model_fields[key].default]
+        return [f"partition: {self.partition} does not use {key}." for key in changed]
 
     def describe(self) -> str:
         return f"anfis ({self.partition}, {self.membership})"
@@ -476,6 +438,7 @@ class Member:
 
     @classmethod
     def parse(cls, value: Any) -> "Member":
+        """Validate a member, which is written as a model's type, or as its keys with any `optimizer` among them."""
         if isinstance(value, Member):
             return value
         keys = dict(value) if isinstance(value, Mapping) else {"type": value}
@@ -486,6 +449,7 @@ class Member:
         return cls(model, within("optimizer", model.optimizer_from, optimizer))
 
     def plain(self) -> dict[str, Any]:
+        """The member as it is written in a spec, with every default."""
         return self.model.model_dump() | ({"optimizer": self.optimizer.model_dump()} if self.optimizer else {})
 
 
@@ -506,6 +470,7 @@ class StackSpec(ModelSpec):
     """The combiner learns from forecasts of so many stretches, each by members that were fitted without it."""
 
     def scalings(self) -> tuple[str, ...]:
+        """The scalings that suit every member and the combiner, in the first member's order."""
         first, *others = (member.model.scalings() for member in (*self.members, self.combiner))
         return tuple(kind for kind in first if all(kind in other for other in others))
 

@@ -17,8 +17,8 @@ from hydrorun.spec.base import (
     Whole,
     as_list,
     fault,
-    missing_space,
     one_or_list,
+    refuse_missing_spaces,
     within,
 )
 
@@ -41,7 +41,7 @@ class FutureSpec(Section):
 
 
 def future_section(value: Any) -> Any:
-    """`future: [rain]` names the columns, and `future: none` means no weather forecasts."""
+    """The `future` section that a value stands for: [rain] names the columns, and `none` is no section."""
     if isinstance(value, Mapping | FutureSpec):
         return value or None
     if not value or str(value).lower() == "none":
@@ -58,29 +58,33 @@ class Threshold(Section):
     """The threshold is passed by this value or a lower one."""
 
     @model_validator(mode="after")
-    def _one_side(self) -> Self:
+    def _has_one_side(self) -> Self:
         if (self.above is None) == (self.below is None):
             raise fault("needs either above or below, as in {below: 0.5}. For both, give two thresholds.")
         return self
 
     @property
     def value(self) -> float:
+        """The number that is given, under `above` or under `below`."""
         value = self.below if self.above is None else self.above
         assert value is not None
         return value
 
     @property
     def side(self) -> str:
+        """The key that is given: "above" or "below"."""
         return "below" if self.above is None else "above"
 
     def is_passed_by(self, values: Any) -> Any:
+        """Whether a value passes the threshold; or, for an array, whether each does."""
         return values <= self.value if self.above is None else values > self.value
 
 
 def _threshold(value: Any) -> Threshold:
+    """Validate one threshold. A bare number is passed by the values above it."""
     if isinstance(value, Mapping | Threshold):
         return Threshold.model_validate(value)
-    try:
+    try:  # float() would turn true into 1
         return Threshold(above=value if isinstance(value, bool) else float(value))
     except (TypeError, ValueError):
         raise fault(
@@ -90,12 +94,10 @@ def _threshold(value: Any) -> Threshold:
 
 
 def named_thresholds(value: Any) -> dict[str, Threshold]:
-    """Thresholds by name. Those in a list are named by their values."""
+    """Validate `thresholds`, and give them by name. Those in a list are named by their values."""
     if not isinstance(value, Mapping):
         value = {f"{item:.12g}" if isinstance(item, float) else str(item): item for item in as_list(value)}
-    for name, item in value.items():
-        if item is None and missing_space(name):
-            raise fault(f"has no value.{missing_space(name)}", str(name))
+    refuse_missing_spaces(value)
     thresholds = {str(name): within(str(name), _threshold, item) for name, item in value.items() if item is not None}
     for name in thresholds:
         if not re.fullmatch(r"[\w.+\- ]{1,40}", name):

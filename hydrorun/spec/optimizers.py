@@ -11,6 +11,8 @@ Rounds = Annotated[Count, Field(le=1_000_000)]
 
 
 class OptimizerSpec(Typed):
+    """What every type of optimizer has. A subclass adds its keys."""
+
     family: ClassVar[dict[str, Any]] = {}
     noun = "optimizer"
 
@@ -24,6 +26,8 @@ class OptimizerSpec(Typed):
 
 
 class EpochSpec(OptimizerSpec):
+    """An optimizer that counts its rounds in epochs."""
+
     epochs: Rounds
     """The most rounds of training."""
 

@@ -21,6 +21,7 @@ _NEEDS = {
     "dict": "keys with values, such as {key: value}",
     "model": "keys with values, such as {key: value}",
 }
+"""What a key needs, by the first word of the type of pydantic's error, such as int_parsing."""
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _EXAMPLES = {
     "data": "data: {path: river.csv}",
@@ -30,28 +31,41 @@ _EXAMPLES = {
     "space": "space: {lags.flow: {low: 1, high: 5}}",
     "members": "members: [ffnn, elm]",
 }
+"""How to write each required key, for the message that it is missing."""
+_MOST_FAULTS = 5
+"""How many faults of one spec are shown at once."""
 
 
 @dataclass
 class Origin:
+    """Where a spec came from, so that a fault can be traced to its line."""
+
     source: str
+    """What messages call the spec: its file's name, or "spec" for a mapping."""
     lines: dict[str, int] = field(default_factory=dict)
+    """The line of each dotted key in the file."""
     overridden: list[str] = field(default_factory=list)
+    """The dotted keys that were set from outside, as by --set."""
     notes: list[str] = field(default_factory=list)
+    """For the user, what else the overrides changed."""
     file: Path | None = None
 
     def place(self, key: str) -> str:
         """The file and line of a key, or of the nearest section around it."""
-        if any(f"{key}.".startswith(f"{name}.") or self._made_by(name, key) for name in self.overridden):
+        if any(self._is_set_by(override, key) for override in self.overridden):
             return f"{self.source}, as overridden"
         while key and key not in self.lines:
             key = key.rpartition(".")[0]
         return f"{self.source}, line {self.lines[key]}" if key else self.source
 
-    def _made_by(self, override: str, key: str) -> bool:
+    def _is_set_by(self, override: str, key: str) -> bool:
+        """Whether `key` is the overridden key, lies inside it, or is a section around it that the file lacks."""
+        if f"{key}.".startswith(f"{override}."):
+            return True
         return override.startswith(f"{key}.") and key not in self.lines
 
     def _message(self, key: str, problem: str) -> str:
+        """A fault as the user reads it: its place, its key if it has one, and the problem."""
         return ": ".join(filter(None, (self.place(key), key, problem)))
 
     @contextmanager
@@ -63,7 +77,7 @@ class Origin:
             raise InputError(self._message(error.key, error.problem)) from None
         except ValidationError as error:
             messages = [self._message(*explain(details)) for details in error.errors()]
-            raise InputError("\n".join(list(dict.fromkeys(messages))[:5])) from None
+            raise InputError("\n".join(list(dict.fromkeys(messages))[:_MOST_FAULTS])) from None
 
 
 def is_key_error(error: Exception) -> bool:
@@ -75,7 +89,7 @@ def is_key_error(error: Exception) -> bool:
 
 
 def explain(error: ErrorDetails) -> tuple[str, str]:
-    """The dotted key at fault, and the fault in plain words."""
+    """The dotted key that one of pydantic's errors is about, and the fault in plain words."""
     context = error.get("ctx", {})
     key = ".".join(str(part) for part in (*error["loc"], context.get("key", "")) if part != "")
     kind = error["type"]

@@ -29,6 +29,9 @@ _BARE_VALUE_KEYS = {
     "model": "type",
     "optimizer": "type",
 }
+"""For each section that may be written as a bare value, the key inside it that such a value stands for."""
+_KEY_OF_KEYS = re.compile(r"(?P<section>sweep|search\.space)\.(?P<key>.+?)(?:\.(?P<bound>low|high|log))?")
+"""A key inside a sweep or a search space, whose own keys are dotted. It may end in a key of a range."""
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
@@ -43,7 +46,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def parse_value(text: str, source: str) -> Any:
-    """The shell has taken off any quotes, so what starts with a sign that YAML reserves is text, such as %d/%m/%Y."""
+    """The value that the text after KEY= stands for, read as YAML. Messages call the text `source`.
+
+    The shell has taken off any quotes, so what starts with a sign that YAML reserves is text, such as %d/%m/%Y.
+    """
     if text.strip().startswith(tuple("%#*&!@`,|>?")) or text.strip() in ("-", "--", "---"):
         return text.strip()
     return Document.parse(text, source).value
@@ -59,31 +65,66 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tup
     for key, value in overrides.items():
         _assign(changed, key, deepcopy(value))
     dropped = []
-    for section, family in (("model", ModelSpec.family), ("optimizer", OptimizerSpec.family)):
-        former, present = (family.get(type_of(values, section)) for values in (raw, changed))
-        if f"{section}.type" in overrides and present:
-            former = former or (_default_optimizer(raw) if section == "optimizer" else None)
-            for key, value in list(changed[section].items()):
-                if (
-                    f"{section}.{key}" not in overrides
-                    and former not in (None, present)
-                    and _stale(key, value, former, present)
-                ):
-                    del changed[section][key]
-                    dropped.append(f"{section}.{key}")
-    if _drops_optimizer(raw, changed, overrides):
+    for section in ("model", "optimizer"):
+        for key in _stale_keys(section, raw, changed, overrides):
+            del changed[section][key]
+            dropped.append(f"{section}.{key}")
+    if _has_stale_optimizer(raw, changed, overrides):
         del changed["optimizer"]
         dropped.append("optimizer")
-    return changed, [f"Left out {listed(dropped)}, so that the new type has its own defaults."] if dropped else []
+    notes = [f"Left out {listed(dropped)}, so that the new type has its own defaults."] if dropped else []
+    return changed, notes
 
 
-def _default_optimizer(raw: Mapping[str, Any]) -> Any:
-    model = ModelSpec.family.get(type_of(raw, "model"))
-    return OptimizerSpec.family[model.optimizers[0]] if model and model.optimizers else None
+def type_of(values: Mapping[str, Any], section: str) -> str:
+    """The type, in small letters, that a spec's plain values give for the model or the optimizer; "" if none."""
+    given = values.get(section)
+    name = given.get("type") if isinstance(given, Mapping) else given
+    return str(name or "").lower()
 
 
-def _stale(key: str, value: Any, former: Any, present: Any) -> bool:
-    """Whether a key was meant for the former type alone. Its default there may be a poor one for the new type."""
+def class_of(values: Mapping[str, Any], section: str) -> Any:
+    """The class of the type that a spec's plain values give for the model or the optimizer; None if there is none."""
+    family = ModelSpec.family if section == "model" else OptimizerSpec.family
+    return family.get(type_of(values, section))
+
+
+def optimizer_type(values: Mapping[str, Any]) -> str:
+    """The type of optimizer that a spec's plain values give, or else their model's usual one; "" if it has none."""
+    return type_of(values, "optimizer") or _usual_optimizer_type(values)
+
+
+def _usual_optimizer_type(values: Mapping[str, Any]) -> str:
+    """The type of optimizer that the model in a spec's plain values has by default; "" if it has none."""
+    model = class_of(values, "model")
+    return model.optimizers[0] if model and model.optimizers else ""
+
+
+def _stale_keys(
+    section: str, raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> list[str]:
+    """The keys of the model or optimizer `section` that suit only the type that the overrides have replaced.
+
+    `raw` has the spec's values before the overrides, and `changed` after them.
+    """
+    former, present = class_of(raw, section), class_of(changed, section)
+    if section == "optimizer" and former is None:
+        former = OptimizerSpec.family.get(_usual_optimizer_type(raw))
+    if f"{section}.type" not in overrides or present is None or former in (None, present):
+        return []
+    return [
+        key
+        for key, value in changed[section].items()
+        if f"{section}.{key}" not in overrides and _is_stale(key, value, former, present)
+    ]
+
+
+def _is_stale(key: str, value: Any, former: Any, present: Any) -> bool:
+    """Whether a key and its value were meant for the `former` class of section alone, and not for the `present` one.
+
+    That is so if the present class lacks the key or refuses the value; and if the value is only the former's
+    default, which may be a poor one for the new type.
+    """
     if key not in former.model_fields:
         return False
     if key not in present.model_fields or value == former.model_fields[key].get_default(call_default_factory=True):
@@ -95,44 +136,63 @@ def _stale(key: str, value: Any, former: Any, present: Any) -> bool:
     return False
 
 
-def type_of(raw: Mapping[str, Any], section: str) -> str:
-    value = raw.get(section)
-    return str((value.get("type") if isinstance(value, Mapping) else value) or "").lower()
+def _has_stale_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Iterable[str]) -> bool:
+    """Whether the overrides leave the spec's optimizer alone, but give it a model that it cannot train.
 
-
-def _drops_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Iterable[str]) -> bool:
-    former, present = (ModelSpec.family.get(type_of(values, "model")) for values in (raw, changed))
+    `raw` has the spec's values before the overrides, and `changed` after them.
+    """
+    former, present = class_of(raw, "model"), class_of(changed, "model")
     if former in (None, present) or not present or not raw.get("optimizer"):
         return False
     if any(key.partition(".")[0] == "optimizer" for key in overrides):
         return False
-    return (type_of(raw, "optimizer") or next(iter(former.optimizers), "")) not in present.optimizers
+    return optimizer_type(raw) not in present.optimizers
 
 
-def _assign(raw: dict[str, Any], key: str, value: Any) -> None:
-    # The keys of a search space and of a sweep are dotted themselves.
-    inside = re.fullmatch(r"(sweep|search\.space)\.(.+?)(?:\.(low|high|log))?", key)
-    names = [*inside[1].split("."), *filter(None, inside.groups()[1:])] if inside else key.split(".")
-    holder: Any = raw
-    for depth, name in enumerate(names):
-        slot: Any = name
-        if isinstance(holder, list):
-            if not name.isdecimal() or int(name) > len(holder):
-                where = ".".join(names[:depth])
-                raise SpecError(key, f"{where} is a list of {len(holder)}. Use a position from 0 to {len(holder)}.")
-            slot = int(name)
-            if slot == len(holder):
-                holder.append(None)
-        if depth == len(names) - 1:
-            holder[slot] = value
-            return
+def _assign(values: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted `key` in a spec's `values`, and make any sections or lists on the way to it."""
+    names = _names_in(key)
+    holder: Any = values
+    for depth in range(len(names) - 1):
+        slot = _slot(holder, names, depth, key)
         inner = holder[slot] if isinstance(holder, list) else holder.get(slot)
         holder[slot] = _container(inner, ".".join(names[: depth + 1]), names[depth + 1])
         holder = holder[slot]
+    holder[_slot(holder, names, len(names) - 1, key)] = value
+
+
+def _names_in(key: str) -> list[str]:
+    """The names that lead to a dotted key, from the top. In sweep.lags.flow.low, they are sweep, lags.flow and low."""
+    inside = _KEY_OF_KEYS.fullmatch(key)
+    if not inside:
+        return key.split(".")
+    names = [*inside["section"].split("."), inside["key"]]
+    if inside["bound"]:
+        names.append(inside["bound"])
+    return names
+
+
+def _slot(holder: dict[str, Any] | list[Any], names: list[str], depth: int, key: str) -> str | int:
+    """The index into `holder` for the name at this `depth` among the `names` of a dotted `key`.
+
+    In a list it is a position. The one just past the end is added to the list, and any further one is refused.
+    """
+    name = names[depth]
+    if not isinstance(holder, list):
+        return name
+    if not name.isdecimal() or int(name) > len(holder):
+        where = ".".join(names[:depth])
+        raise SpecError(key, f"{where} is a list of {len(holder)}. Use a position from 0 to {len(holder)}.")
+    if int(name) == len(holder):
+        holder.append(None)
+    return int(name)
 
 
 def _container(value: Any, key: str, below: str) -> dict[str, Any] | list[Any]:
-    """What stands at `key`, in a form that can hold the key or position `below`."""
+    """The `value` that stands at a dotted `key`, as a section or a list that can hold the key or position `below`.
+
+    A short form is spelt out, so that what it said is kept: `wavelet: db4` becomes `{name: db4}`.
+    """
     if isinstance(value, dict):
         return value
     if re.search(r"\.(members\.\d+|combiner|optimizer)$", key) and isinstance(value, str):

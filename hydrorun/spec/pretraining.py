@@ -10,7 +10,9 @@ from hydrorun.spec.experiment import device_name
 
 
 def _set_aside(value: Any) -> float | list[str]:
-    if isinstance(share := unquoted(value), float) and 0 < share < 1:
+    """Validate which rivers are kept out of pretraining: a share of them, or a list of their names."""
+    share = unquoted(value)
+    if isinstance(share, float) and 0 < share < 1:
         return share
     if isinstance(value, int | float) or not value:
         raise fault(f"needs a share of the rivers, such as 0.1, or a list of their names, not {value!r}.")
@@ -18,12 +20,16 @@ def _set_aside(value: Any) -> float | list[str]:
 
 
 class NetworkSpec(Section):
+    """The size of the network: how many members it has, and the layers of each."""
+
     members: Annotated[Count, Field(le=20)] = 3
     units: Annotated[Count, Field(le=2000)] = 256
     layers: Annotated[Count, Field(le=12)] = 3
 
 
 class TrainingSpec(Section):
+    """How the network is trained."""
+
     epochs: Annotated[Count, Field(le=10_000)] = 30
     lr: Positive = 0.002
     weight_decay: NonNegative = 0.03
@@ -32,6 +38,8 @@ class TrainingSpec(Section):
 
 
 class PretrainSpec(Section):
+    """The rivers to learn from, and the network that learns from them."""
+
     name: Text | None = None
     data: DataSpec
     """Its `path` is a pattern or a folder. The other keys serve for every file."""

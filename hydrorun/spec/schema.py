@@ -4,13 +4,12 @@ pydantic gives each key's full form. The short forms that validation also takes 
 """
 
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from pydantic_core import to_jsonable_python
 
-from hydrorun.spec.base import STRING, Section
+from hydrorun.spec.base import STRING, Section, section_classes
 from hydrorun.spec.descriptions import key_description, type_description
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.models import MEMBER, Member, ModelSpec
@@ -24,14 +23,18 @@ EDITOR_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}"
 Schema = dict[str, Any]
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+"""JSON Schema's name for each of pydantic's bounds."""
+_NUMBERS_AS_TEXT = r"^[\d., -]+$"
+"""Text such as 1-3 or 1,2,5."""
 
 
 def _reference(name: str) -> Schema:
+    """The schema that points at the definition with this name."""
     return {"$ref": f"#/definitions/{name}"}
 
 
 def default_of(section: type[Section], key: str) -> Any:
-    """As plain values. None for a key that is required, or that is a section with defaults of its own."""
+    """The default of a section's key, as plain values. None if it is required, or is a section with its own."""
     field = section.model_fields[key]
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     if isinstance(default, Member):
@@ -40,43 +43,54 @@ def default_of(section: type[Section], key: str) -> Any:
 
 
 class _Generator(GenerateJsonSchema):
+    """pydantic's generator, without titles, and with the descriptions and short forms of hydrorun's keys."""
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
     def default_schema(self, schema: Any) -> Schema:
+        """A field's schema without its default, which `model_schema` adds."""
         return self.generate_inner(schema["schema"])
 
     def path_schema(self, schema: Any) -> Schema:
+        """A path's schema, which is that of any text."""
         return dict(STRING)
 
     def list_schema(self, schema: Any) -> Schema:
-        """One item may stand for a list, and so may text such as 1-3 for one of numbers."""
+        """A list's schema. One item may stand for the list, and so may text such as 1-3 for one of numbers."""
         full = super().list_schema(schema)
-        is_numbers = full["items"].get("type") in ("integer", "number")
-        return {"anyOf": [full, full["items"], *[{"type": "string", "pattern": r"^[\d., -]+$"}] * is_numbers]}
+        forms = [full, full["items"]]
+        if full["items"].get("type") in ("integer", "number"):
+            forms.append({"type": "string", "pattern": _NUMBERS_AS_TEXT})
+        return {"anyOf": forms}
 
     def model_schema(self, schema: Any) -> Schema:
-        section, full = schema["cls"], super().model_schema(schema)
-        for key, form in full["properties"].items():
-            if section is Spec and not section.model_fields[key].is_required():  # a key with nothing after it
-                form = {"anyOf": [form, {"type": "null"}]}
-            default, text = default_of(section, key), key_description(section, key)
-            if key == "type" and issubclass(section, Typed):
-                form, text = dict(STRING), type_description(section)
-            full["properties"][key] = {"description": text, "allOf": [form]} | (
-                {} if default is None else {"default": default}
-            )
+        """A section's schema, in which each key has its description and its default."""
+        full = super().model_schema(schema)
+        full["properties"] = {key: _described(schema["cls"], key, form) for key, form in full["properties"].items()}
         return {key: value for key, value in full.items() if key not in ("title", "description")}
 
 
-def _sections(base: type[Section] = Section) -> Iterator[type[Section]]:
-    for section in base.__subclasses__():
-        yield section
-        yield from _sections(section)
+def _described(section: type[Section], key: str, form: Schema) -> Schema:
+    """The schema of a section's key: the `form` that pydantic gives it, with its description and any default."""
+    if section is Spec and not section.model_fields[key].is_required():  # a key with nothing after it
+        form = {"anyOf": [form, {"type": "null"}]}
+    described: Schema
+    if key == "type" and issubclass(section, Typed):
+        described = {"description": type_description(section), "allOf": [dict(STRING)]}
+    else:
+        described = {"description": key_description(section, key), "allOf": [form]}
+    default = default_of(section, key)
+    if default is not None:
+        described["default"] = default
+    return described
 
 
 def _family(base: type[Typed], keys_of: dict[str, Schema], is_type_required: bool) -> Schema:
-    """A type's name alone, or a section with the keys of the type that it names."""
+    """The schema of a model or an optimizer: a type's name alone, or a section with the keys of the type it names.
+
+    `base` is the family's class, and `keys_of` has the schema of each type's keys.
+    """
     names = {"anyOf": [{"const": name, "description": type_description(each)} for name, each in base.family.items()]}
     section: Schema = {
         "type": "object",
@@ -94,7 +108,7 @@ def _family(base: type[Typed], keys_of: dict[str, Schema], is_type_required: boo
 
 
 def _mended(schema: Any) -> Any:
-    """With the members' schema in its places; and JSON's names for the bounds that pydantic leaves under its own."""
+    """pydantic's schema with a reference in each place of a stack's member, and with JSON's names for all bounds."""
     if schema == MEMBER:
         return _reference("Member")
     if isinstance(schema, dict):
@@ -102,33 +116,49 @@ def _mended(schema: Any) -> Any:
     return [_mended(each) for each in schema] if isinstance(schema, list) else schema
 
 
-def spec_schema() -> Schema:
+def _section_definitions() -> dict[str, Schema]:
+    """The schema of `Spec` and of each section in it, by the name of its class, with any shorthand as a second form."""
     types = [*ModelSpec.family.values(), *OptimizerSpec.family.values()]
     _, generated = models_json_schema(
         [(section, "validation") for section in (Spec, *types)],
         ref_template="#/definitions/{model}",
         schema_generator=_Generator,
     )
-    definitions: Schema = _mended(generated["$defs"])
-    for section in _sections():
-        if section.shorthand and not issubclass(section, Typed) and (full := definitions.get(section.__name__)):
+    definitions: dict[str, Schema] = _mended(generated["$defs"])
+    for section in section_classes():
+        full = definitions.get(section.__name__)
+        if full and section.shorthand and not issubclass(section, Typed):
             definitions[section.__name__] = {"anyOf": [full, full["properties"][section.shorthand]]}
+    return definitions
 
+
+def _family_definitions(sections: dict[str, Schema]) -> dict[str, Schema]:
+    """The schemas of any model, any optimizer and any member of a stack, from the definitions of the `sections`."""
     models = {name: _reference(each.__name__) for name, each in ModelSpec.family.items()}
     optimizers = {name: _reference(each.__name__) for name, each in OptimizerSpec.family.items()}
     trained_by = {"optimizer": {"description": "How this model is trained.", "allOf": [_reference("OptimizerSpec")]}}
-    members = {name: definitions[each.__name__] for name, each in ModelSpec.family.items()}
-    members = {name: keys | {"properties": keys["properties"] | trained_by} for name, keys in members.items()}
-    definitions["ModelSpec"] = _family(ModelSpec, models, is_type_required=True)
-    definitions["OptimizerSpec"] = _family(OptimizerSpec, optimizers, is_type_required=False)
-    definitions["Member"] = _family(ModelSpec, members, is_type_required=True)
+    members = {}
+    for name, each in ModelSpec.family.items():
+        keys = sections[each.__name__]
+        members[name] = keys | {"properties": keys["properties"] | trained_by}
+    return {
+        "ModelSpec": _family(ModelSpec, models, is_type_required=True),
+        "OptimizerSpec": _family(OptimizerSpec, optimizers, is_type_required=False),
+        "Member": _family(ModelSpec, members, is_type_required=True),
+    }
 
+
+def spec_schema() -> Schema:
+    """The JSON Schema of a whole spec."""
+    definitions = _section_definitions()
+    definitions |= _family_definitions(definitions)
     root = definitions.pop("Spec") | {
         "required": ["model"],
-        "anyOf": [{"required": [key]} for key in ("data", "sweep")],
+        "anyOf": [{"required": [key]} for key in ("data", "sweep")],  # a sweep may name the files
     }
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": TITLE, **root, "definitions": definitions}
 
 
 def schema_text() -> str:
+    """The spec's JSON Schema, as the text of its file."""
     return json.dumps(spec_schema(), indent=1, ensure_ascii=False) + "\n"

@@ -36,7 +36,15 @@ PER_MODEL = (
 """The keys in which the models of one strategy may differ."""
 RACE, SAFE, SCREEN = "race", "safe", "screen"
 _WHOLE_FORECASTER = ("strategy", "block", "ensemble", "data.fill")
+"""The keys that a search may vary, but only for all of a strategy's models at once."""
 _MOST_STEPS = 10_000
+"""The most values that a range in a sweep may stand for."""
+_PRUNING: dict[str, bool | str] = {
+    **{name: name for name in (RACE, SAFE, SCREEN, "median")},
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "none", "no", "off", "0"), False),
+}
+"""The value of `search.prune`, by each way of writing it."""
 
 Objective = Annotated[str, one_of("metric", aliases={name.lower(): name for name in OBJECTIVES})]
 Probability = Annotated[Number, Field(ge=0, le=1)]
@@ -57,6 +65,7 @@ class CVSpec(Section):
 
 
 def _bound(value: Any) -> Any:
+    """Validate a bound of a range. It is an int if it is written as one, and else a float."""
     try:
         return int(value) if type(unquoted(value)) is int else float(value)
     except (TypeError, ValueError):
@@ -64,7 +73,7 @@ def _bound(value: Any) -> Any:
 
 
 class Range(Section):
-    """Whole numbers if both bounds are, else reals."""
+    """The values from `low` to `high`, both included: whole numbers if both bounds are, else reals."""
 
     low: Annotated[int | float, BeforeValidator(_bound)]
     """The lowest value."""
@@ -78,7 +87,7 @@ class Range(Section):
         return " Write a range as {low: 1, high: 5}, with log: true for a log scale."
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _has_sound_bounds(self) -> Self:
         if self.low > self.high:
             raise fault(f"low ({self.low:g}) is above high ({self.high:g}). Swap them.")
         if self.log and self.low <= 0:
@@ -87,11 +96,12 @@ class Range(Section):
 
     @property
     def whole(self) -> bool:
+        """Whether the range holds whole numbers only."""
         return isinstance(self.low, int) and isinstance(self.high, int)
 
 
 def _dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Keys may be written dotted or nested."""
+    """Each key of a mapping in its dotted form, after `prefix`, with its value. A range's keys stay together."""
     for key, item in value.items():
         if isinstance(item, Mapping) and item and not {"low", "high", "min", "max"} & set(item):
             yield from _dotted(item, f"{prefix}{key}.")
@@ -100,6 +110,8 @@ def _dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _by_key(check: Callable[[str, Any], Any]) -> BeforeValidator:
+    """A validator for a mapping from keys of the spec, dotted or nested, to what `check(key, value)` returns."""
+
     def validate(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise fault("needs keys of the spec with their values, such as {lags.flow: [2, 4, 8]}.")
@@ -109,6 +121,7 @@ def _by_key(check: Callable[[str, Any], Any]) -> BeforeValidator:
 
 
 def _choices(value: Any) -> list[Any]:
+    """Validate the values to try for one key, without repeats: a list, one value, or text such as 1-3 or 2,4."""
     if isinstance(value, str) and re.fullmatch(r"\d{1,4} ?- ?\d{1,4}|\d+( *, *\d+)+", value):
         value = [int(item) for item in as_list(value)]
     choices = list(value) if isinstance(value, list | tuple | range) else [value]
@@ -118,6 +131,7 @@ def _choices(value: Any) -> list[Any]:
 
 
 def _gene(key: str, value: Any) -> Range | list[Any]:
+    """Validate one entry of a search's space: a `key` that may be searched, and its range or its choices."""
     if not under(key, *PER_MODEL, *_WHOLE_FORECASTER) or key == "split" or under(key, "split.test"):
         keys = listed([*PER_MODEL, *_WHOLE_FORECASTER]).replace("split", "split.validation")
         hint = did_you_mean(key.partition(".")[0], PER_MODEL) if not under(key, *PER_MODEL) else ""
@@ -130,6 +144,7 @@ def _gene(key: str, value: Any) -> Range | list[Any]:
 
 
 def _axis(key: str, value: Any) -> list[Any]:
+    """Validate one entry of a sweep: a `key` that may be swept, and its values. A range is spelt out as a list."""
     if under(key, "sweep", "name", "plots", "device", "refit"):
         raise fault("cannot be swept, for it does not change an experiment. Remove it here.")
     if not isinstance(value, Mapping):
@@ -145,13 +160,12 @@ SweepGrid = Annotated[dict[str, list[Any]], _by_key(_axis), _ANY_KEYS]
 
 
 def _pruning(value: Any) -> bool | str:
-    rules: dict[str, bool | str] = {RACE: RACE, SAFE: SAFE, SCREEN: SCREEN, "median": "median"}
-    rules |= {"true": True, "false": False, "none": False}
-    rules |= dict.fromkeys(("yes", "on", "1"), True) | dict.fromkeys(("no", "off", "0"), False)
-    if (name := str(value).strip().lower()) not in rules:
-        hint = did_you_mean(value, rules)
+    """Validate `search.prune`: the name of a rule, false for none, or true, which is the median rule."""
+    name = str(value).strip().lower()
+    if name not in _PRUNING:
+        hint = did_you_mean(value, _PRUNING)
         raise fault(f"{value!r} is not a way to prune.{hint} Choose race, safe, screen, median or false.")
-    return rules[name]
+    return _PRUNING[name]
 
 
 class SearchSpec(Section):
@@ -183,7 +197,7 @@ class SearchSpec(Section):
     """For pso, how strongly a particle is drawn to its own best place and to the swarm's."""
 
     @model_validator(mode="after")
-    def _optional_lags(self) -> Self:
+    def _only_lags_are_optional(self) -> Self:
         for key in self.optional:
             if key not in self.space or not re.fullmatch(r"lags\.[^.]+\.[^.]+", key):
                 raise fault(f"{key} is no lag of the space. Name keys such as lags.flow.1 or lags.flow.*.", "optional")
@@ -191,6 +205,7 @@ class SearchSpec(Section):
 
     @property
     def tunes_each_model(self) -> bool:
+        """Whether each of the strategy's models is searched apart. A key that all must share rules that out."""
         return self.per_model and not any(under(key, *_WHOLE_FORECASTER) for key in self.space)
 
 
@@ -218,5 +233,5 @@ class SelectSpec(Section):
 
     @classmethod
     def prepare(cls, value: dict[str, Any]) -> dict[str, Any]:
-        """The GA's fitness is Ajichai's: 0.75 of the training error and 0.25 of the validation error."""
+        """Fill in the GA's `train_weight`, which is Ajichai's: 0.75 of the training error, 0.25 of validation's."""
         return {"train_weight": 0.75, **value} if str(value.get("method")).lower() == "ga" else value

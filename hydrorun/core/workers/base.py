@@ -5,14 +5,17 @@ from typing import TypeVar
 
 T = TypeVar("T")
 Task = Callable[[], T]
+"""A piece of work that takes no arguments. To run elsewhere, it must be picklable."""
 
 LOST = "the process that ran it died, perhaps for lack of memory"
+"""What the user is told of a task whose result is None."""
 
 
 class Workers:
     """Runs tasks one after another, in this process."""
 
     share_the_disk = True
+    """Whether a task can read and write the files of this process."""
     count = 1
     """How many tasks run at once, as far as is known."""
 
@@ -21,7 +24,10 @@ class Workers:
         return ((i, task()) for i, task in enumerate(tasks))
 
     def begin(self, task: Task[T]) -> Task[T]:
-        """Start a task elsewhere, if there is such a place. Calling the answer waits for its result."""
+        """Start a task elsewhere, if there is such a place. The function returned waits for its result.
+
+        Here there is none, so the task runs only when that function is called.
+        """
         return task
 
     def close(self) -> None:

@@ -14,11 +14,16 @@ from hydrorun.core.workers.base import T, Task, Workers
 from hydrorun.version import VERSION
 
 _CONNECT_SECONDS = 10
+"""How long the scheduler is given to answer."""
 _LOOK_AROUND_SECONDS = 2
+"""The longest wait for a result, before the workers are counted again."""
 
 
 def _work(version: str, task: bytes) -> Any:
-    """Dask runs several tasks as threads of one process, so none may hand its other threads back while one runs."""
+    """On a Dask worker, run a pickled `task` on one thread, unless the sender has another `version` of hydrorun.
+
+    The limit on threads is never lifted: Dask runs several tasks in one process, and another may still be running.
+    """
     import torch
     from threadpoolctl import threadpool_limits
 
@@ -30,6 +35,8 @@ def _work(version: str, task: bytes) -> Any:
 
 
 class Cluster(Workers):
+    """The workers of the Dask scheduler at an address. Making one connects to it."""
+
     share_the_disk = False
 
     def __init__(self, address: str, progress: Progress) -> None:
@@ -37,7 +44,8 @@ class Cluster(Workers):
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask. In hydrorun's folder, run: pip install '.[cluster]'") from None
-        self.address, self.progress = address, progress
+        self.address = address
+        self.progress = progress
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
             self.client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -50,14 +58,16 @@ class Cluster(Workers):
     def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
         import distributed
 
-        waiting, running, told = deque(range(len(tasks))), dict[Any, int](), False
+        waiting = deque(range(len(tasks)))
+        running: dict[Any, int] = {}  # the position of each future's task
+        had_no_workers = False
         try:
             while waiting or running:
                 threads = sum(self.client.nthreads().values())
-                if not threads and not told:
+                if not threads and not had_no_workers:
                     self.progress.note(f"Waiting for a worker to join {self.address}.")
-                told = not threads
-                while waiting and len(running) < 2 * threads + 2:
+                had_no_workers = not threads
+                while waiting and len(running) < 2 * threads + 2:  # enough to keep every thread busy
                     i = waiting.popleft()
                     running[self.client.submit(_work, VERSION, pickle.dumps(tasks[i]), pure=False)] = i
                 with suppress(TimeoutError), self.client.as_current():

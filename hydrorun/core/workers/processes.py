@@ -24,13 +24,15 @@ from hydrorun.core.workers.base import T, Task, Workers
 _WORTH_A_POOL = 6.0
 """Seconds of work that repay starting processes, each of which must import torch."""
 _LONGEST_STOP = 10.0
+"""Seconds to wait for the processes to stop."""
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+"""The environment that keeps the numerical libraries of a worker to one thread."""
 
 
 def _start_worker(parent: int) -> None:
-    """The parent deals with Ctrl-C. If it is killed outright, its workers end too."""
+    """Set up a new worker: it leaves Ctrl-C to the process with the id `parent`, and ends if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000)  # as the command does
 
@@ -46,7 +48,7 @@ def _start_worker(parent: int) -> None:
 
 @contextmanager
 def _ctrl_c_held_back() -> Iterator[None]:
-    """Processes started meanwhile inherit this, so Ctrl-C cannot break into their imports."""
+    """Put off Ctrl-C until the block ends. Processes started in it inherit that, so their imports are safe."""
     if sys.platform == "win32":
         yield
         return
@@ -59,6 +61,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 def _load(module: str) -> None:
+    """Import a module in a worker. Nothing is returned, as a module cannot be sent back."""
     import_module(module)
 
 
@@ -67,7 +70,10 @@ def _unpickle_and_run(task: bytes) -> Any:
 
 
 def _next_of(ended: "SimpleQueue[Future[T]]") -> "Future[T]":
-    """Ctrl-C inside concurrent.futures.wait can leave a future locked, and the pool unable to stop."""
+    """Wait for the next future that is put into a queue.
+
+    This stands in for concurrent.futures.wait, in which Ctrl-C can leave a future locked, and the pool unable to stop.
+    """
     while True:
         with suppress(Empty):
             return ended.get(timeout=0.5)
@@ -79,6 +85,7 @@ class Processes(Workers):
     def __init__(self, count: int, lazy: bool) -> None:
         self.count = count
         self.spent = 0.0 if lazy else _WORTH_A_POOL
+        """Seconds of work done in this process. At `_WORTH_A_POOL`, the other processes take over."""
         self.pool: Any = None
 
     def start(self, module: str = __name__) -> None:
@@ -97,19 +104,32 @@ class Processes(Workers):
     def run(self, tasks: Sequence[Task[T]]) -> Iterator[tuple[int, T | None]]:
         waiting = deque(range(len(tasks)))
         while waiting and self.pool is None and (self.spent < _WORTH_A_POOL or len(tasks) == 1):
-            started, i = time.perf_counter(), waiting.popleft()
-            result = tasks[i]()
-            seconds = time.perf_counter() - started
-            self.spent += seconds if seconds * len(waiting) < 2 * _WORTH_A_POOL else _WORTH_A_POOL
-            yield i, result
+            i = waiting.popleft()
+            yield i, self._run_here(tasks[i], len(waiting))
         while waiting:
-            for suspect in (yield from self._until_broken(tasks, waiting, 2 * self.count)):
-                # One of the tasks that were running broke the pool. Alone, each shows whether it was the one.
-                if (yield from self._until_broken(tasks, deque([suspect]), 1)):
+            suspects = yield from self._until_broken(tasks, waiting, at_once=2 * self.count)
+            # One of the tasks that were running broke the pool. Alone, each shows whether it was the one.
+            for suspect in suspects:
+                broke_it = yield from self._until_broken(tasks, deque([suspect]), at_once=1)
+                if broke_it:
                     yield suspect, None
 
+    def _run_here(self, task: Task[T], left: int) -> T:
+        """The result of a task, run in this process. Its time, and that of `left` more like it, may call for a pool."""
+        started = time.perf_counter()
+        result = task()
+        seconds = time.perf_counter() - started
+        if seconds * left < 2 * _WORTH_A_POOL:
+            self.spent += seconds
+        else:
+            self.spent += _WORTH_A_POOL
+        return result
+
     def begin(self, task: Task[T]) -> Task[T]:
-        """A task that fails there is run again here: it may need a model that only this process has registered."""
+        """Start a task in another process. The function returned waits for its result.
+
+        A task that fails there is run again here: it may need a model that only this process has registered.
+        """
         ended: SimpleQueue[Future[T]] = SimpleQueue()
         self.start()
         try:
@@ -127,7 +147,10 @@ class Processes(Workers):
     def _until_broken(
         self, tasks: Sequence[Task[T]], waiting: deque[int], at_once: int
     ) -> Generator[tuple[int, T], None, list[int]]:
-        """Returns the tasks that were under way if a process died."""
+        """Run the tasks whose positions are `waiting`, so many `at_once`, and yield each position with its result.
+
+        If a process dies, this closes the pool and returns the positions that were under way. Otherwise it returns [].
+        """
         self.start()
         running: dict[Future[T], int] = {}
         ended: SimpleQueue[Future[T]] = SimpleQueue()

@@ -154,7 +154,7 @@ def _assign(values: dict[str, Any], key: str, value: Any) -> None:
     names = _names_in(key)
     holder: Any = values
     for depth in range(len(names) - 1):
-        slot = _slot(holder, names, depth, key)
+        slot: Any = _slot(holder, names, depth, key)
         inner = holder[slot] if isinstance(holder, list) else holder.get(slot)
         holder[slot] = _container(inner, ".".join(names[: depth + 1]), names[depth + 1])
         holder = holder[slot]

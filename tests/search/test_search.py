@@ -1,4 +1,6 @@
-"""Search and input selection inside one fit."""
+"""A search inside one fit."""
+
+import functools
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,8 @@ from hydrorun.spec.loading import load_spec
 from hydrorun.spec.search import Range, SearchSpec
 from hydrorun.stations.loading import load_record
 from tests.helpers import NO_PLOTS, STRATEGIES, assert_model_gives_stored_forecasts, cli, scores
-from tests.records import river, series
+from tests.records import river
+from tests.search.helpers import SMALL_ELM, comparable, tuned
 
 SPACE = {"lags.flow": {"low": 1, "high": 6}, "wavelet.name": ["none", "haar", "db2"], "seed": {"low": 0, "high": 99}}
 
@@ -25,7 +28,7 @@ SPACE = {"lags.flow": {"low": 1, "high": 6}, "wavelet.name": ["none", "haar", "d
 @pytest.fixture
 def fit(station, tmp_path):
     def fit(frame=None, **keys):
-        spec = {"data": station(frame), "model": {"type": "elm", "hidden": 8}, "lags": {"flow": 2, "rain": 1}}
+        spec = {"data": station(frame), "model": SMALL_ELM, "lags": {"flow": 2, "rain": 1}}
         return hydrorun.fit(spec | NO_PLOTS | keys, tmp_path / "runs", jobs=1)
 
     return fit
@@ -33,10 +36,6 @@ def fit(station, tmp_path):
 
 def search(**keys):
     return {"population": 5, "generations": 2, "space": SPACE, **keys}
-
-
-def comparable(trials):
-    return trials.drop(columns="seconds")
 
 
 def test_an_optional_lag_is_left_out_by_some_candidates(fit):
@@ -59,8 +58,10 @@ def test_a_screen_judges_all_briefly_and_the_winner_has_its_whole_score(fit):
     assert own == pytest.approx(run.info["winners"][0]["score"]) == pytest.approx(full["score"].min())
 
 
-def test_safe_pruning_breeds_the_candidates_that_whole_scores_would_and_a_race_does_not(fit):
-    whole, safe, race = (fit(search=search(prune=rule, generations=5), cv=6).trials for rule in (False, "safe", "race"))
+def test_safe_pruning_breeds_the_candidates_that_whole_scores_would_and_a_race_does_not(station):
+    whole, safe, race = (
+        tuned(station(), search=search(prune=rule, generations=5), cv=6)[1] for rule in (False, "safe", "race")
+    )
     assert safe[list(SPACE)].equals(whole[list(SPACE)])
     assert safe["folds"].sum() < whole["folds"].sum()
     assert not race[list(SPACE)].equals(whole[list(SPACE)])
@@ -179,7 +180,8 @@ def test_the_runs_config_repeats_the_search(fit, tmp_path):
         "data.fill": [0, 2],
         "strategy": ["miso", "mimo"],
     }
-    run = fit(river().drop(index=400), model="ffnn", search=search(space=space, method="random"), horizons=[1, 2])
+    keys = {"model": "ffnn", "optimizer": {"epochs": 5}, "horizons": [1, 2]}
+    run = fit(river().drop(index=400), search=search(space=space, method="random"), **keys)
     again = hydrorun.fit(run.folder / "config.yaml", tmp_path, jobs=1)
     pd.testing.assert_frame_equal(comparable(run.trials), comparable(again.trials))
     assert again.forecasts.equals(run.forecasts)
@@ -207,19 +209,26 @@ def test_no_candidate_and_no_decomposition_is_computed_twice(fit, monkeypatch):
     assert len(filters) == 3 + 3 + 1  # three parts without the test period, three with it, and the plot
 
 
+@pytest.fixture(scope="module")
+def search_for_a_ridge(tmp_path_factory):
+    """Gives the winner and the trials of a search that prunes by some rule. Each rule is run once."""
+    path = tmp_path_factory.mktemp("ridge") / "river.csv"
+    river().to_csv(path, index=False)
+    space = {"model.ridge": {"low": 1e-4, "high": 100, "log": True}}
+    settings = search(method="random", population=6, generations=3, space=space)
+    return functools.cache(lambda rule: tuned(path, model="linear", cv=6, search=settings | {"prune": rule}))
+
+
 @pytest.mark.parametrize(("rule", "reason"), [("race", "leader"), ("median", "median"), (True, "median")])
-def test_hopeless_candidates_are_dropped_early_unless_that_is_turned_off(fit, rule, reason):
-    keys = {"model": "linear", "cv": {"folds": 6}}
-    settings = search(
-        method="random", population=6, generations=3, space={"model.ridge": {"low": 1e-4, "high": 100, "log": True}}
-    )
-    pruned, whole = (fit(search=settings | {"prune": each}, **keys) for each in (rule, False))
-    dropped = pruned.trials["status"] == "pruned"
+def test_hopeless_candidates_are_dropped_early_unless_that_is_turned_off(search_for_a_ridge, rule, reason):
+    winner, trials = search_for_a_ridge(rule)
+    whole_winner, whole_trials = search_for_a_ridge(False)
+    dropped = trials["status"] == "pruned"
     assert dropped.any()
-    assert (pruned.trials["folds"][dropped] < 6).all()
-    assert pruned.trials["reason"][dropped].str.contains(reason).all()
-    assert set(whole.trials["status"]) == {"ok"}
-    assert pruned.specs[0]["model"] == whole.specs[0]["model"]
+    assert (trials["folds"][dropped] < 6).all()
+    assert trials["reason"][dropped].str.contains(reason).all()
+    assert set(whole_trials["status"]) == {"ok"}
+    assert winner.model == whole_winner.model
 
 
 def test_bad_trials_are_recorded_and_the_rest_go_on(fit):
@@ -263,44 +272,6 @@ def test_faults(station, tmp_path, text, code, expected):
     assert result.exit_code == code
     assert expected in result.stderr
     assert bool(list(tmp_path.glob("runs/*/trials.csv"))) == (code == 1)
-
-
-def planted(seed):
-    rng = np.random.default_rng(seed)
-    drivers = {name: rng.normal(size=1200) for name in "abcdef"}
-    flow = (
-        np.roll(drivers["b"], 1)
-        - np.roll(drivers["e"], 3)
-        + 0.7 * np.roll(drivers["f"], 2)
-        + 0.3 * rng.normal(size=1200)
-    )
-    return series(flow, **drivers)
-
-
-@pytest.mark.parametrize(("method", "seed"), [("forward", 0), ("ga", 0), ("ga", 1), ("ga", 2)])
-def test_selection_finds_planted_inputs_among_noise(fit, method, seed):
-    lags = dict.fromkeys("abcdef", 3) | {"flow": 1}
-    select = {"method": method, "pinned": ["flow(t)"], "tolerance": 0.02}
-    run = fit(planted(seed), model="linear", lags=lags, select=select, seed=seed)
-    assert {column: each for column, each in run.specs[0]["lags"].items() if each} == {
-        "b": [0],
-        "e": [2],
-        "f": [1],
-        "flow": [0],
-    }
-
-
-def test_the_second_stage_chooses_among_the_parts_of_the_first_stages_winners(fit):
-    keys = {"wavelet": {"name": "haar", "level": 1}, "ssa": {"window": 3, "components": 1}}
-    run = fit(
-        planted(0), model="linear", lags={"a": 1, "b": 1, "e": [2]}, select={"stages": 2, "tolerance": 0.02}, **keys
-    )
-    steps = run.trials.groupby("step", sort=False)["inputs"].agg(" ".join)
-    assert steps.index.tolist() == ["select raw", "select"]
-    assert "a(t)" in steps["select raw"]
-    assert "a." not in steps["select"]
-    assert "b.D1(t)" in steps["select"]
-    assert "e.S1(t-2)" in steps["select"]
 
 
 def test_a_range_is_whole_or_real_as_its_key_is(fit):

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,16 +16,16 @@ import pytest
 import yaml
 
 import hydrorun
-from hydrorun.core.progress import Progress
-from hydrorun.core.workers.opening import open_workers
+from hydrorun.core.workers.cluster import Cluster
 from hydrorun.store.journal import Journal
 from tests.helpers import NO_PLOTS, assert_model_gives_stored_forecasts, cli, scores
 from tests.records import FIXTURES, ROOT, river
+from tests.search.helpers import SMALL_ELM, comparable
 
 SLOW = {
     "data": {"path": "river.csv"},
     "model": "ffnn",
-    "optimizer": {"epochs": 40, "patience": None},
+    "optimizer": {"epochs": 12, "patience": None},
     "lags": {"flow": 2, "rain": 2},
     "sweep": {"wavelet.name": ["none", "db2", "sym4"], "lags.flow": [1, 2], "seed": [0, 1, 2]},
     **NO_PLOTS,
@@ -43,10 +42,6 @@ def spec(station, tmp_path):
         return tmp_path / "s.yaml"
 
     return write
-
-
-def comparable(trials):
-    return trials.drop(columns="seconds")
 
 
 def only_sweep(parent):
@@ -91,7 +86,7 @@ def test_the_test_period_has_no_say_even_when_it_is_unusable(spec, tmp_path, key
         changed.loc[420:, "flow"] = test
         try:
             hydrorun.sweep(
-                spec(changed, model="elm", **keys),
+                spec(changed, model=SMALL_ELM, **keys),
                 tmp_path / str(len(results)),
                 wavelets=["haar", "db4"],
                 lags=[1, 5],
@@ -172,13 +167,22 @@ def test_faults(spec, tmp_path, keys, arguments, code, expected):
     assert bool(list(tmp_path.glob("runs/*"))) == (code != 2)
 
 
-@pytest.mark.parametrize("verb", ["sweep", "fit"])
-@pytest.mark.parametrize("error", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")], ids=repr)
-def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(spec, tmp_path, monkeypatch, verb, error):
+@pytest.fixture(scope="module", params=["sweep", "fit"])
+def uninterrupted(request, tmp_path_factory):
+    """A command, a spec for it, and the trials that it gives when nothing cuts it short."""
+    verb, folder = request.param, tmp_path_factory.mktemp("uninterrupted")
     grid = {"lags.flow": [1, 2, 3, 4, 5, 6, 7], "seed": [0, 1]}
     keys = {"sweep": grid} if verb == "sweep" else {"search": {"population": 6, "generations": 3, "space": grid}}
-    path, write, written = spec(model="elm", cv={"folds": 4}, **keys), Journal.__setitem__, []
-    expected = getattr(hydrorun, verb)(path, tmp_path / "whole", jobs=1).trials
+    keys |= {"data": "river.csv", "model": SMALL_ELM, "cv": {"folds": 4}, **NO_PLOTS}
+    river().to_csv(folder / "river.csv", index=False)
+    (folder / "s.yaml").write_text(yaml.safe_dump(keys, sort_keys=False))
+    return verb, folder / "s.yaml", getattr(hydrorun, verb)(folder / "s.yaml", folder, jobs=1).trials
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")], ids=repr)
+def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(uninterrupted, tmp_path, monkeypatch, error):
+    verb, path, expected = uninterrupted
+    write, written = Journal.__setitem__, []
 
     def failing(journal, key, result):
         if len(written) == 8 and not journal.torn:
@@ -217,12 +221,6 @@ def test_resuming_after_a_change_is_refused(spec, tmp_path, file, old, new, expe
     result = cli("sweep", "--resume", folder)
     assert result.exit_code == 2
     assert f"because {expected}" in result.stderr
-
-
-def test_a_task_that_kills_its_process_costs_no_other_task():
-    with open_workers(2, None, "cpu", Progress()) as workers:
-        results = dict(workers.run([partial(abs, -1), partial(os._exit, 1), *(partial(abs, -i) for i in range(2, 6))]))
-    assert results == {0: 1, 1: None, 2: 2, 3: 3, 4: 4, 5: 5}
 
 
 @pytest.fixture(scope="module")
@@ -275,10 +273,12 @@ def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_scores(slow, t
 
     process = start("hydrorun", "sweep", slow[0], "--out", tmp_path, "--jobs", 2, preexec_fn=with_default_ctrl_c)
     wait_until(lambda: len(journalled(tmp_path)) >= 3)
+    process.send_signal(signal.SIGSTOP)  # so that it cannot finish in the meantime
     with pytest.raises(hydrorun.InputError, match="still working here"):
         hydrorun.resume(only_sweep(tmp_path), jobs=1)
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(getattr(signal, how))
+    process.send_signal(signal.SIGCONT)
     assert process.wait(60) == (130 if how == "SIGINT" else -9)
     wait_until(lambda: not any(map(alive, children)), 30)
     before = journalled(tmp_path)
@@ -312,9 +312,10 @@ def alive(process):
         return False
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path, start):
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path, start, monkeypatch):
     from distributed import Client
 
+    monkeypatch.setenv("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")  # it would sample every import
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -322,9 +323,10 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path
         f"tcp://127.0.0.1:{port}",
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     )
+    seldom_collecting = ["--preload", "import gc; gc.set_threshold(100_000)"]
     start("dask", "scheduler", "--port", port, *local, cwd=tmp_path)
     workers = [
-        start("dask", "worker", address, "--nthreads", threads, "--no-nanny", *local, cwd=tmp_path)
+        start("dask", "worker", address, "--nthreads", threads, "--no-nanny", *seldom_collecting, *local, cwd=tmp_path)
         for threads in (1, 2)
     ]
     with Client(address, timeout=120, set_as_default=False) as client:
@@ -333,13 +335,17 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path
     (tmp_path / "own").mkdir()
     for name in ("s.yaml", "river.csv"):
         (tmp_path / "own" / name).write_bytes((slow[0].parent / name).read_bytes())
-    sweep = start("hydrorun", "sweep", tmp_path / "own" / "s.yaml", "--out", tmp_path / "runs", "--scheduler", address)
-    wait_until(lambda: list(tmp_path.glob("runs/*/resume.json")))
-    (tmp_path / "own" / "river.csv").unlink()  # so no worker can have read it from disk
-    wait_until(lambda: len(journalled(tmp_path / "runs")) >= 4 or sweep.poll() is not None)
-    workers[0].kill()
-    assert len(journalled(tmp_path / "runs")) < 18
-    assert sweep.wait(180) == 0
+
+    def disturbed(cluster, tasks, run=Cluster.run):
+        (tmp_path / "own" / "river.csv").unlink()  # so no worker can have read it from disk
+        for done, result in enumerate(run(cluster, tasks), start=1):
+            yield result
+            if done == 4:
+                workers[0].kill()
+
+    monkeypatch.setattr(Cluster, "run", disturbed)
+    assert cli("sweep", tmp_path / "own" / "s.yaml", "--out", tmp_path / "runs", "--scheduler", address).exit_code == 0
+    assert workers[0].wait(60) != 0
     trials = hydrorun.load_sweep(only_sweep(tmp_path / "runs")).trials
     pd.testing.assert_frame_equal(comparable(trials), slow[1], check_exact=True)
 

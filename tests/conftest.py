@@ -41,3 +41,9 @@ def station(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def no_pages(monkeypatch):
+    """Runs are stored without their page and plots, which take half the time of a small fit."""
+    monkeypatch.setattr("hydrorun.api.single_run.publish", lambda *arguments: None)

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.spec.data import DataSpec
+from hydrorun.stations.columns import describe
 from hydrorun.stations.loading import load_record
+from hydrorun.stations.record import Record, Source
+from hydrorun.stations.step import Step
 
 ROOT = Path(__file__).parent.parent
 FULDA = ROOT / "data" / "fulda.csv"
@@ -39,3 +42,17 @@ def series(values, freq="D", **others):
 
 def record_of(path, **keys):
     return load_record(DataSpec.model_validate({"path": path, **keys}))
+
+
+def made_record(flow, step="1D", start="2001-01-01", units=None, name="river.csv", **others):
+    """A record of these values, without the cost of a file. None is a missing value."""
+    step, observed = Step.parse(step), {key: np.array(each, float) for key, each in {"flow": flow, **others}.items()}
+    times = step.grid(pd.Timestamp(start), len(observed["flow"]))
+    columns = {key: describe(key, (units or {}).get(key)) for key in observed}
+    return Record(step, times, times, columns, observed, target="flow", sources=(Source(name, b""),))
+
+
+def made_river(steps=600, seed=0, **others):
+    """`river` as a record."""
+    frame = river(steps, seed=seed)
+    return made_record(frame["flow"], rain=frame["rain"], **others)

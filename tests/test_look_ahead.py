@@ -16,6 +16,8 @@ from hydrorun.network.design1.inputs import river_inputs
 from tests.helpers import NO_PLOTS, STRATEGIES, scores, tables
 from tests.records import archive_of, river, series
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 RECORDS = {  # resample: the file's step, its length, and whether training spans a year
     None: ("D", 800, True),
     "daily": ("6h", 1200, False),
@@ -52,13 +54,24 @@ def cases(draw, wavelets, strategy):
     return keys, river(steps, freq), draw(st.integers(0, 10**6))
 
 
+FIRST_TEST_ISSUES = {}
+
+
+def first_test_issue(station, frame, data):
+    """The row of the frame from which the first test forecast is issued: the last one before the test period."""
+    key = len(frame), data.get("resample"), data.get("coverage")
+    if key not in FIRST_TEST_ISSUES:
+        first = tables(station(frame), data)["forecasts"].query("phase == 'test'")["issued"].min()
+        FIRST_TEST_ISSUES[key] = int(frame["date"].searchsorted(first))
+    return FIRST_TEST_ISSUES[key]
+
+
 def assert_past_is_unchanged(station, case):
     keys, frame, seed = case
     rng = np.random.default_rng(seed)
     steps = len(frame)
     # Some cuts fall on the very first test forecast, and some inside a gap that the other record closes.
-    first = tables(station(frame), **keys)["forecasts"].query("phase == 'test'")["issued"].min()
-    earliest = int(frame["date"].searchsorted(first))
+    earliest = first_test_issue(station, frame, keys.get("data", {}))
     cut = earliest if seed % 4 == 0 else int(rng.integers(earliest, steps * 0.9))
     frame.loc[[steps // 5, steps // 5 + 1], "flow"] = np.nan
     if seed % 4 == 1:

@@ -1,4 +1,4 @@
-"""Caching decompositions, so that the trials and folds in one process share them."""
+"""Caching decompositions and other costly arrays, so that the trials and folds in one process share them."""
 
 import functools
 import hashlib
@@ -19,19 +19,20 @@ _lock = threading.Lock()
 
 
 def _key(argument: object) -> object:
-    """An array is known by its contents, so a result can never be given for other data."""
+    """What stands for an argument in the cache. An array is known by its contents, never by its identity."""
     if isinstance(argument, np.ndarray):
         return argument.shape, hashlib.sha1(argument.tobytes(), usedforsecurity=False).digest()
     return argument
 
 
 def forget() -> None:
+    """Empty the cache."""
     with _lock:
         _results.clear()
 
 
 def cached(function: Callable[P, Array]) -> Callable[P, Array]:
-    """For a pure function of arrays and hashable values. Its results become read-only."""
+    """A decorator for a pure function of arrays and hashable values. Its results become read-only."""
 
     @functools.wraps(function)
     def recall(*args: P.args, **kwargs: P.kwargs) -> Array:

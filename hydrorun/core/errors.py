@@ -30,6 +30,7 @@ class InputError(HydrorunError):
     """Keys of the spec with the values that the message advises; of several choices, the first."""
 
     def advising(self, settings: dict[str, Any] | None) -> Self:
+        """The same error, marked with the settings that its message advises."""
         self.settings = settings
         return self
 
@@ -83,7 +84,7 @@ def one_of_many(name: str, failures: dict[str, Exception]) -> Iterator[None]:
 
 @contextmanager
 def writing(path: object, option: str) -> Iterator[None]:
-    """Around writing to a path that the user chose with `option`."""
+    """Around writing to a path that the user chose with `option`: an `OSError` becomes a message with a remedy."""
     try:
         yield
     except OSError as error:
@@ -92,5 +93,5 @@ def writing(path: object, option: str) -> Iterator[None]:
 
 
 def remedy_for(error: OSError) -> str:
-    """For a file that cannot be written, as the start of a sentence."""
+    """What to do about a file that cannot be written, as the start of a sentence."""
     return _REMEDIES.get(error.errno, "Check the disk, and free some space")

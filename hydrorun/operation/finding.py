@@ -1,7 +1,7 @@
 """From the folders that a user names to runs, and to each run's latest files."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,56 +25,41 @@ class GaugeRuns:
 
 @dataclass
 class Gauges:
+    """What the paths that a user named stand for."""
+
     found: list[GaugeRuns] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     """Station files, given in the place of runs."""
     failures: dict[str, Exception] = field(default_factory=dict)
-    """By the folder that could not be opened."""
+    """Why each folder that could not be opened could not, by its path."""
     notes: list[str] = field(default_factory=list)
 
 
 def is_one_run(given: File | StoredRun | StoredSweep) -> bool:
-    """A run, or a sweep with one best run. What is neither a run nor a folder of them counts too, and is refused."""
-    folder = given.folder if isinstance(given, StoredRun | StoredSweep) else Path(given)
-    if os.path.exists(folder / layout.SWEEP_INFO):  # noqa: PTH110 (Path.exists raises on a long name)
+    """Whether this stands for a single gauge: a run, or a sweep with one best run.
+
+    What is neither a run nor a folder of runs counts as one too, so that its fault is raised and not just listed.
+    """
+    folder = _path_of(given)
+    if _exists(folder / layout.SWEEP_INFO):
         return len(open_sweep(folder).facts.best) == 1
     return _is_stored(folder) or not _stored_in(folder)
 
 
 def find_gauges(given: Sequence[File | StoredRun | StoredSweep]) -> Gauges:
-    """Each is a run, a sweep, a folder of them, or a file. One that cannot be opened stops no other."""
+    """Sort runs, sweeps, folders of them and station files by gauge. One that cannot be opened stops no other."""
     gauges = Gauges()
     by_name: dict[str, dict[Path, StoredRun]] = {}
-    for each in given:
-        folder = each.folder if isinstance(each, StoredRun | StoredSweep) else Path(each)
-        if os.path.isfile(folder):  # noqa: PTH113
-            is_output = folder.stem.endswith("-outlook") or folder.stem == "bulletin"  # caught by *.csv
-            if is_output and len(given) > 1:
-                gauges.notes.append(f"Passing over {folder.name}, which is a forecast.")
-            else:
-                gauges.files.append(folder)
-            continue
-        inside = [] if _is_stored(folder) else _stored_in(folder)
-        if not inside and not _is_stored(folder) and os.path.isdir(folder) and any(folder.glob("*.csv*")):  # noqa: PTH112
-            advice = f"To forecast from its station files, name them, as in {folder / '*.csv'}."
-            gauges.failures[str(folder)] = InputError(f"{folder}: holds no run. {advice}")
-            continue
-        unfinished = {}
-        for path in inside or [folder]:
-            try:
-                for run in _runs_of(path):
-                    by_name.setdefault(run.name, {})[run.folder.resolve()] = run
-            except UnfinishedRunError as error:
-                unfinished[path] = error
-            except InputError as error:
-                gauges.failures[str(path)] = error
-        for path, fault in unfinished.items():
-            if fault.name in by_name and inside:
-                gauges.notes.append(f"{path} did not finish, so an earlier or later run of {fault.name} is used.")
-            else:
-                gauges.failures[str(path)] = fault
+    for path in map(_path_of, given):
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a long name)
+            _add_runs(path, by_name, gauges)
+        elif len(given) > 1 and (path.stem.endswith("-outlook") or path.stem == "bulletin"):  # caught by *.csv
+            gauges.notes.append(f"Passing over {path.name}, which is a forecast.")
+        else:
+            gauges.files.append(path)
+
     for runs in by_name.values():
-        *older, newest = sorted(runs.values(), key=_started)
+        *older, newest = sorted(runs.values(), key=_starting_order)
         gauges.found.append(GaugeRuns(newest, older))
         if strangers := [run for run in older if run.facts.station_file != newest.facts.station_file]:
             gauges.notes.append(
@@ -84,31 +69,67 @@ def find_gauges(given: Sequence[File | StoredRun | StoredSweep]) -> Gauges:
     return gauges
 
 
-def _started(run: StoredRun) -> tuple[float, int, str]:
-    """Of two that started in one second, the later has a number after its folder's name."""
+def _add_runs(folder: Path, by_name: dict[str, dict[Path, StoredRun]], gauges: Gauges) -> None:
+    """Add the run that `folder` is, or those that it holds, to `by_name`. What goes wrong is recorded in `gauges`."""
+    inside = [] if _is_stored(folder) else _stored_in(folder)
+    if not inside and not _is_stored(folder) and _is_folder(folder) and any(folder.glob("*.csv*")):
+        advice = f"To forecast from its station files, name them, as in {folder / '*.csv'}."
+        gauges.failures[str(folder)] = InputError(f"{folder}: holds no run. {advice}")
+        return
+    unfinished = {}
+    for path in inside or [folder]:
+        try:
+            for run in _runs_of(path):
+                by_name.setdefault(run.name, {})[run.folder.resolve()] = run
+        except UnfinishedRunError as error:
+            unfinished[path] = error
+        except InputError as error:
+            gauges.failures[str(path)] = error
+    for path, fault in unfinished.items():
+        if inside and fault.name in by_name:
+            gauges.notes.append(f"{path} did not finish, so an earlier or later run of {fault.name} is used.")
+        else:
+            gauges.failures[str(path)] = fault
+
+
+def _path_of(given: File | StoredRun | StoredSweep) -> Path:
+    return given.folder if isinstance(given, StoredRun | StoredSweep) else Path(given)
+
+
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (Path.exists raises on a long name)
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises on a long name)
+
+
+def _starting_order(run: StoredRun) -> tuple[float, int, str]:
+    """A key that sorts runs by when they started. Of two in one second, the later has a number after its name."""
     return run.facts.started.timestamp(), len(str(run.folder)), str(run.folder)
 
 
 def _is_stored(folder: Path) -> bool:
-    names = (layout.INFO, layout.SWEEP_INFO, layout.MODEL)
-    return any(os.path.exists(folder / name) for name in names)  # noqa: PTH110
+    """Whether a folder is that of a run or a sweep, be it finished, unfinished or damaged."""
+    return any(_exists(folder / name) for name in (layout.INFO, layout.SWEEP_INFO, layout.MODEL))
 
 
 def _stored_in(folder: Path) -> list[Path]:
-    return sorted(filter(_is_stored, folder.glob("*"))) if os.path.isdir(folder) else []  # noqa: PTH112
+    """The folders of runs and sweeps that lie directly in a folder."""
+    return sorted(filter(_is_stored, folder.glob("*"))) if _is_folder(folder) else []
 
 
-def _runs_of(folder: Path) -> Iterator[StoredRun]:
-    if os.path.exists(folder / layout.SWEEP_INFO):  # noqa: PTH110
-        yield from open_sweep(folder).best.values()
-    else:
-        yield open_run(folder)
+def _runs_of(folder: Path) -> list[StoredRun]:
+    """The run that a folder is, or the best runs of the sweep that it is."""
+    if _exists(folder / layout.SWEEP_INFO):
+        return list(open_sweep(folder).best.values())
+    return [open_run(folder)]
 
 
 def data_files(run: StoredRun, data: Sequence[File]) -> list[Path]:
-    """The run's latest files. In a folder, it takes those that have its own files' names."""
+    """The latest files that `--data` names for a run. In a folder, they are those with its own files' names."""
     paths = [Path(each).expanduser() for each in data]
-    if len(paths) != 1 or not os.path.isdir(paths[0]):  # noqa: PTH112
+    if len(paths) != 1 or not _is_folder(paths[0]):
         return paths
     files = [paths[0] / entry.file for entry in run.facts.data]
     for file in files:
@@ -119,9 +140,12 @@ def data_files(run: StoredRun, data: Sequence[File]) -> list[Path]:
 
 
 def weather_file(run: StoredRun, future: File, data: Sequence[Path]) -> Path | None:
-    """In a folder, the run takes the file with its archive's name, or else its station file's, if any."""
+    """The weather forecast that `--future` names for a run, whose latest station files are `data`.
+
+    In a folder, it is the file with the name of the run's archive, or else the one for its station file, if any.
+    """
     path = Path(future).expanduser()
-    if not os.path.isdir(path):  # noqa: PTH112
+    if not _is_folder(path):
         return path
     names = [run.facts.archive.file] if run.facts.archive else []
     return file_for(path, data[0] if data else Path(run.facts.station_file), names)

@@ -41,6 +41,7 @@ class Latest:
 
 
 def run_specs(run: StoredRun) -> list[Spec]:
+    """The resolved spec of each of a run's parts."""
     try:
         return [Spec.model_validate(each) for each in run.specs]
     except ValueError:
@@ -54,51 +55,76 @@ def read_latest(
     until: pd.Timestamp | None = None,
     only_target: bool = False,
 ) -> Latest:
-    """The `files` under the run's names and on its clock, up to `until`. Without any, the run's own record."""
+    """Read the `files` under the run's names and on its clock, up to `until`. Without any, the run's own record.
+
+    `overrides` replaces keys of the run's `data` section. With `only_target`, no other column is needed.
+    """
     specs = run_specs(run)
     require_copies_unchanged(run.folder, run.facts)
-    own = specs[0].data.model_dump(mode="json")
-    sections, fitted = [own, *own["join"]], [entry.file for entry in run.facts.data]
-    if files and len(files) != len(sections):
-        raise InputError(f"{run.folder} was fitted on {listed(fitted)}. Give --data once for each, in that order.")
-    for section in sections:
-        section["path"] = section["path"] and run.folder / section["path"]
+    fitted_on = [entry.file for entry in run.facts.data]
+    if files and len(files) != len(fitted_on):
+        raise InputError(f"{run.folder} was fitted on {listed(fitted_on)}. Give --data once for each, in that order.")
+
     with with_set_hints(run.folder):
-        known = load_record(DataSpec.model_validate(own | {"units": {}}))
-        for section, file in zip(sections, files, strict=False):
-            section["path"] = file
-        wanted = data_section(own | ({"end": None, "generate": None} if files else {}), overrides)
+        own_keys = _reader_keys(specs[0].data, run.folder, files=[])
+        known = load_record(DataSpec.model_validate(own_keys | {"units": {}}))
+        data = data_section(_reader_keys(specs[0].data, run.folder, files), overrides)
         if not files and not overrides:
-            return Latest(cut_at(known, until), known, wanted)
-        bare = wanted.model_copy(update={"units": {}, "fill": 0, "months": None})
-        latest = _load(bare, known.utc_offset, "data.target" in overrides)
-        if until is not None and latest.issued[0] > until:
-            return Latest(cut_at(known, until), known, wanted)
+            return Latest(cut_at(known, until), known, data)
+        latest = _load_bare(data, known.utc_offset, is_target_given="data.target" in overrides)
+        if until is not None and latest.issued[0] > until:  # only the run's own record goes back so far
+            return Latest(cut_at(known, until), known, data)
         latest = cut_at(latest, until)
-        if wanted.months and not only_target:
-            _require_season(latest, wanted.months)
-            latest = in_season(latest, wanted.months)
-        units = {known.find(name, "data.units"): unit for name, unit in own["units"].items()}
+        if data.months and not only_target:
+            _require_season(latest, data.months)
+            latest = in_season(latest, data.months)
+
+        units = {known.find(name, "data.units"): unit for name, unit in specs[0].data.units.items()}
         columns = [known.target] if only_target else [name for spec in specs for name in columns_of(spec)]
         try:
             record = matched(latest, known, {name: units.get(name) for name in columns})
         except InputError as error:
-            if not wanted.step or "data.start" in overrides:
+            if not data.step or "data.start" in overrides:
                 raise
-            raise InputError(f"{error} If it has no dates, and starts after {wanted.start}, set data.start.") from None
-        notes = _clock_notes(record, known)
+            raise InputError(f"{error} If it has no dates, and starts after {data.start}, set data.start.") from None
+        cautions = list(disagreements(record, known))
+        if not only_target:
+            cautions += _odd_units(specs[0], record)
+        notes = [*record.notes, *_clock_notes(record, known)]
         if len(files) > 1:
-            pairs = listed(f"{new.name} for {old}" for new, old in zip(files, fitted, strict=True))
+            pairs = listed(f"{new.name} for {old}" for new, old in zip(files, fitted_on, strict=True))
             notes.append(f"Taking {pairs}.")
-        cautions = [*disagreements(record, known), *([] if only_target else _odd_units(specs[0], record))]
-        if isinstance(fill := wanted.fill, dict):
-            fill = {found: n for name, n in fill.items() if (found := known.find(name, "data.fill")) in record.observed}
-        record = replace(with_past(record, known), notes=(*record.notes, *notes))
-        return Latest(with_fill(record, fill), known, wanted, cautions)
+        record = replace(with_past(record, known), notes=tuple(notes))
+        return Latest(with_fill(record, _fill_of(data, record, known)), known, data, cautions)
+
+
+def _reader_keys(data: DataSpec, folder: Path, files: Sequence[Path]) -> dict[str, Any]:
+    """A run's `data` section as plain values, set to read newer `files`, or else its own copies in its `folder`."""
+    keys = data.model_dump(mode="json")
+    sections = [keys, *keys["join"]]
+    if files:
+        for section, file in zip(sections, files, strict=True):
+            section["path"] = file
+        return keys | {"end": None, "generate": None}
+    for section in sections:
+        if section["path"]:  # a generated record has none
+            section["path"] = folder / section["path"]
+    return keys
+
+
+def _fill_of(data: DataSpec, record: Record, known: Record) -> int | dict[str, int]:
+    """`data.fill`, without the `known` record's columns that the latest `record` has left behind."""
+    if not isinstance(data.fill, dict):
+        return data.fill
+    by_column = {known.find(name, "data.fill"): steps for name, steps in data.fill.items()}
+    return {column: steps for column, steps in by_column.items() if column in record.observed}
 
 
 def _odd_units(spec: Spec, record: Record) -> Iterator[Caution]:
-    """Only a warning: the run's own record was sound, and this file may just hold a dry season's drizzle."""
+    """A caution for each column of the pretrained network's weather that seems to be in another unit.
+
+    It is no error: the run's own record was sound, and this file may just hold a dry season's drizzle.
+    """
     if spec.network is None or len(record) < find_design(spec.network.design).least_days:
         return
     for role, name in spec.network.columns.items():
@@ -107,7 +133,7 @@ def _odd_units(spec: Spec, record: Record) -> Iterator[Caution]:
 
 
 def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime | None) -> Latest:
-    """A file that belongs to no run."""
+    """Read a file that belongs to no run, up to the time `at`. `overrides` has keys of a spec's `data` section."""
     if file.suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"{file}: this is a spec. Run hydrorun fit on it first, and name the run's folder here.")
     with with_set_hints(file):
@@ -118,6 +144,7 @@ def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime 
 
 
 def cut_at(record: Record, until: pd.Timestamp | None) -> Record:
+    """The record as it stood at the time that `--at` replays. Without one, it is whole."""
     if until is None:
         return record
     count = int(record.issued.searchsorted(until, side="right"))
@@ -129,7 +156,11 @@ def cut_at(record: Record, until: pd.Timestamp | None) -> Record:
 
 
 def _is_under_way(record: Record, step: int, time: pd.Timestamp) -> bool:
-    """A day or a month that is stamped with its start is not known until its end. Its date alone names it whole."""
+    """Whether a step had begun by this time, but was not yet known.
+
+    A day or a month that is stamped with its start is known only at its end. But a time that is just its date stands
+    for the whole step.
+    """
     start, second = record.times[step], pd.Timedelta(seconds=1)
     if not record.step.whole_days or record.issued[step] != start.normalize():
         return False
@@ -138,7 +169,7 @@ def _is_under_way(record: Record, step: int, time: pd.Timestamp) -> bool:
 
 
 def _clock_notes(latest: Record, known: Record) -> list[str]:
-    """The two can be put on one clock only if both have an offset from UTC."""
+    """A note if only one of two records under a day apart states its time zone, so that one clock must be assumed."""
     if latest.step.whole_days or (latest.utc_offset is None) == (known.utc_offset is None):
         return []
     if known.utc_offset is not None:
@@ -154,6 +185,7 @@ def _clock_notes(latest: Record, known: Record) -> list[str]:
 
 
 def _require_season(record: Record, months: list[int]) -> None:
+    """Raise `InputError` if the newest value lies outside the months that the model was fitted for."""
     newest = record.times[np.isfinite(record.observed[record.target])][-1]
     if newest.month not in months:
         raise InputError(
@@ -162,18 +194,24 @@ def _require_season(record: Record, months: list[int]) -> None:
         )
 
 
-def _load(data: DataSpec, utc_offset: int | None, insist: bool) -> Record:
-    """A file that lacks the run's name for the target may still have one recognised flow."""
+def _load_bare(data: DataSpec, utc_offset: int | None, is_target_given: bool) -> Record:
+    """The files on the run's clock, as they are: with no units assumed, no gaps filled and no months left out.
+
+    A file that lacks the run's name for the target may still have one recognised flow, which is then taken, unless
+    the user has just named the target.
+    """
+    bare = data.model_copy(update={"units": {}, "fill": 0, "months": None})
     try:
-        return load_record(data, utc_offset, to_last_file=True)
+        return load_record(bare, utc_offset, to_last_file=True)
     except SpecError as error:
-        if error.key == "data.target" and not insist:
+        if error.key == "data.target" and not is_target_given:
             with suppress(InputError):
-                record = load_record(data.model_copy(update={"target": None}), utc_offset, to_last_file=True)
+                record = load_record(bare.model_copy(update={"target": None}), utc_offset, to_last_file=True)
                 if record.columns[record.target].kind == "flow" and _may_be_flow(str(data.target)):
                     return record
         raise
 
 
-def _may_be_flow(name: str) -> bool:
-    return not any(suggests(name, kind) for kind in ("rain", "temp", "level", "elsewhere"))
+def _may_be_flow(heading: str) -> bool:
+    """Whether nothing in a heading says that its column is something other than this gauge's flow."""
+    return not any(suggests(heading, kind) for kind in ("rain", "temp", "level", "elsewhere"))

@@ -24,7 +24,10 @@ _LOCK_SECONDS = 60
 
 
 def add_to_log(run: StoredRun, forecast: IssuedForecast) -> Path:
-    """Unless the very same forecast is there already. Raises `OSError` if the run's folder cannot be written."""
+    """Add a forecast to its run's log, unless the very same one is there already. Returns the log's path.
+
+    Raises `OSError` if the run's folder cannot be written.
+    """
     record, table, issue = forecast.record, forecast.table, forecast.issue
     count = max(_LEAST_OBSERVED, 2 * int(table["horizon"].max()))
     observed = pd.Series(record.observed[record.target], record.times).iloc[max(0, issue + 1 - count) : issue + 1]
@@ -51,8 +54,9 @@ class Log:
     forecasts: pd.DataFrame
     """A row for each horizon of each entry, in the order in which they were made, with `made`, `replay` and `entry`."""
     thresholds: list[dict[str, Threshold]] = field(default_factory=list)
-    """By `entry`."""
+    """The thresholds of each `entry`."""
     observed: dict[pd.Timestamp, float] = field(default_factory=dict)
+    """The target's values that the entries hold. A later entry's replace an earlier one's."""
     warnings: list[str] = field(default_factory=list)
 
 
@@ -81,7 +85,7 @@ def read_log(runs: Sequence[StoredRun]) -> Log:
 
 
 def _unlogged(folder: Path) -> Iterator[dict[str, Any]]:
-    """Tables from before the log have no column `gauge`."""
+    """An entry for each table in the folder that was issued before there was a log. Those have no column `gauge`."""
     for path in sorted(folder.glob("*.csv")):
         with path.open("rb") as file:
             heading = file.readline(2000)

@@ -1,6 +1,7 @@
 """Whether a newer file continues the record that a model was fitted on."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,22 +12,28 @@ from hydrorun.core.wording import listed
 from hydrorun.operation.issued import Caution
 from hydrorun.stations.columns import known_unit, match, same_unit
 from hydrorun.stations.record import Record
+from hydrorun.stations.roles import WEATHER_ROLES
 
 _LEAST_SHARED = 3
+"""Two records' values are compared only if they share so many steps."""
 _LATEST = 15
-"""The newest shared steps are compared on their own too, in case the unit changes within the file."""
-REVISED = 1.5
+"""So many of the newest shared steps are compared on their own too, in case the unit changes within the file."""
+_REVISED = 1.5
 """Agencies revise their ratings, but by less than this factor."""
 _APART = 0.3
-"""Of the record's own spread: on average, revised values differ from the old by less."""
+"""On average, revised values differ from the old by less than this share of the record's own spread."""
 
 
 def matched(latest: Record, known: Record, units: Mapping[str, str | None]) -> Record:
-    """`latest` under the names of the `known` record. `units` has the columns that are needed, with the run's units."""
+    """The `latest` record under the names of the `known` one. Raises `InputError` if it cannot be the same gauge's.
+
+    `units` has the columns that are needed, each with any unit that the run's spec gives it.
+    """
     if latest.step != known.step:
+        longer = " with more rows" if len(latest) < _LATEST else ""  # a few rows may show the wrong step
         raise InputError(
             f"{latest.file} is {latest.step.name}, but the run was fitted on {known.step.name} values. Give a "
-            f"{known.step.name} file{' with more rows' * (len(latest) < _LATEST)}, or fit a model on this one."
+            f"{known.step.name} file{longer}, or fit a model on this one."
         )
     sources = {name: latest.target if name == known.target else _source(latest, known, name) for name in units}
     notes = [f"{latest.file}: taking '{new}' for the run's '{old}'." for old, new in sources.items() if new != old]
@@ -43,23 +50,29 @@ def matched(latest: Record, known: Record, units: Mapping[str, str | None]) -> R
 
 
 def _source(latest: Record, known: Record, name: str) -> str:
-    kind = known.columns[name].kind
-    alike = [column for column in latest.columns.values() if column.name != latest.target]
-    wanted = kind if kind and kind != "flow" and not match(name, alike) and len(match(kind, alike)) == 1 else name
-    try:
-        found = latest.find(wanted, "")
-    except SpecError:
-        found = latest.target
-    if found == latest.target:
-        raise InputError(
-            f"{latest.file} has no column '{name}', which the model reads; it has {listed(latest.columns)}. Add the "
-            "column, or rename one."
-        )
-    return found
+    """The latest record's column that stands for the known one's input `name`. Raises `InputError` if none does.
+
+    It is the one of that name; or else, for weather, the only one of the same kind.
+    """
+    wanted, kind = name, known.columns[name].kind
+    others = [column for column in latest.columns.values() if column.name != latest.target]
+    if kind in WEATHER_ROLES and not match(name, others) and len(match(kind, others)) == 1:
+        wanted = kind
+    with suppress(SpecError):
+        if (found := latest.find(wanted, "")) != latest.target:
+            return found
+    raise InputError(
+        f"{latest.file} has no column '{name}', which the model reads; it has {listed(latest.columns)}. Add the "
+        "column, or rename one."
+    )
 
 
 def _check_unit(latest: Record, source: str, known: Record, name: str, expected: str | None) -> list[str]:
-    """By the units that the files state, and by their values at the times that both have."""
+    """Raise `InputError` if the latest column `source` is not in the unit of the known column `name`.
+
+    That goes by the unit that the file states, against the one `expected`, and by the values at the times that both
+    records have. Where those are too few to tell, a note may be returned instead.
+    """
     stated = latest.columns[source].unit
     if stated and expected and known_unit(expected) and not same_unit(stated, expected):
         raise InputError(
@@ -72,7 +85,7 @@ def _check_unit(latest: Record, source: str, known: Record, name: str, expected:
     if shared.sum() >= _LEAST_SHARED:
         ratios = new[shared] / old[shared]
         ratio = max(np.median(ratios), np.median(ratios[-_LATEST:]), key=lambda each: abs(np.log(each)))
-        if not 1 / REVISED < ratio < REVISED:
+        if not is_a_revision(ratio):
             raise InputError(
                 f"{latest.file}: {source} is {ratio:.3g} times the run's own values for the same dates, so it is in "
                 "another unit or from another gauge. Convert the values, or fit a model on this file."
@@ -84,8 +97,13 @@ def _check_unit(latest: Record, source: str, known: Record, name: str, expected:
     return []
 
 
+def is_a_revision(ratio: float) -> bool:
+    """Whether new values that are so many times the old could be the same gauge's, in the same unit."""
+    return 1 / _REVISED < ratio < _REVISED
+
+
 def disagreements(latest: Record, known: Record) -> Iterator[Caution]:
-    """Where a `matched` record differs from the known one on their shared steps by much of the series' spread."""
+    """A caution for each column of a `matched` record that differs much from the known one on their shared steps."""
     rows = known.rows_at(latest)
     for name, values in latest.observed.items():
         own = known.observed[name]
@@ -105,11 +123,12 @@ def disagreements(latest: Record, known: Record) -> Iterator[Caution]:
 
 
 def with_past(latest: Record, known: Record) -> Record:
-    """With the `known` record's earlier steps before it, if the two meet or overlap."""
-    meeting = replace(known, times=known.calendar(1))
-    if (count := int(meeting.rows_at(latest)[0])) <= 0:
+    """The latest record with the `known` one's earlier steps before it, if the two meet or overlap."""
+    one_longer = replace(known, times=known.calendar(1))
+    count = int(one_longer.rows_at(latest)[0])
+    if count <= 0:
         return latest
-    shift = latest.times[0] - meeting.times[count]
+    shift = latest.times[0] - one_longer.times[count]  # daily files may be stamped at different hours
     return replace(
         latest,
         times=pd.DatetimeIndex((known.times[:count] + shift).append(latest.times)),

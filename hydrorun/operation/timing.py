@@ -1,6 +1,7 @@
-"""`--at` and `--max-age`."""
+"""The options `--at` and `--max-age`: reading them, and refusing a forecast that they rule out."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -11,42 +12,54 @@ from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
 _UNITS = {"min": "min", "minute": "min", "h": "h", "hour": "h", "d": "D", "day": "D", "w": "W", "week": "W"}
-_TIME = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?")
+_AGE = re.compile(r"(?P<number>\d{1,9}(\.\d+)?) ?(?P<unit>[a-z]+?)s?")
+_TIME = re.compile(r"\d{4}-\d\d(-\d\d(?P<clock>[T ]\d\d:\d\d(:\d\d)?)?)?")
+_MOST_SECONDS = 9e9
+"""About the longest time that pandas can hold."""
 
 
 def parse_age(age: str | timedelta | None) -> pd.Timedelta | None:
-    if age is None or isinstance(age, timedelta):
-        return None if age is None else pd.Timedelta(age)
-    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([a-z]+?)s?", str(age).strip().lower())
-    if not found or found[2] not in _UNITS:
+    """The length of time that `--max-age` gives, as in 6h or 2 days."""
+    if age is None:
+        return None
+    if isinstance(age, timedelta):
+        return pd.Timedelta(age)
+    found = _AGE.fullmatch(str(age).strip().lower())
+    if not found or found["unit"] not in _UNITS:
         raise InputError(f"--max-age {age}: give a number with min, h, d or w after it, such as 6h or 2d.")
-    seconds = float(found[1]) * pd.Timedelta(f"1{_UNITS[found[2]]}").total_seconds()
-    return pd.Timedelta(int(min(seconds, 9e9)), "s")
+    seconds = float(found["number"]) * pd.Timedelta(f"1{_UNITS[found['unit']]}").total_seconds()
+    return pd.Timedelta(int(min(seconds, _MOST_SECONDS)), "s")
 
 
 def parse_time(at: str | datetime | None, whole_days: bool, utc_offset: int | None) -> pd.Timestamp | None:
-    """On the run's clock. A date without a time of day means its end."""
+    """The time that `--at` gives, on the clock of a record that is `utc_offset` seconds ahead of UTC.
+
+    A date without a time of day means its end. So does a `datetime` at midnight, if the record is in `whole_days`.
+    """
     if at is None:
         return None
     text = str(at).strip()
-    try:
-        found = _TIME.match(text)
-        time = pd.Timestamp(text) if found else None
-    except ValueError:
-        time = None
+    found, time = _TIME.match(text), None
+    if found:
+        with suppress(ValueError):
+            time = pd.Timestamp(text)
     if not found or time is None:
         raise InputError(f"--at {at}: write the time as 2027-01-04, or as 2027-01-04T06:00.")
     if time.tzinfo is not None:
         if utc_offset is None:
             raise InputError(f"--at {at}: the run's record states no time zone. Give the time on the record's clock.")
         return time.tz_convert(None) + pd.Timedelta(seconds=utc_offset)
-    if not found[2] or (whole_days and isinstance(at, datetime) and time == time.normalize()):
+    stands_for_a_day = whole_days and isinstance(at, datetime) and time == time.normalize()
+    if not found["clock"] or stands_for_a_day:
         return pd.Period(text[:10]).end_time.floor("s")
     return time
 
 
 def require_fresh(record: Record, issue: int, max_age: pd.Timedelta | None, at: pd.Timestamp | None) -> None:
-    """A forecast's age runs from the end of its issue step to now, or to the time that is replayed."""
+    """Raise `InputError` if a forecast from the step `issue` is older than `max_age`.
+
+    Its age runs from the end of that step to now, or to the time `at` that is replayed.
+    """
     if max_age is None:
         return
     if at is None and record.utc_offset is not None:
@@ -62,6 +75,7 @@ def require_fresh(record: Record, issue: int, max_age: pd.Timedelta | None, at: 
 
 
 def _in_words(age: pd.Timedelta) -> str:
+    """A length of time in hours, or from two days up in days."""
     hours = age.total_seconds() / 3600
     return f"{hours / 24:,.1f} days" if hours >= 48 else f"{hours:.3g} hours"
 

@@ -10,7 +10,7 @@ import pandas as pd
 from hydrorun.core.errors import InputError
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.log import Log
-from hydrorun.operation.matching import REVISED
+from hydrorun.operation.matching import is_a_revision
 from hydrorun.scoring.chances import alarms, brier
 from hydrorun.scoring.metrics import Sample, score
 from hydrorun.spec.operation import Threshold
@@ -30,6 +30,7 @@ def with_outcomes(log: Log, newest: Record | None, known: Record) -> pd.DataFram
         sources.insert(0, pd.Series(newest.observed[newest.target], newest.times))
 
     def labels(times: Any) -> pd.DatetimeIndex:
+        """Times as they are matched. Days match at any hour."""
         index = pd.DatetimeIndex(times).as_unit("s")
         return index.normalize() if whole_days else index
 
@@ -45,10 +46,11 @@ def with_outcomes(log: Log, newest: Record | None, known: Record) -> pd.DataFram
 
 
 def _require_same_unit(new: pd.Series, logged: pd.Series, newest: Record) -> None:
+    """Raise `InputError` if the `new` values, those of `newest`, are not in the unit of the `logged` ones."""
     shared = pd.concat([new, logged[~logged.index.duplicated()]], axis=1, join="inner").to_numpy()
     shared = shared[(shared > 0).all(axis=1)]
     ratio = float(np.median(shared[:, 0] / shared[:, 1])) if len(shared) else 1.0
-    if not 1 / REVISED < ratio < REVISED:
+    if not is_a_revision(ratio):
         raise InputError(
             f"{newest.file}: {newest.target} is {ratio:.3g} times the values that the forecasts were issued from, so "
             "it is in another unit or from another gauge. Convert the values."
@@ -56,7 +58,7 @@ def _require_same_unit(new: pd.Series, logged: pd.Series, newest: Record) -> Non
 
 
 def score_rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """For issued and for replayed forecasts, by horizon."""
+    """The scores of a table from `with_outcomes`: a row for each horizon, of issued and of replayed forecasts."""
     levels = [found[1] for name in table.columns if (found := re.fullmatch("lower(.+)", name))]
     for (is_replay, horizon), group in table[table["counted"]].groupby(["replay", "horizon"]):
         due = group.dropna(subset="observed")
@@ -74,7 +76,10 @@ def score_rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
 
 
 def chance_rows(table: pd.DataFrame, log: Log) -> Iterator[dict[str, Any]]:
-    """For each threshold, as it stood when each forecast was issued."""
+    """The scores of the chances in a table from `with_outcomes`: a row for each threshold, kind and horizon.
+
+    A threshold whose value has changed is scored at each value, on the forecasts that were issued with it.
+    """
     entries: dict[tuple[str, Threshold], list[int]] = {}
     for number, thresholds in enumerate(log.thresholds):
         for pair in thresholds.items():
@@ -93,4 +98,5 @@ def chance_rows(table: pd.DataFrame, log: Log) -> Iterator[dict[str, Any]]:
 
 
 def _label(is_replay: Any, horizon: Any) -> dict[str, Any]:
+    """The first cells of a row of scores."""
     return {"kind": "replayed" if is_replay else "issued", "horizon": int(horizon)}

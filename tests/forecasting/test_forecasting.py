@@ -116,10 +116,11 @@ def test_samples_that_touch_a_gap_are_dropped_and_counted(station):
     issued = set(outcome.tables["forecasts"]["issued"])
     absent = [t for t in range(398) if frame["date"][t] not in issued]
     assert absent == [0, 1, 98, 100, 101, 102, 298, 348, 349, 350, 351, 352, 353]
-    assert outcome.facts["samples_dropped"] == {"2": {"warm_up": 2, "gaps": 10, "between_phases": 1}}
+    assert outcome.facts.plain()["samples_dropped"] == {"2": {"warm_up": 2, "gaps": 10, "between_phases": 1}}
     assert outcome.tables["metrics"].groupby("phase")["n"].nunique().max() == 1
     assert (
-        "flow is missing for 3 days (0.8%) in 2 gaps; the longest is 2 days from 2001-12-17." in outcome.facts["notes"]
+        "flow is missing for 3 days (0.8%) in 2 gaps; the longest is 2 days from 2001-12-17."
+        in outcome.facts.plain()["notes"]
     )
 
 
@@ -169,7 +170,7 @@ def test_undoing_a_log_cannot_give_an_absurd_flow(station):
     frame.loc[350, "rain"] = 900
     outcome = experiment(station(frame), lags={"flow": 1, "rain": 1}, transform="log", split=SPLIT).run()
     assert outcome.tables["forecasts"]["forecast"].max() == 2 * frame["flow"][:300].max()
-    assert "1 forecast above twice" in outcome.facts["notes"][0]
+    assert "1 forecast above twice" in outcome.facts.plain()["notes"][0]
 
 
 @pytest.mark.parametrize("activation", ["relu", "radbas", "logsig", "satlins"])

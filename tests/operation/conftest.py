@@ -8,7 +8,7 @@ KEYS = {"model": "linear", "lags": {"flow": 3, "rain": 2}, "horizons": [1, 2, 3]
 
 
 @pytest.fixture
-def fit(tmp_path, station):
+def fit(tmp_path, station, no_pages):
     """Fits a frame, by default the first 1,200 days of river(1400), into the folder runs."""
 
     def fit(frame=None, file="fitted.csv", data=None, **keys):

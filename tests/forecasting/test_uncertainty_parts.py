@@ -1,0 +1,300 @@
+"""Cases, distributions, conformal intervals, analogues and error models, on numbers that can be checked by hand."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from hydrorun.forecasting.uncertainty import intervals as conformal
+from hydrorun.forecasting.uncertainty.analogues import Analogues
+from hydrorun.forecasting.uncertainty.cases import Cases
+from hydrorun.forecasting.uncertainty.distribution import (
+    Distribution,
+    bound_probabilities,
+    limits,
+    probabilities_for,
+    through,
+)
+from hydrorun.forecasting.uncertainty.error_model import ErrorModel
+from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
+from hydrorun.spec.operation import Threshold
+from tests.forecasting.helpers import assert_equal
+from tests.records import made_record
+
+NORMAL = NormalDist().inv_cdf
+
+
+def cases_of(series, issues, forecast, horizon=1):
+    return Cases(np.array(series, float), np.array(issues), np.array(forecast, float), horizon)
+
+
+def with_errors(errors, forecast=100.0):
+    """Cases one step ahead, which have these errors."""
+    forecast = np.broadcast_to(forecast, len(errors))
+    return cases_of([forecast[0], *(forecast + errors)], range(len(errors)), forecast)
+
+
+def constant_intervals(**fields):
+    """Not on the root: each side has a width of 1 before its factor."""
+    shape, factors = [1.0] + [0.0] * 6, {"lower90": [2.0, 2.0], "upper90": [3.0, 3.0]}
+    return replace(Intervals(False, {"lower": shape, "upper": shape}, [1000.0, 2000.0], factors), **fields)
+
+
+def test_a_case_knows_what_came_and_the_latest_four_values():
+    cases = cases_of([1, 2, 3, 4, None, 6], [1, 2, 3, 4], [10, 20, None, 40], horizon=2)
+    assert_equal(cases.observed, [4, None, 6, None])
+    assert_equal(cases.latest[[0, 2]], [[2, 1, None, None], [4, 3, 2, 1]])
+    assert cases.verifiable().issues.tolist() == [1]
+
+
+def test_joined_cases_keep_what_stood_in_and_their_signs():
+    first = replace(cases_of([1, 2, 3], [0], [5], 2), assumed=np.full((1, 4), 9.0), signs=np.array([[7.0]]))
+    joined = Cases.joined([first, replace(cases_of([4, 5, 6], [1], [6]), signs=np.array([[8.0]]))])
+    assert (joined.series.tolist(), joined.horizon, joined.forecast.tolist()) == ([1, 2, 3], 2, [5, 6])
+    second = joined.where(np.array([False, True]))
+    assert_equal(second.latest, [[5, 4, None, None]])
+    assert (joined.latest[0].tolist(), second.signs.tolist()) == ([9] * 4, [[8]])
+
+
+@pytest.mark.parametrize(("least", "issues"), [(2, [0, 2]), (3, [0, 1, 2])])
+def test_dry_days_are_left_out_if_enough_others_remain(least, issues):
+    assert cases_of([5, 1, 0, 2], [0, 1, 2], [1, 1, 1]).wet(least).issues.tolist() == issues
+
+
+def test_a_distribution_is_kept_at_every_twentieth_its_tails_and_its_bounds():
+    assert bound_probabilities([0.5, 0.975]) == {
+        "lower50": 0.25,
+        "upper50": 0.75,
+        "lower97.5": 0.0125,
+        "upper97.5": 0.9875,
+    }
+    lower = [0, 0.001, 0.005, 0.01, 0.0125, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]
+    assert_equal(probabilities_for([0.975]), [*lower, 0.5, *(1 - each for each in reversed(lower))])
+
+
+@pytest.mark.parametrize(
+    ("value", "chances"),
+    [(-1, [0, 0]), (0, [0, 0.25]), (5, [0.125, 0.5]), (10, [0.25, 1]), (25, [0.8125, 1]), (40, [1, 1]), (41, [1, 1])],
+)
+def test_a_chance_is_read_along_straight_lines_and_a_heap_counts_as_below(value, chances):
+    quantiles = np.array([[0, 10, 20, 40], [0, 0, 10, 10], [np.nan] * 4])
+    distribution = Distribution(np.array([0, 0.25, 0.75, 1]), quantiles)
+    assert_equal(distribution.chance(Threshold(below=value)), [*chances, None])
+    assert_equal(1 - distribution.chance(Threshold(above=value)), [*chances, None])
+
+
+def test_the_columns_are_the_bounds_and_the_chances_to_four_decimals():
+    distribution = Distribution(np.array([0, 0.25, 0.75, 1]), np.array([[0.0, 10, 13, 40]]))
+    columns = distribution.columns([0.5], {"flood": Threshold(above=11)})
+    assert {name: each.tolist() for name, each in columns.items()} == {
+        "lower50": [10],
+        "upper50": [13],
+        "chance_flood": [0.5833],
+    }
+
+
+def test_the_wider_of_two_keeps_its_own_median():
+    probabilities = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+    own, other = (Distribution(probabilities, np.array([each])) for each in ([1, 4, 5, 6, 12], [2, 3, 7, 8, 9]))
+    assert own.no_narrower_than(other).quantiles.tolist() == [[1, 3, 5, 8, 12]]
+
+
+def test_the_limits_lie_as_far_again_outside_the_range_seen_so_far_and_around_the_forecast():
+    cases = cases_of([10, 14, 8, 500], [1, 2, 2, 2], [12, 12, 100, -100])
+    assert_equal(limits(cases, np.full(2, np.nan)), [[6, 2, 2, -103], [18, 20, 103, 20]])
+    assert_equal(limits(cases_of([10, 14], [1], [12]), np.array([0, 20])), [[-20], [40]])
+
+
+def test_quantiles_are_made_to_rise_through_the_fixed_ones():
+    quantiles = np.array([[5.0, 9, 1, 2, 3], [0, 1, 2, 3, 4]])
+    assert through(quantiles, {1: np.array([4, 2.5]), 3: np.array([6, 7])}).tolist() == [
+        [4, 4, 6, 6, 9],
+        [0, 2.5, 2.5, 7, 7],
+    ]
+
+
+@pytest.mark.parametrize(("level", "count"), [(0.5, 3), (0.8, 9), (0.9, 19), (0.95, 39), (0.7, 6)])
+def test_the_fewest_samples_for_a_level(level, count):
+    assert fewest_samples(level) == count
+
+
+@pytest.mark.parametrize(
+    ("count", "share", "rank"), [(19, 0.95, 19), (20, 0.95, 20), (40, 0.95, 39), (9, 0.5, 5), (5, 0.95, 5)]
+)
+def test_the_conformal_rank_counts_the_new_sample_too(count, share, rank):
+    assert conformal._conformal(np.arange(count, 0, -1.0), share) == rank
+
+
+def test_no_factor_is_below_zero():
+    assert conformal._conformal(-np.arange(1.0, 20), 0.95) == 0
+
+
+@pytest.mark.parametrize(
+    ("root", "signs"),
+    [
+        (False, [[1, 25, 9, 0, 7, 5, 0], [1, 1, 0, 15, 7, 5, 0]]),
+        (True, [[1, 5, 25, 1, 0, 1, 1, 0], [1, 1, 1, 0, 3, 1, 1, 0]]),
+    ],
+)
+def test_the_signs_of_uncertainty(root, signs):
+    cases = replace(cases_of([4, 9, 16], [2, 2], [25, 1]), signs=np.array([[6.0], [7.0]]))
+    assert_equal(constant_intervals(root=root)._predictors(cases), np.column_stack([signs, [6, 7]]))
+
+
+def test_on_the_root_nothing_is_below_zero():
+    intervals = constant_intervals(root=True)
+    assert intervals.scaled(np.array([-4.0, 0.25, 9])).tolist() == [0, 0.5, 3]
+    assert intervals.unscaled(np.array([-2.0, 0.5, 3])).tolist() == [0, 0.25, 9]
+
+
+def test_a_bound_is_its_factor_times_its_width_and_high_forecasts_pass_to_their_own_factor():
+    intervals = constant_intervals(knots=[10.0, 20.0], factors={"lower90": [2.0, 1.0], "upper90": [3.0, 7.0]})
+    intervals.shapes["upper"] = [2.0] + [0.0] * 6
+    cases = cases_of([0], [0, 0, 0], [10, 15, 30])
+    bounds = intervals.bounds(cases)
+    assert (bounds["lower90"].tolist(), bounds["upper90"].tolist()) == ([8, 13, 28], [16, 25, 44])
+    assert intervals.widths(cases).tolist() == [3, 3, 3]
+
+
+def test_a_wider_interval_holds_the_narrower_and_each_holds_its_forecast():
+    factors = {"lower50": [3.0, 3.0], "upper50": [-1.0, -1.0], "lower90": [2.0, 2.0], "upper90": [4.0, 4.0]}
+    bounds = constant_intervals(factors=factors).bounds(cases_of([0], [0], [10]))
+    assert {name: each[0] for name, each in bounds.items()} == {
+        "lower50": 7,
+        "upper50": 10,
+        "lower90": 7,
+        "upper90": 14,
+    }
+
+
+@pytest.mark.parametrize(("issue", "lower", "upper"), [(59, 98, 103), (60, 100, 158), (100, 100, 196), (150, 100, 246)])
+def test_from_sixty_errors_on_the_bounds_follow_those_in_the_window(issue, lower, upper):
+    """The errors are 1, 2, 3 and so on, so the bound is the 95th percentile of the last hundred, taken upwards."""
+    earlier = with_errors(np.arange(1.0, 201))
+    bounds = constant_intervals(window=100).bounds(cases_of(earlier.series, [issue], [100]), earlier)
+    assert (bounds["lower90"][0], bounds["upper90"][0]) == (lower, upper)
+
+
+@pytest.mark.parametrize(("level", "window", "upper"), [(90, 59, 103), (90, 60, 298), (95, 116, 103), (95, 117, 298)])
+def test_a_window_too_short_for_the_level_is_not_followed(level, window, upper):
+    earlier = with_errors(np.arange(1.0, 201))
+    intervals = constant_intervals(window=window, factors={f"upper{level}": [3.0, 3.0]})
+    assert intervals.bounds(cases_of(earlier.series, [200], [100]), earlier)[f"upper{level}"][0] == upper
+
+
+@pytest.mark.parametrize(("by_count", "upper"), [(False, 103), (True, 196)])
+def test_errors_that_are_counted_stay_recent_after_the_archive_ends(by_count, upper):
+    earlier = with_errors(np.arange(1.0, 301)).where(np.arange(300) < 100)
+    bounds = constant_intervals(window=100, by_count=by_count).bounds(cases_of(earlier.series, [299], [100]), earlier)
+    assert bounds["upper90"][0] == upper
+
+
+def test_dry_days_are_no_recent_errors():
+    earlier = with_errors(np.full(100, -100.0))
+    assert constant_intervals(window=100).bounds(cases_of(earlier.series, [100], [100]), earlier)["lower90"][0] == 98
+
+
+@pytest.mark.parametrize(("count", "upper"), [(40, [2, 8]), (30, [2, 2])])
+def test_high_forecasts_get_a_factor_of_their_own_if_they_are_enough(monkeypatch, count, upper):
+    """A 50% interval needs six; they are the highest 15%, and their errors are four times the others'."""
+    monkeypatch.setattr(conformal, "_quantile_regression", lambda predictors, errors: [0.5] + [0.0] * 6)
+    forecast = np.arange(1.0, count + 1) + 100
+    cases = with_errors(np.where(forecast > np.quantile(forecast, 0.85), 4.0, 1.0), forecast)
+    intervals = Intervals.fit([0.5], cases, cases, root=False)
+    assert intervals.factors == {"lower50": [0, 0], "upper50": upper}
+    assert_equal(intervals.knots, np.quantile(forecast, [0.75, 0.9]))
+
+
+def test_a_width_is_fitted_to_the_95th_percentile_of_the_errors():
+    rng = np.random.default_rng(0)
+    sign = rng.uniform(0, 4, 20_000)
+    predictors = np.column_stack([np.ones_like(sign), sign, np.zeros_like(sign), rng.random(len(sign))])
+    weights = conformal._quantile_regression(predictors, (2 + 3 * sign) * rng.normal(size=len(sign)))
+    assert weights == pytest.approx([2 * NORMAL(0.95), 3 * NORMAL(0.95), 0, 0], abs=0.3)
+    assert conformal._quantile_regression(predictors, -np.full(len(sign), 5.0)) == pytest.approx([0.1, 0, 0, 0])
+
+
+def test_an_analogue_has_the_traits_the_scaled_error_and_the_dryness_of_a_past_case():
+    shape = [1.0] + [0.0] * 7
+    intervals = constant_intervals(root=True, shapes={"lower": shape, "upper": shape})
+    analogues = Analogues.collect(
+        intervals, [cases_of([1, 9, 0, 16], [0, 1], [4, 25]), cases_of([1, 9, 0, 16], [2], [1])]
+    )
+    assert analogues.traits.tolist() == [[2, 0.5, 0], [5, 1, 1], [1, 0.5, -1.5]]
+    assert (analogues.errors.tolist(), analogues.dry.tolist()) == ([0.5, -2.5, 1.5], [0, 1, 0])
+    assert Analogues.collect(constant_intervals(), [cases_of([1, 0], [0], [1])]).dry.tolist() == [0]
+
+
+def test_of_very_many_cases_an_even_spread_is_kept():
+    errors = Analogues.collect(constant_intervals(), [with_errors(np.arange(19_999.0))]).errors
+    assert errors.tolist() == list(range(10_000))
+
+
+@pytest.mark.parametrize(("past", "neighbours"), [(20, 20), (100, 30), (200, 50), (1000, 120)])
+def test_a_forecast_has_a_quarter_of_the_past_cases_as_analogues_within_limits(past, neighbours):
+    numbers = np.arange(past, dtype=np.float32)
+    analogues = Analogues(
+        np.column_stack([numbers, 0 * numbers, 0 * numbers]), numbers, (numbers < 10).astype(np.float32)
+    )
+    quantiles, dry = analogues.nearest(cases_of([0], [0], [0]), constant_intervals(), np.array([0, 0.5, 1]))
+    assert (quantiles.tolist(), dry[0]) == ([[0, neighbours // 2, neighbours - 1]], pytest.approx(10 / neighbours))
+
+
+def test_the_latest_change_counts_less_than_the_other_traits():
+    traits = np.array([[0, 0, 0], [4, 2, 6]], dtype=np.float32)
+    assert_equal(Analogues(traits, traits[:, 0], traits[:, 0])._scale, [0.5, 1, 0.1])
+    assert_equal(Analogues(traits[:1], traits[:1, 0], traits[:1, 0])._scale, [1, 1, 0.3])
+
+
+def model_with(errors, dry=0, intervals=None):
+    """Every past case is an analogue of every new one."""
+    errors = np.array(errors, np.float32)
+    analogues = Analogues(
+        np.zeros((len(errors), 3), np.float32), errors, (np.arange(len(errors)) < dry).astype(np.float32)
+    )
+    return ErrorModel(intervals or constant_intervals(), analogues, np.array([-1000.0, 1000.0]))
+
+
+def test_the_distribution_has_the_analogues_errors_between_the_conformal_bounds_and_normal_tails():
+    distribution = model_with(np.linspace(-1, 0.9, 20)).distribution(cases_of([0], [0], [100]))
+    got = [distribution.quantile(each)[0] for each in (0.01, 0.05, 0.25, 0.5, 0.9, 0.95, 0.99, 1)]
+    stretch, furthest = NORMAL(0.99) / NORMAL(0.95), NORMAL(0.9999) / NORMAL(0.95)
+    expected = [100 - 2 * stretch, 98, 99, 100, 101.6, 103, 100 + 3 * stretch, 100 + 3 * furthest]
+    assert got == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_tail_is_as_heavy_as_that_of_all_the_errors():
+    errors = [*np.linspace(-1, 1, 29), 50]
+    distribution = model_with(errors).distribution(cases_of([0], [0], [100]))
+    stretch = np.quantile(errors, 0.99) / np.quantile(errors, 0.95)
+    assert distribution.quantile(0.99)[0] == pytest.approx(100 + 3 * stretch, rel=1e-6)
+
+
+def test_a_tail_is_normal_where_the_errors_all_lie_on_the_other_side():
+    distribution = model_with([-0.001] * 3 + [-1] * 27).distribution(cases_of([0], [0], [100]))
+    assert distribution.quantile(0.99)[0] == pytest.approx(100 + 3 * NORMAL(0.99) / NORMAL(0.95))
+
+
+def test_the_share_of_analogues_that_ran_dry_is_the_chance_of_no_flow():
+    distribution = model_with(np.zeros(20), dry=5).distribution(cases_of([0], [0], [100]))
+    assert [distribution.quantile(each)[0] for each in (0.05, 0.25, 0.3, 0.95)] == [0, 0, 100, 103]
+
+
+def test_the_distribution_ends_at_its_limits():
+    model = replace(model_with(np.zeros(20)), seen=np.array([99.0, 100.0]))
+    assert model.distribution(cases_of([100], [0], [100])).quantiles[0, [0, -1]].tolist() == [98, 101]
+
+
+def test_an_error_model_remembers_the_range_and_the_cases_of_both_periods():
+    shaping, held_out = with_errors(np.array([1.0, 2])), with_errors(np.array([-5.0]))
+    model = ErrorModel.around(constant_intervals(), shaping, held_out)
+    assert (model.seen.tolist(), model.analogues.errors.tolist(), model.levels) == ([95, 102], [0.5, 1, -2.5], [0.9])
+    assert len(ErrorModel.around(constant_intervals(), shaping, shaping).analogues.errors) == 2
+
+
+def test_recent_cases_start_with_the_first_forecast_due_after_training():
+    record, forecasts = made_record([1, 2, 3, 4, 5]), np.array([9, 9, 9, np.nan, 9])
+    model = model_with([0], intervals=constant_intervals(since="2001-01-03", window=10))
+    assert model.recent_cases(record, forecasts, 1).issues.tolist() == [1, 2, 4]
+    assert model_with([0]).recent_cases(record, forecasts, 1) is None

@@ -46,4 +46,4 @@ def station(tmp_path):
 @pytest.fixture
 def no_pages(monkeypatch):
     """Runs are stored without their page and plots, which take half the time of a small fit."""
-    monkeypatch.setattr("hydrorun.api.single_run.publish", lambda *arguments: None)
+    monkeypatch.setattr("hydrorun.api.fitting.publish", lambda *arguments: None)

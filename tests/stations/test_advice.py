@@ -7,12 +7,15 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from typer.main import get_command
 
-from tests.helpers import cli
+from hydrorun.cli.app import app
 from tests.records import ROOT, river, series
 from tests.stations.test_binary_formats import CSV, matlab, netcdf, zipped
 from tests.stations.test_formats import AGENCIES, DAYS, MONTHS, by_year, lines, workbook
 
+COMMAND = get_command(app)
+"""Built once, as that takes longer than reading a file."""
 OTHER = DAYS.assign(flow=DAYS["flow"] + 1)
 WHOLE = DAYS.assign(flow=(DAYS["flow"] * 1000).round())
 FROM_1994 = DAYS.assign(date=pd.date_range("1994-01-01", periods=90))
@@ -76,16 +79,18 @@ CASES = {
 }
 
 
-def follow_the_advice(path, *options):
+def follow_the_advice(capsys, path, *options):
     """The facts of the first reading that is not refused, and the keys that led to it."""
     options = list(options)
     for _ in range(3):
-        result = cli("inspect", path, "--json", *options)
-        if result.exit_code == 0:
-            return json.loads(result.stdout), " ".join(options)
-        assert result.exit_code == 2
-        advised = re.search("for example: (--set .*)", result.stderr)
-        assert advised, result.stderr
+        with pytest.raises(SystemExit) as ending:
+            COMMAND.main(["inspect", str(path), "--json", *options], prog_name="hydrorun")
+        printed = capsys.readouterr()
+        if ending.value.code == 0:
+            return json.loads(printed.out), " ".join(options)
+        assert ending.value.code == 2
+        advised = re.search("for example: (--set .*)", printed.err)
+        assert advised, printed.err
         options += shlex.split(advised[1])
     raise AssertionError(f"still refused with {options}")
 
@@ -97,22 +102,22 @@ def assert_gives(facts, frame):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_advice_gives_the_right_record(station, tmp_path, case):
+def test_the_advice_gives_the_right_record(station, capsys, case):
     content, expected = CASES[case]
     path = station("" if callable(content) else content)
     if callable(content):
         content(path)
-    facts, options = follow_the_advice(path)
+    facts, options = follow_the_advice(capsys, path)
     assert f"data.{re.match(r'[a-z_]+', case)[0]}=" in options
     assert_gives(facts, expected)
 
 
-def test_the_advice_for_a_change_of_step_and_for_a_join(station):
+def test_the_advice_for_a_change_of_step_and_for_a_join(station, capsys):
     hours = series(np.ones(96), "h").assign(date=lambda frame: frame["date"] - pd.Timedelta(days=4))
-    facts, _ = follow_the_advice(station(csv(hours, QUARTERS)), "--set", "resample=hourly")
+    facts, _ = follow_the_advice(capsys, station(csv(hours, QUARTERS)), "--set", "resample=hourly")
     assert_gives(facts, QUARTERS.resample("h", on="date").mean().reset_index())
     rain = station(series(np.ones(24 * 90), "h").rename(columns={"flow": "rain"}), "rain.csv")
-    facts, _ = follow_the_advice(station(csv(DAYS)), "--set", f"join={rain.as_posix()}")
+    facts, _ = follow_the_advice(capsys, station(csv(DAYS)), "--set", f"join={rain.as_posix()}")
     assert facts["columns"]["rain"]["sum"] == 24 * 90
 
 

@@ -7,7 +7,7 @@ import hydrorun
 from tests.records import record_of, river, series
 from tests.stations.test_formats import AGENCIES, DAYS, HIDROWEB, lines
 
-FLOWS = river(200)["flow"].to_numpy()
+FLOWS = river(60)["flow"].to_numpy()
 
 
 @pytest.mark.parametrize("heading", ["flow", "Bewdley", "stage", None])
@@ -15,7 +15,7 @@ FLOWS = river(200)["flow"].to_numpy()
 @pytest.mark.parametrize(("code", "first"), [(-1, 40), (-100, 40), (-5, 40), (-100, 0)])
 def test_a_round_negative_in_a_positive_series_is_a_gap_under_any_heading(station, heading, decimals, code, first):
     values = (10 + FLOWS).round(decimals)
-    expected = np.where(np.isin(np.arange(200), [*range(first, first + 10), 150]), np.nan, values)
+    expected = np.where(np.isin(np.arange(60), [*range(first, first + 10), 55]), np.nan, values)
     frame = series(np.nan_to_num(expected, nan=code)).rename(columns={"flow": heading})
     record = record_of(station(frame.to_csv(index=False, header=bool(heading))))
     np.testing.assert_array_equal(record.observed[record.target], expected)

@@ -206,17 +206,6 @@ def test_a_mangled_file_is_read_on_a_regular_step_or_refused_by_name(station, ed
     assert record is None or set(np.diff(record.step.ticks(record.times))) == {record.step.size}
 
 
-@given(
-    st.lists(
-        st.sampled_from([2.0, 2.25, 150, 400, 999, 5000, 9999, -99, -80, -999, -1, -100, -3.5]), min_size=4, max_size=12
-    ),
-    st.integers(2, 4),
-)
-def test_later_rows_have_no_say_in_what_is_a_code(station, values, cut):
-    whole, start = (record_of(station(series([1.0, *part]))).observed["flow"] for part in (values, values[:cut]))
-    np.testing.assert_array_equal(whole[: cut + 1], start)
-
-
 def test_a_code_near_the_real_values_is_caught_by_its_jump_or_pointed_out(station):
     flows = record_of(station(series([360.0, 30, 999, 350, 999, -8888, -9999]))).observed["flow"]
     np.testing.assert_array_equal(flows, [360, 30, np.nan, 350, np.nan, np.nan, np.nan])

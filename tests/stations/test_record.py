@@ -1,96 +1,83 @@
-"""Resampling, joining and filling."""
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from hydrorun.core.errors import InputError
-from tests.records import record_of, river, series
+from hydrorun.core.errors import InputError, SpecError, SpecKeyError
+from hydrorun.stations.record import Fault, Source
+from tests.stations.builders import NAN, floats, listing, record_with, refusal, texts_of, times_of
+
+
+def record(*names, target=""):
+    return record_with({name: [1, 2] for name in names}, target=target)
+
+
+def test_a_record_is_named_by_its_files_and_does_not_print_them():
+    sources = (Source("a.csv", b"long"), Source("b.csv", b""))
+    assert replace(record(), sources=sources).file == "a.csv + b.csv"
+    assert replace(record(), sources=()).file == "the record"
+    assert repr(sources[0]) == "Source(name='a.csv')"
+
+
+def test_inputs_are_filled_where_a_filled_column_exists():
+    gappy = record_with({"flow": [1, NAN], "rain": [2, NAN]}, filled={"flow": floats([1, 1])})
+    assert [listing(gappy.inputs(name)) for name in ("flow", "rain")] == [[1, 1], [2, None]]
+
+
+def test_a_given_kind_is_the_targets_alone_and_only_the_chosen_steps_have_a_say():
+    both = record_with({"flow": [5, 1, 2, 3], "Mire": [5, -1, -2, -3]}, target="flow", given_kind="level")
+    assert [both.kind_of(name).name for name in ("flow", "Mire")] == ["level", "signed"]
+    assert both.kind_of("Mire", slice(3)).name == "flow"
 
 
 @pytest.mark.parametrize(
-    ("freq", "resample", "rule"),
-    [("15min", "hourly", "h"), ("h", "daily", "D"), ("D", "weekly", "W-MON"), ("D", "monthly", "MS")],
-)
-def test_resampling_matches_pandas_and_drops_partial_periods(station, freq, resample, rule):
-    frame = river(702, freq)[3:]
-    record = record_of(station(frame), resample=resample)
-    periods = frame.assign(last=frame["date"]).resample(rule, on="date", closed="left", label="left")
-    expected = periods.agg({"flow": "mean", "rain": "sum", "last": "max"})[1:-1]
-    assert record.times.tolist() == expected.index.tolist()
-    assert record.issued.tolist() == expected["last"].tolist()
-    np.testing.assert_allclose(record.observed["flow"], expected["flow"])
-    np.testing.assert_allclose(record.observed["rain"], expected["rain"])
-
-
-def test_a_period_with_missing_readings_needs_coverage(station):
-    path = station(series(np.arange(21.0), rain=np.ones(21), snow=np.ones(21)).drop(index=7))
-    strict = record_of(path, resample="weekly")
-    np.testing.assert_array_equal(strict.observed["flow"], [3, np.nan, 17])
-    assert "data.coverage" in strict.notes[0]
-    lenient = record_of(path, resample="weekly", coverage=0.8, totals=["snow"])
-    assert [lenient.observed[name][1] for name in ("flow", "rain", "snow")] == [10.5, 1, 7]
-
-
-def test_start_and_end_take_in_whole_days(station):
-    record = record_of(station(river(100, "h")), start="2001-01-02", end="2001-01-03")
-    assert (record.times[0], len(record)) == (pd.Timestamp("2001-01-02"), 48)
-
-
-def test_gaps_are_filled_from_the_past_and_only_where_asked(station):
-    gappy = [np.nan, 1, np.nan, np.nan, np.nan, 5]
-    path = station(series(gappy, rain=gappy))
-    np.testing.assert_array_equal(record_of(path).inputs("flow"), gappy)
-    record = record_of(path, fill=2)
-    np.testing.assert_array_equal(record.inputs("flow"), [np.nan, 1, 1, 1, np.nan, 5])
-    np.testing.assert_array_equal(record.inputs("rain"), [np.nan, 1, 0, 0, np.nan, 5])
-    np.testing.assert_array_equal(record.observed["flow"], gappy)
-    np.testing.assert_array_equal(record_of(path, fill={"rain": 1}).inputs("flow"), gappy)
-
-
-def test_stations_are_joined_on_time_not_on_row(station):
-    other = series(np.arange(10.0)).rename(columns={"flow": "Q"})[2:].drop(index=4)
-    join = [{"path": station(other[::-1], "up.csv"), "columns": {"upstream": "Q"}}]
-    record = record_of(station(river(7)), join=join)
-    assert record.target == "flow"
-    np.testing.assert_array_equal(record.observed["upstream"], [np.nan, np.nan, 2, 3, np.nan, 5, 6])
-
-
-def test_a_join_of_an_hourly_station_moves_the_issue_time_to_its_last_reading(station):
-    gauge = station(series(np.ones(120), "h").rename(columns={"flow": "P"}), "gauge.csv")
-    record = record_of(
-        station(series(np.arange(5.0))), resample="daily", join=[{"path": gauge, "columns": {"wet": "P"}}]
-    )
-    assert record.observed["wet"].tolist() == [24] * 5
-    assert record.issued[0] == pd.Timestamp("2001-01-01 23:00")
-
-
-def test_a_join_across_time_zones(station):
-    frame = series(np.arange(10.0), "h")
-    east = station(frame.to_csv(index=False, date_format="%Y-%m-%d %H:%M+02:00"), "east.csv")
-    utc = station(frame.to_csv(index=False, date_format="%Y-%m-%d %H:%MZ"))
-    assert record_of(utc, join=[{"path": east, "columns": {"east": "flow"}}]).observed["east"][0] == 2
-
-
-@pytest.mark.parametrize(
-    ("other", "keys", "expected"),
+    ("names", "target", "name", "expected"),
     [
-        (river(50), {}, "both have a column 'flow'"),
-        (river(50), {"columns": {"up": "level"}}, "up.csv has no column 'level'"),
-        (river(50, "h"), {"columns": {"up": "flow"}}, "up.csv is hourly but river.csv is daily"),
-        (river(90)[60:], {"columns": {"up": "flow"}}, "no time in common"),
+        (["Q", "rain"], "", "flow", "Q"),
+        (["Mire", "rain"], "Mire", "target", "Mire"),
+        (["Mire", "target"], "Mire", "target", "target"),
+        (["Mire", "precip"], "Mire", "rain", "precip"),
+        (["Mire", "rain"], "Mire", "Flow", "Mire"),
+        (["Q1", "Q2"], "Q2", "flow", "Q2"),
+        (["Flow", "Q2"], "Q2", "flow", "Flow"),
+        (["Q", "rain"], "rain", "flow", "Q"),
     ],
 )
-def test_faults_of_a_join(station, other, keys, expected):
-    with pytest.raises(InputError, match=expected):
-        record_of(station(river(50)), join=[{"path": station(other, "up.csv"), **keys}])
+def test_the_column_that_a_name_stands_for(names, target, name, expected):
+    assert record(*names, target=target).find(name, "lags") == expected
 
 
-def test_a_record_cannot_be_made_finer(station):
-    with pytest.raises(InputError, match="is monthly, which does not divide into daily"):
-        record_of(station(river(50, "MS")), resample="daily")
+def test_an_absent_name_is_a_fault_of_the_key_and_an_ambiguous_one_of_its_value():
+    absent = refusal(record("Mire").find, "target", "lags")
+    assert (type(absent), str(absent)) == (SpecKeyError, "lags: a.csv has no column 'target'. Use one of: Mire.")
+    assert type(refusal(record("Mire", target="Mire").find, "snow", "lags")) is SpecKeyError
+    ambiguous = refusal(record("Q", "Mire", target="Mire").find, "flow", "lags")
+    assert type(ambiguous) is SpecError
+    assert str(ambiguous) == "lags: 'flow' could mean Mire or Q in a.csv. Write the column's own name."
 
 
-def test_a_summed_rate_is_relabelled(station):
-    record = record_of(station(), resample="monthly", units={"rain": "mm/day", "flow": "mm/day"})
-    assert [column.unit for column in record.columns.values()] == ["mm/day", "mm"]
+def test_an_unreadable_column_raises_its_fault_with_the_advice():
+    fault = Fault.of(InputError("line 3 is wrong").advising({"data.missing": ["Weed"]}))
+    error = refusal(record_with({"flow": [1]}, faults={"rain": fault}).find, "rain", "lags")
+    assert (str(error), error.settings) == ("line 3 is wrong", {"data.missing": ["Weed"]})
+
+
+def test_days_match_at_any_hour_but_hours_only_at_their_own():
+    days = record_with({"flow": [1, 2]}, start="2001-01-02 09:00")
+    assert days.rows_at(record_with({"flow": range(4)})).tolist() == [-1, 0, 1, -1]
+    hours = record_with({"flow": [1, 2]}, "hourly", "2001-01-01 01:00")
+    assert hours.rows_at(record_with({"flow": range(4)}, "hourly")).tolist() == [-1, 0, 1, -1]
+
+
+def test_the_step_that_holds_a_time_may_lie_outside_the_record():
+    times = times_of("2001-01-01T23:00", "2001-01-02T08:00", "2001-01-02T15:00", "2001-03-01")
+    for step, expected in {"daily": [-1, 0, 0, 58], "6h": [-2, -1, 1, 230], "monthly": [0, 0, 0, 2]}.items():
+        assert record_with({"flow": [1, 2]}, step, "2001-01-02 09:00").steps_at(times).tolist() == expected
+    assert record_with({"flow": [1, 2]}).steps_at(times[-1:]).tolist() == [59]
+
+
+def test_a_record_is_cut_in_every_array_and_its_calendar_goes_on():
+    cut = record_with({"flow": [1, NAN, 3]}, filled={"flow": np.array([1.0, 1, 3])}).first(2)
+    assert (len(cut), len(cut.issued)) == (2, 2)
+    assert (listing(cut.observed["flow"]), listing(cut.filled["flow"])) == ([1, None], [1, 1])
+    assert texts_of(cut.calendar(1)) == ["2001-01-01", "2001-01-02", "2001-01-03"]

@@ -156,9 +156,10 @@ class _Breeder:
         mothers, fathers = population[torch.where(errors[rivals[0]] <= errors[rivals[1]], rivals[0], rivals[1])]
         blend = (1 + 2 * _BLEND) * self._draw(torch.rand, size, genes) - _BLEND
         is_crossed = self._draw(torch.rand, size, 1) < self.spec.crossover
-        children = mothers + is_crossed * blend * (fathers - mothers)
+        children: Tensor = mothers + is_crossed * blend * (fathers - mothers)
         is_mutated = self._draw(torch.rand, size, genes) < self.spec.mutation
-        return children + is_mutated * _MUTATION_SIZE * self.unit * self._draw(torch.randn, size, genes)
+        children += is_mutated * _MUTATION_SIZE * self.unit * self._draw(torch.randn, size, genes)
+        return children
 
     def _draw(self, sampler: Callable[..., Tensor], *shape: int) -> Tensor:
         """Numbers of this shape from `torch.rand` or `torch.randn`, drawn on the CPU and put beside the genes."""

@@ -59,8 +59,8 @@ def test_a_year_of_steps_with_relu_and_large_weights_stays_finite(kind):
 
 
 @pytest.mark.parametrize("kind", MODULES)
-@pytest.mark.parametrize("activation", ["tansig", "relu", "logsig"])
-def test_stacked_layers_remember_the_start_of_the_window(kind, activation):
+@pytest.mark.parametrize(("activation", "epochs"), [("tansig", 15), ("relu", 15), ("logsig", 30)])
+def test_stacked_layers_remember_the_start_of_the_window(kind, activation, epochs):
     x = normal(256, 4)
     member = Member.parse(
         {
@@ -68,7 +68,7 @@ def test_stacked_layers_remember_the_start_of_the_window(kind, activation):
             "hidden": [12, 8],
             "activation": activation,
             "skip": False,
-            "optimizer": {"lr": 0.03, "epochs": 50, "batch_size": 64},
+            "optimizer": {"lr": 0.05, "betas": [0.8, 0.9], "epochs": epochs, "batch_size": 64},
         }
     )
     model, samples = create_model(member.model, 4, 1), Samples(x, x[:, 3:])

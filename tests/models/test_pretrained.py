@@ -9,10 +9,11 @@ import pytest
 
 import hydrorun
 from hydrorun.core.errors import InputError
+from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.uncertainty import network
 from hydrorun.network import weights
 from hydrorun.network.registry import DESIGNS
-from tests.helpers import NO_PLOTS, scores, tables
+from tests.helpers import NO_PLOTS, experiment, scores, tables
 from tests.records import FULDA, archive_of, river
 
 BUNDLED = DESIGNS[1].bundled_weights
@@ -22,6 +23,17 @@ COMMITTEE = {"lags": {"flow": 2, "rain": 2}, "optimizer": {"epochs": 3}}
 
 def forecasts_of(path, **keys):
     return tables(path, **{"model": "pretrained", **keys})["forecasts"].query("phase == 'test'")
+
+
+def next_days(path, **keys):
+    """The forecasts of one day ahead for the test period, without the cost of a run's intervals and other phases."""
+    whole = experiment(path, **keys)
+    return Forecaster([whole.train()]).issue(whole.record, np.flatnonzero(whole.split.test) - 1)[:, 0]
+
+
+def next_day_score(path, metric, model):
+    whole = experiment(path, model=model)
+    return scores(whole.test_metrics(whole.train()), metric)[1]
 
 
 def test_the_bundled_weights_are_small_and_have_seen_nothing_after_2000():
@@ -40,7 +52,7 @@ def test_with_no_training_it_beats_a_regression_on_a_real_river_and_its_interval
 
 def test_it_works_from_flow_alone_and_gains_from_rain():
     alone, both = (
-        scores(tables(FULDA, model={"type": "pretrained", **keys})["metrics"], "Gbench")[1]
+        next_day_score(FULDA, "Gbench", {"type": "pretrained", **keys})
         for keys in ({"rain": "none", "temp": "none"}, {})
     )
     assert 0.1 < alone < both - 0.1
@@ -57,13 +69,13 @@ def test_it_gains_from_a_rain_forecast(station):
 @pytest.mark.parametrize("model", ["pretrained", TUNED])
 def test_the_unit_of_flow_changes_nothing(station, model):
     frame = river()
-    plain, litres = (forecasts_of(station(frame.assign(flow=frame["flow"] * k)), model=model) for k in (1, 1000))
-    np.testing.assert_allclose(litres["forecast"] / 1000, plain["forecast"], rtol=2e-3)
+    plain, litres = (next_days(station(frame.assign(flow=frame["flow"] * k)), model=model) for k in (1, 1000))
+    np.testing.assert_allclose(litres / 1000, plain, rtol=2e-3, equal_nan=False)
 
 
 def test_tuning_learns_a_river_unlike_any_other(station):
     path = station(river(4000))
-    plain, tuned = (scores(tables(path, model=each)["metrics"], "RMSE")[1] for each in ("pretrained", TUNED))
+    plain, tuned = (next_day_score(path, "RMSE", each) for each in ("pretrained", TUNED))
     assert tuned < 0.97 * plain
 
 
@@ -71,7 +83,7 @@ def test_tuning_does_not_raise_the_forecast_of_a_record_flood(station):
     frame = river(4000).eval("flow = flow ** 2")  # which answers rain more steeply than real rivers do
     record = frame["flow"][:2800].max()
     frame.loc[3900:3903, ["flow", "rain"]] *= [36, 18]
-    plain, tuned = (forecasts_of(station(frame), model=each)["forecast"] for each in ("pretrained", TUNED))
+    plain, tuned = (next_days(station(frame), model=each) for each in ("pretrained", TUNED))
     assert tuned.max() > 2 * record
     assert (tuned <= np.maximum(plain, record) * (1 + 1e-9)).all()
 
@@ -86,11 +98,9 @@ def test_a_still_river_is_forecast_to_stay_still(station, flow):
 
 def test_a_blend_is_the_weighted_mean_of_its_parts(station):
     path, committee = station(), {"type": "committee", "networks": 1}
-    own, network = forecasts_of(path, model=committee, **COMMITTEE), forecasts_of(path, model=TUNED)
+    own, network = next_days(path, model=committee, **COMMITTEE), next_days(path, model=TUNED)
     blend = forecasts_of(path, model=committee | {"pretrained": 0.25}, **COMMITTEE)
-    np.testing.assert_allclose(
-        blend["forecast"], 0.75 * own["forecast"].to_numpy() + 0.25 * network["forecast"].to_numpy()
-    )
+    np.testing.assert_allclose(blend["forecast"], 0.75 * own + 0.25 * network)
 
 
 def test_a_run_keeps_the_weights_that_it_used(station, tmp_path):

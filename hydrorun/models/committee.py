@@ -100,6 +100,7 @@ class Committee(Model[CommitteeSpec]):
         count, units = KINDS * self.spec.networks, self.spec.hidden
 
         def uniform(fan_in: float, *shape: int) -> Tensor:
+            """Random weights of this shape, within ±1/√fan_in."""
             return (2 * torch.rand(shape, generator=generator, device="cpu") - 1) / math.sqrt(fan_in)
 
         return [

@@ -43,6 +43,7 @@ def run_stacked(kind: str, activation: str, sequence: Sequence[Tensor], weights:
     ones = torch.ones_like(sequence[0][:, :1])
 
     def activate(net: Tensor) -> Tensor:
+        """The activation of these net inputs, kept within `_STATE_LIMIT`."""
         out = ACTIVATIONS[activation].value(net)
         return out if activation in ("tansig", "logsig") else out.clamp(-_STATE_LIMIT, _STATE_LIMIT)
 

@@ -1,5 +1,7 @@
 """The commands, as a user meets them."""
 
+import functools
+import os
 import subprocess
 import sys
 
@@ -28,11 +30,25 @@ def fit(station, tmp_path):
     return fit
 
 
-def test_the_demo_beats_persistence_and_prints_where_the_report_is(tmp_path):
-    result = cli("fit", CONFIGS / "fulda.yaml", "--out", tmp_path)
-    (run,) = map(hydrorun.load_run, tmp_path.iterdir())
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    """Fits the example of a name once, without its plots, and returns the command's result and the run."""
+
+    @functools.cache
+    def fit(name):
+        out = tmp_path_factory.mktemp(name)
+        result = cli("fit", CONFIGS / f"{name}.yaml", "--out", out, "--set", "plots.formats=[]")
+        assert result.exit_code == 0, result.stderr
+        (run,) = map(hydrorun.load_run, out.iterdir())
+        return result, run
+
+    return fit
+
+
+def test_the_demo_beats_persistence_and_prints_where_the_report_is(example):
+    result, run = example("fulda")
     *lines, last = result.stdout.splitlines()
-    assert (result.exit_code, last) == (0, f"Report: {run.report}")
+    assert last == f"Report: {run.report}"
     assert (scores(run.metrics, "Gbench")[[1, 2, 3]] > 0.25).all()
     assert "The model beats persistence" in result.stdout
     assert max(map(len, lines + result.stderr.splitlines())) <= 80
@@ -42,12 +58,10 @@ def test_the_demo_beats_persistence_and_prints_where_the_report_is(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "config",
-    sorted(set(CONFIGS.glob("*.yaml")) - {*CONFIGS.glob("mackey*"), CONFIGS / "sweep.yaml"}),
-    ids=lambda path: path.stem,
+    "name", sorted(path.stem for path in CONFIGS.glob("*.yaml") if not path.stem.startswith(("mackey", "sweep")))
 )
-def test_every_example_beats_persistence(config, tmp_path):
-    run = hydrorun.fit(config, tmp_path, overrides={"plots.formats": []})
+def test_every_example_beats_persistence(example, name):
+    _, run = example(name)
     assert scores(run.metrics, "Gbench").min() > 0
 
 
@@ -55,8 +69,9 @@ def test_every_model_type_has_an_example():
     assert {load_spec(config)[0].model.type for config in CONFIGS.glob("*.yaml")} == set(MODELS)
 
 
-def test_the_whole_record_example_gives_the_known_scores(tmp_path):
-    metrics = hydrorun.fit(CONFIGS / "fulda-whole-record.yaml", tmp_path, overrides={"plots.formats": []}).metrics
+def test_the_whole_record_example_gives_the_known_scores(example):
+    _, run = example("fulda-whole-record")
+    metrics = run.metrics
     assert scores(metrics, "NSE").tolist() == pytest.approx([0.999, 0.954], abs=0.002)
     assert scores(metrics, "NSE", "live").tolist() == pytest.approx([0.822, 0.102], abs=0.002)
     assert scores(metrics, "NSE", forecaster="persistence").tolist() == pytest.approx([0.825, 0.225], abs=0.002)
@@ -152,3 +167,21 @@ def test_help_report_and_spec_errors_do_not_load_torch(arguments):
     assert result.returncode == (2 if arguments[0] == "fit" else 0)
     assert "hydrorun.cli.app" in result.stderr
     assert "torch" not in result.stderr
+
+
+def test_a_fault_in_a_station_file_is_reported_before_torch_is_imported(tmp_path):
+    (tmp_path / "river.csv").write_text("no dates here\n")
+    script = """
+import sys, hydrorun
+spec = {"data": "river.csv", "model": "linear"}
+for command, argument in [("fit", spec), ("audit", spec), ("init", "river.csv"), ("forecast", "river.csv")]:
+    try:
+        getattr(hydrorun, command)(argument)
+    except hydrorun.InputError as error:
+        print(command, "river.csv" in str(error), "torch" in sys.modules)
+"""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    result = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+    )
+    assert result.stdout.splitlines() == [f"{name} True False" for name in ("fit", "audit", "init", "forecast")]

@@ -1,6 +1,8 @@
 import pytest
 
+from hydrorun.api import fitting
 from hydrorun.studies import plan, reproduction
+from hydrorun.studies.measure import Measurement
 from tests.helpers import cli
 
 TOY = """
@@ -15,6 +17,31 @@ claims: [{text: Wavelets help, these: W, beat: P}]
 tolerances: [{models: W, within: 0.02}]
 budgets: {full: {seeds: 3}}
 """
+
+
+@pytest.fixture
+def no_run_pages(monkeypatch):
+    """Runs are stored without their own figures and pages."""
+    monkeypatch.setattr(fitting, "publish", lambda run, begin: None)
+
+
+@pytest.fixture(scope="session")
+def _finished_fits():
+    return {}
+
+
+@pytest.fixture
+def shared_fits(monkeypatch, _finished_fits):
+    """A study's fit is made once for all the tests that ask for it on the same values, wherever their file is."""
+    run = Measurement._run
+
+    def recall(self):
+        key = (self.spec.model_dump_json(exclude={"data"}), self.digest, self.drawn)
+        if key not in _finished_fits:
+            _finished_fits[key] = run(self)
+        return _finished_fits[key]
+
+    monkeypatch.setattr(Measurement, "_run", recall)
 
 
 @pytest.fixture

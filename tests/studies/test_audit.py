@@ -3,9 +3,13 @@ import pandas as pd
 import pytest
 
 import hydrorun
+from hydrorun.api import fitting
+from hydrorun.reporting.run.publish import publish
 from hydrorun.studies.audit import shuffled
 from tests.helpers import NO_PLOTS, cli, scores
 from tests.records import FULDA, ROOT, record_of, river, series
+
+pytestmark = pytest.mark.usefixtures("no_run_pages")
 
 
 def audit(path, tmp_path, **keys):
@@ -63,8 +67,10 @@ def test_a_gain_from_longer_memory_is_not_credited_to_the_wavelet(station, tmp_p
     assert (control["wavelet"], control["means"]) == (None, {"flow": [2, 6, 16]})
 
 
-def test_a_spec_without_decomposition_has_no_look_ahead(station, tmp_path):
+def test_a_spec_without_decomposition_has_no_look_ahead(station, tmp_path, monkeypatch):
+    monkeypatch.setattr(fitting, "publish", publish)
     result, nse = audit(station(), tmp_path, lags={"flow": 2, "rain": 2})
+    assert hydrorun.load_run(result.folder / "no-decomposition").report.exists()
     assert set(nse) == {"no decomposition", "persistence", "shuffled, no decomposition"}
     assert "none of its score is look-ahead" in result.verdict[0][0]
     assert "beats persistence" in result.verdict[-1][0]

@@ -1,5 +1,6 @@
 """`reproduce --check` must notice a broken part. Each test runs one model of a real study, whole and then broken."""
 
+import functools
 import itertools
 from dataclasses import replace
 
@@ -15,9 +16,10 @@ from hydrorun.models.anfis import trainers
 from hydrorun.models.trainers.adam import Adam
 from hydrorun.scoring import metrics
 from hydrorun.search import methods, selection
+from hydrorun.search.trial import OK, Result
 from hydrorun.studies.check import check
 from hydrorun.studies.files import Files
-from hydrorun.studies.plan import make_plan
+from hydrorun.studies.plan import AS_PUBLISHED, make_plan
 from hydrorun.studies.results import Results
 from hydrorun.studies.study import find_studies
 from tests.records import ROOT
@@ -25,11 +27,26 @@ from tests.records import ROOT
 RIVERS = ROOT.parent / "shared" / "rivers"
 
 
-def wrong_figures(plan, model, patch):
-    patch.setattr(cache, "_results", type(cache._results)())
+@functools.cache
+def quick_plan(name):
+    return make_plan(find_studies([name])[0], "quick", Files(RIVERS if name == "ajichai" else None), "cpu")
+
+
+def wrong_figures(name, model, only_as_published=False):
+    """The check's faults for one model of a study, but for the figures that were not made."""
+    plan = quick_plan(name)
     plan = replace(plan, jobs=[job for job in plan.jobs if job.model == model])
-    faults = check(Results(plan, [job.measurement() for job in plan.jobs])).faults
-    return [fault for fault in faults if "is missing" not in fault]
+    cache.forget()
+    try:
+        results = [
+            Result(OK) if only_as_published and job.protocol != AS_PUBLISHED else job.measurement() for job in plan.jobs
+        ]
+    finally:
+        cache.forget()  # no other test may meet what a broken part has left there
+    return [fault for fault in check(Results(plan, results)).faults if "is missing" not in fault]
+
+
+wrong_figures_when_whole = functools.cache(wrong_figures)
 
 
 def stalled(method):
@@ -98,8 +115,7 @@ def test_a_broken_part_fails_the_check(monkeypatch, fault):
     name, model, damage = FAULTS[fault]
     if name == "ajichai" and not RIVERS.is_dir():
         pytest.skip("no monthly record is bundled")
-    plan = make_plan(find_studies([name])[0], "quick", Files(RIVERS if name == "ajichai" else None), "cpu")
+    assert wrong_figures_when_whole(name, model) == []
     monkeypatch.setattr(wavelets, "_dwt_bank", wavelets._dwt_bank.__wrapped__)
-    assert wrong_figures(plan, model, monkeypatch) == []
     damage(monkeypatch)
-    assert any("the reference is" in each for each in wrong_figures(plan, model, monkeypatch))
+    assert any("the reference is" in each for each in wrong_figures(name, model, only_as_published=True))

@@ -1,5 +1,7 @@
 """Reproducing the published studies. CI runs every one; these tests run a few, and plan the rest."""
 
+import functools
+import json
 import shutil
 
 import numpy as np
@@ -10,7 +12,7 @@ import pywt
 import hydrorun
 from hydrorun.features.decompositions import dwt
 from hydrorun.search.trial import Result
-from hydrorun.studies import claims
+from hydrorun.studies import claims, records
 from hydrorun.studies.files import Files
 from hydrorun.studies.manifest import BUDGETS, Claim, matches
 from hydrorun.studies.measure import Measurement
@@ -32,10 +34,25 @@ def test_with_no_argument_the_thirteen_are_listed():
     assert len(find_studies(["Zakhrouf", "zakhrouf-ch2", "zhou"])) == 7
 
 
+@pytest.fixture(scope="module")
+def stand_ins(tmp_path_factory):
+    """A daily and an hourly file, by their steps."""
+    paths = {step: tmp_path_factory.mktemp("stand-in") / "river.csv" for step in "Dh"}
+    for step, path in paths.items():
+        river(8000, step).assign(upstream=lambda frame: frame["flow"] / 2).to_csv(path, index=False)
+    return paths
+
+
+@functools.cache
+def read_once(keys, load=records._load):
+    return load(json.loads(keys))
+
+
 @pytest.mark.parametrize("name", STUDIES)
-def test_every_budget_of_a_study_can_be_planned_and_tabled(name, station, tmp_path):
-    study, step = STUDIES[name], "h" if name == "badrzadeh-ch8" else "D"
-    path = station(river(8000, step).assign(upstream=lambda frame: frame["flow"] / 2))
+def test_every_budget_of_a_study_can_be_planned_and_tabled(name, stand_ins, tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "_load", lambda keys: read_once(json.dumps(keys)))
+    study = STUDIES[name]
+    path = stand_ins["h" if name == "badrzadeh-ch8" else "D"]
     for budget in BUDGETS[:: 2 if len(study.models) < 100 else 3]:
         plan = make_plan(study, budget, Files(stand_in=path), "cpu")
         assert {job.model for job in plan.jobs if job.protocol == CAUSAL} == {
@@ -83,7 +100,7 @@ def test_zhou_mackey_glass_rebuilds_table_1(tmp_path):
     }
 
 
-def test_figures_are_those_of_ordinary_runs(toy, tmp_path):
+def test_figures_are_those_of_ordinary_runs(toy, tmp_path, no_run_pages):
     river().to_csv(toy.data / "brook.csv", index=False)
     (result,) = hydrorun.reproduce(str(toy.study), out=tmp_path, data_dir=toy.data, jobs=1).values()
     row = result.figures.query("model == 'W' and phase == 'test'").iloc[0]
@@ -108,7 +125,7 @@ def test_figures_are_those_of_ordinary_runs(toy, tmp_path):
     assert claims.count_outcomes(Claim(text="x", these="W", beat="W"), result.results, "causal") == (0, 1, 0)
 
 
-def test_on_the_papers_record_the_check_holds_figures_to_the_paper(toy):
+def test_on_the_papers_record_the_check_holds_figures_to_the_paper(toy, shared_fits):
     result, text = toy("--check", brook=river(), beck=river(seed=1))
     assert result.exit_code == 0
     assert "Diff." in text
@@ -119,7 +136,7 @@ def test_on_the_papers_record_the_check_holds_figures_to_the_paper(toy):
     assert "not within 0.02 of 0.9" in text
 
 
-def test_a_stand_in_is_declared_in_every_table_and_needs_a_reference(toy, tmp_path):
+def test_a_stand_in_is_declared_in_every_table_and_needs_a_reference(toy, shared_fits, tmp_path):
     result, text = toy("--check", beck=river(seed=1))
     assert (result.exit_code, "no reference results" in text) == (2, True)
     assert toy("--update-reference")[0].exit_code == 0
@@ -172,6 +189,8 @@ def test_the_papers_record_is_taken_under_any_name_and_headings(toy, tmp_path):
         assert "another river" not in toy(*options)[1]
         return pd.read_csv(next(tmp_path.glob("runs/*/toy/figures.csv")))
 
+    manifest = toy.study / "study.yaml"
+    manifest.write_text(manifest.read_text().replace("{seeds: 3}", "{seeds: 1}"))
     river().to_csv(toy.data / "brook.csv", index=False)
     expected = figures()
     (toy.data / "brook.csv").unlink()
@@ -182,18 +201,18 @@ def test_the_papers_record_is_taken_under_any_name_and_headings(toy, tmp_path):
     pd.testing.assert_frame_equal(figures(), expected)
 
 
-def test_long_work_is_announced_with_its_time(toy):
+def test_long_work_is_announced_with_its_time(toy, shared_fits):
     manifest = toy.study / "study.yaml"
     manifest.write_text(
         manifest.read_text().replace("{seeds: 3}", "{seeds: 1, minutes: 300}, medium: {seeds: 1, minutes: 9}")
     )
-    text = toy(beck=river())[1]
+    text = toy(beck=river(seed=1))[1]
     assert "about 5 hours on 1 core" in text
     assert "--budget medium would take about 9 minutes" in text
 
 
-def test_a_failed_fit_is_reported_and_fails_the_check(toy, monkeypatch):
-    toy("--update-reference", beck=river())
+def test_a_failed_fit_is_reported_and_fails_the_check(toy, shared_fits, monkeypatch):
+    toy("--update-reference", beck=river(seed=1))
     measure = Measurement._run
     monkeypatch.setattr(Measurement, "_run", lambda self: 1 / 0 if self.spec.seed == 2 else measure(self))
     result, text = toy()
@@ -201,8 +220,8 @@ def test_a_failed_fit_is_reported_and_fails_the_check(toy, monkeypatch):
     assert toy("--check")[0].exit_code == 1
 
 
-def test_an_interrupted_reproduction_keeps_its_fits(toy, monkeypatch, tmp_path):
-    whole, calls, measure = toy(beck=river())[0], [], Measurement._run
+def test_an_interrupted_reproduction_keeps_its_fits(toy, shared_fits, monkeypatch, tmp_path):
+    whole, calls, measure = toy(beck=river(seed=1))[0], [], Measurement._run
     shutil.rmtree(tmp_path / "runs")
 
     def counted(self):

@@ -6,6 +6,9 @@ import pytest
 import yaml
 
 import hydrorun
+from hydrorun.network.design1.design import Design1
+from hydrorun.spec.loading import load_spec
+from hydrorun.survey import network_share
 from tests.helpers import cli, experiment, scores
 from tests.records import river
 
@@ -17,7 +20,7 @@ def _elsewhere(tmp_path, monkeypatch):
 
 def test_the_example_goes_from_nothing_to_a_forecast():
     assert cli("init", "--example", "--horizons", "1").exit_code == 0
-    run = hydrorun.fit("fulda.yaml", overrides={"plots.dpi": 50})
+    run = hydrorun.fit("fulda.yaml", overrides={"plots.formats": []})
     assert scores(run.metrics, "Gbench")[1] > 0.6
     assert 0.85 < run.intervals.query("phase == 'test'")["coverage"].item() < 0.95
     assert "Observations inside the intervals" in run.report.read_text(encoding="utf-8")
@@ -69,6 +72,54 @@ def with_gauge(frame, noise):
 def test_the_pretrained_network_has_a_share_only_where_it_can_earn_it(station, frame, horizons, expected):
     model = yaml.safe_load(hydrorun.init(station(frame), horizons=horizons).text)["model"]
     assert (model["type"], model.get("pretrained")) == expected
+
+
+class Design2(Design1):
+    number = 2
+
+
+@pytest.mark.parametrize(
+    ("design", "alone", "blended"),
+    [
+        (Design1(), "{type: pretrained, tune: true, rain: rain, temp: none}", "0.7"),
+        (Design2(), "{type: pretrained, design: 2, tune: true, rain: rain, temp: none}", "{share: 0.7, design: 2}"),
+    ],
+    ids=["design 1", "design 2"],
+)
+def test_the_recommended_design_is_named_unless_it_is_the_first(station, monkeypatch, design, alone, blended):
+    monkeypatch.setattr(network_share, "RECOMMENDED", design)
+    committee = f"{{type: committee, networks: 4, hidden: 16, emphasis: 1, pretrained: {blended}}}"
+    for steps, model in ((900, alone), (3000, committee)):
+        spec = hydrorun.init(station(river(steps)), force=True)
+        assert f"model: {model}" in spec.text.splitlines()
+        assert load_spec(spec.path)[0].network.design == design.number
+
+
+def test_every_command_takes_the_rain_and_not_an_earlier_column_of_forecast_rain(station):
+    frame = river()
+    plain = station(frame, "plain.csv")
+    frame.insert(1, "rain_forecast", river(seed=1)["rain"])
+    path = station(frame)
+
+    def drawn_rain(file):
+        figure = hydrorun.inspect(file).plot("rain-flow")
+        return figure.axes[0].lines[0].get_ydata()
+
+    np.testing.assert_array_equal(drawn_rain(path), drawn_rain(plain))
+
+    spec = hydrorun.init(path)
+    assert yaml.safe_load(spec.text)["model"]["rain"] == "rain"
+    assert "rain_forecast" not in spec.text
+    assert spec.notes == ["Left out: rain_forecast (it seems to hold later values: its name says so)."]
+
+    run = hydrorun.fit({"data": path, "model": "linear", "lags": 2, "plots": {"formats": []}})
+    np.testing.assert_array_equal(pd.read_csv(run.folder / "series.csv")["rain"], frame["rain"])
+
+    def forecasts(file):
+        return hydrorun.forecast(file, horizons=[1, 2]).table["forecast"].tolist()
+
+    assert forecasts(path) == forecasts(plain)
+    assert forecasts(path) != forecasts(station(frame.drop(columns="rain"), "no-rain.csv"))
 
 
 def test_unfit_columns_are_left_out_and_odd_names_survive(station):

@@ -53,3 +53,20 @@ def test_an_ambiguity_is_settled_on_the_command_line(station):
     assert "data.target" in refused.stderr
     assert "--set" in refused.stderr
     assert json.loads(cli("inspect", path, "--json", "--set", "data.target=discharge").stdout)["target"] == "discharge"
+
+
+def test_the_summary_puts_each_fault_in_words(faulty):
+    lines = hydrorun.inspect(faulty[1]).document.facts
+    assert [lines[label] for label in ("Span", "Gaps", "Dry", "Spikes", "Flat runs")] == [
+        "2001-01-01 to 2003-03-11, 800 days",
+        "1, with 1.2% of the steps; longest: 10 days from 2001-04-11",
+        "5 days (1%)",
+        "1 suspect: 400 on 2002-02-05",
+        "1; longest: 20 days from 2001-07-20",
+    ]
+
+
+def test_the_summary_of_a_short_sound_record_finds_nothing(station):
+    lines = hydrorun.inspect(station(river(50))).document.facts
+    found = [lines[label] for label in ("Gaps", "Dry", "Spikes", "Flat runs", "Lags")]
+    assert found == ["none", "never", "none suspect", "none", "too few values to suggest"]

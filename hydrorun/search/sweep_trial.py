@@ -83,7 +83,8 @@ def _whole_run(spec: Spec, record: Record, ranked_part: Part) -> Outcome:
 
 def _test_scores(spec: Spec, outcome: Outcome) -> dict[str, Any]:
     """The model's metrics in a spec's `outcome`: their means over horizons in the test period, and all as `scores`."""
-    rows = outcome.tables["metrics"].query("forecaster == 'model'")
+    metrics = outcome.tables["metrics"]
+    rows = metrics[metrics["forecaster"] == "model"]
     extra: dict[str, Any] = {}
     phases = ("test", "live") if spec.look_ahead else ("test",)
     for phase in phases:

@@ -1,10 +1,11 @@
-"""A sweep's grid, before any trial is run."""
+"""A sweep's grid: its files, its groups, and their samples."""
 
 from pathlib import Path
 
 import pytest
 
 from hydrorun.search.grid import Grid, grid_of
+from hydrorun.search.runner import TrialRunner
 from hydrorun.spec.loading import load_spec
 from tests.records import river
 
@@ -43,3 +44,10 @@ def test_test_scores_share_their_samples_unless_fewer_than_half_would_be_left(st
     for point in grid.points:
         common = point.trial.spec.metrics.common
         assert (common.steps, common.test) == ({"flow": 3, "rain": 2}, shared)
+
+
+def test_the_table_is_offered_after_each_trial_with_the_ranks_so_far(station):
+    shown = []
+    runner = TrialRunner(show=lambda rows: shown.append([row["rank"] for row in rows()]))
+    Grid(spec_of(station(), {"lags.rain": [0, 1]}, lags=1)).run(runner)
+    assert shown == [[1], [2, 1]]

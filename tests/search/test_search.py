@@ -13,14 +13,16 @@ from hydrorun.forecasting.training import TrainingTask
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.search.candidates import candidate
 from hydrorun.search.methods import METHODS
+from hydrorun.search.runner import TrialRunner
 from hydrorun.search.space import Gene, genes_of
+from hydrorun.search.tuning import Tuner
 from hydrorun.spec import search as search_spec
 from hydrorun.spec.loading import load_spec
 from hydrorun.spec.search import Range, SearchSpec
 from hydrorun.stations.loading import load_record
 from tests.helpers import NO_PLOTS, STRATEGIES, assert_model_gives_stored_forecasts, cli, scores
 from tests.records import river
-from tests.search.helpers import SMALL_ELM, comparable, tuned
+from tests.search.helpers import SMALL_ELM, comparable, skip_pages, spec_and_record, tuned
 
 SPACE = {"lags.flow": {"low": 1, "high": 6}, "wavelet.name": ["none", "haar", "db2"], "seed": {"low": 0, "high": 99}}
 
@@ -65,6 +67,13 @@ def test_safe_pruning_breeds_the_candidates_that_whole_scores_would_and_a_race_d
     assert safe[list(SPACE)].equals(whole[list(SPACE)])
     assert safe["folds"].sum() < whole["folds"].sum()
     assert not race[list(SPACE)].equals(whole[list(SPACE)])
+
+
+def test_the_table_of_trials_is_offered_after_each_new_candidate(station):
+    shown = []
+    runner = TrialRunner(show=lambda rows: shown.append(len(rows())))
+    Tuner(*spec_and_record(station(), search=search(population=8, space={"seed": [1, 2, 3]})), runner).run()
+    assert shown == [1, 2, 3]
 
 
 def test_every_metric_can_be_an_objective():
@@ -141,7 +150,7 @@ def test_genes_that_a_candidate_has_no_use_for_are_passed_over(build):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("cv", [None, {"folds": 3}], ids=str)
-def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, strategy, cv):
+def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, monkeypatch, strategy, cv):
     run = fit(river().drop(index=[150, 380]), search=search(), cv=cv, horizons=[1, 2, 4], strategy=strategy)
     best = run.trials.groupby("model", sort=False)["score"].min()
     assert len(best) == len(run.specs) == {"mimo": 1, "recursive": 1, "mismo": 2}.get(strategy, 3)
@@ -149,6 +158,7 @@ def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, strateg
     np.testing.assert_allclose([refitted[spec["horizons"]].mean() for spec in run.specs], best, rtol=1e-9)
     assert run.trials.query("status == 'ok'").groupby("model")["n"].nunique().max() == 1
     assert_model_gives_stored_forecasts(run)
+    skip_pages(monkeypatch)
     assert hydrorun.fit(run.folder / "winner.yaml", tmp_path, jobs=1).forecasts.equals(run.forecasts)
 
 
@@ -163,11 +173,13 @@ def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, strateg
     ],
     ids=["pso", "cv", "screen", "whole-record", "select"],
 )
-def test_scrambling_the_test_period_changes_no_score_and_no_winner(fit, keys):
+def test_scrambling_the_test_period_changes_no_score_and_no_winner(fit, monkeypatch, keys):
     frame = river()
     scrambled = frame.copy()
     scrambled.loc[420:, ["flow", "rain"]] = np.random.default_rng(0).permutation(frame[["flow", "rain"]][420:]) * 9
-    first, second = fit(frame, **keys), fit(scrambled, **keys)
+    first = fit(frame, **keys)
+    skip_pages(monkeypatch)
+    second = fit(scrambled, **keys)
     pd.testing.assert_frame_equal(comparable(first.trials), comparable(second.trials), check_exact=True)
     assert first.specs == second.specs
     assert not first.metrics.equals(second.metrics)

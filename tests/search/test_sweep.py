@@ -20,7 +20,7 @@ from hydrorun.core.workers.cluster import Cluster
 from hydrorun.store.journal import Journal
 from tests.helpers import NO_PLOTS, assert_model_gives_stored_forecasts, cli, scores
 from tests.records import FIXTURES, ROOT, river
-from tests.search.helpers import SMALL_ELM, comparable
+from tests.search.helpers import SMALL_ELM, comparable, skip_pages
 
 SLOW = {
     "data": {"path": "river.csv"},
@@ -79,7 +79,7 @@ def test_twelve_experiments_are_ranked_on_the_same_samples(spec, tmp_path):
 @pytest.mark.parametrize(
     "keys", [{}, {"cv": {"folds": 3}}, {"wavelet": {"name": "db2", "mode": "whole-record"}}], ids=str
 )
-def test_the_test_period_has_no_say_even_when_it_is_unusable(spec, tmp_path, keys):
+def test_the_test_period_has_no_say_even_when_it_is_unusable(spec, tmp_path, monkeypatch, keys):
     frame, results = river(), []
     for test in (frame["flow"][420:], frame["flow"][420:].to_numpy()[::-1] * 50, np.nan):
         changed = frame.copy()
@@ -95,6 +95,7 @@ def test_the_test_period_has_no_say_even_when_it_is_unusable(spec, tmp_path, key
         except hydrorun.RunError:
             assert test is np.nan  # the best run cannot be tested
         results.append(pd.read_csv(only_sweep(tmp_path / str(len(results))) / "trials.csv"))
+        skip_pages(monkeypatch)
     for other in results[1:]:
         pd.testing.assert_frame_equal(
             other[["status", "score", "rank"]], results[0][["status", "score", "rank"]], check_exact=True
@@ -183,6 +184,7 @@ def uninterrupted(request, tmp_path_factory):
 def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(uninterrupted, tmp_path, monkeypatch, error):
     verb, path, expected = uninterrupted
     write, written = Journal.__setitem__, []
+    skip_pages(monkeypatch)
 
     def failing(journal, key, result):
         if len(written) == 8 and not journal.torn:
@@ -211,7 +213,8 @@ def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(uninterrupt
         ("*/config.yaml", "seed: 0", "seed: 1", "the spec"),
     ],
 )
-def test_resuming_after_a_change_is_refused(spec, tmp_path, file, old, new, expected):
+def test_resuming_after_a_change_is_refused(spec, tmp_path, monkeypatch, file, old, new, expected):
+    skip_pages(monkeypatch)
     path = spec()
     folder = hydrorun.sweep(path, tmp_path, lags=[1, 2], jobs=1).folder
     path.write_text(path.read_text() + "# a comment changes nothing\n")
@@ -267,7 +270,9 @@ def test_two_jobs_give_the_same_scores(slow, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
-def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_scores(slow, tmp_path, start, how):
+def test_a_killed_sweep_leaves_no_workers_and_resumes_to_the_same_scores(slow, tmp_path, start, monkeypatch, how):
+    skip_pages(monkeypatch)
+
     def with_default_ctrl_c():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 

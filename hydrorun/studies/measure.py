@@ -126,7 +126,7 @@ def _epoch_losses(history: pd.DataFrame, horizon: int, spec: Spec) -> Iterable[f
         return []
     position = next((i for i, horizons in enumerate(spec.model_horizons) if horizon in horizons), 0)
     model = models[min(position, len(models) - 1)]
-    return history.loc[history["model"] == model, "train_loss"]
+    return list(history.loc[history["model"] == model, "train_loss"])
 
 
 def _best_so_far(tuner: Tuner | None, spec: Spec) -> Iterable[float]:

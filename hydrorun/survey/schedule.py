@@ -59,8 +59,8 @@ def _repetition(changes: Array, lag: int) -> float:
 
 def paired_correlation(one: Array, other: Array) -> float:
     """The correlation of two series where both have values. 0 if they never do, or if either is constant there."""
-    pairs: Array = np.stack([one, other])
+    pairs = np.stack([one, other])
     pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
     if not pairs.size or not pairs.std(axis=1).all():
         return 0.0
-    return float(np.corrcoef(pairs)[0, 1])
+    return float(np.asarray(np.corrcoef(pairs))[0, 1])

@@ -1,6 +1,6 @@
 """An experiment's results as the tables of a run folder."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,20 +64,31 @@ def metric_table(
     forecasts: pd.DataFrame, threshold: float | None, baselines: Sequence[str] = (*BASELINES, PAST_ONLY)
 ) -> pd.DataFrame:
     """The rows of metrics.csv: the model and each baseline, scored on the same rows of the table of forecasts."""
-    baselines = [name for name in baselines if name in forecasts]
-    rows: dict[str, list[dict[str, object]]] = {name: [] for name in ("model", *baselines)}
-    for (phase, horizon), group in forecasts.groupby(["phase", "horizon"], sort=False):
-        observed = group["observed"].to_numpy()
-        peak = peak_threshold(observed, group["valid"].dt.year.to_numpy()) if threshold is None else threshold
-        for name, scored in rows.items():
-            forecast = group["forecast" if name == "model" else name].to_numpy()
-            values, reasons = score(Sample(observed, forecast, group["persistence"].to_numpy(), peak))
-            scored.append(
-                {"forecaster": name, "phase": phase, "horizon": horizon, "n": len(group)}
-                | values
-                | {"look_ahead": name == "model" and bool(group["look_ahead"].any()), "notes": _why(reasons)}
+    columns = {"model": "forecast"} | {name: name for name in baselines if name in forecasts}
+    values = {name: forecasts[name].to_numpy() for name in ("observed", "persistence", "look_ahead", *columns.values())}
+    years = forecasts["valid"].dt.year.to_numpy()
+    rows: dict[str, list[dict[str, object]]] = {name: [] for name in columns}
+    for phase, horizon, own in phases_and_horizons(forecasts):
+        observed, persistence = values["observed"][own], values["persistence"][own]
+        peak = peak_threshold(observed, years[own]) if threshold is None else threshold
+        for name, column in columns.items():
+            scores, reasons = score(Sample(observed, values[column][own], persistence, peak))
+            looks_ahead = name == "model" and bool(values["look_ahead"][own].any())
+            rows[name].append(
+                {"forecaster": name, "phase": phase, "horizon": horizon, "n": len(observed)}
+                | scores
+                | {"look_ahead": looks_ahead, "notes": _why(reasons)}
             )
     return pd.DataFrame([row for scored in rows.values() for row in scored])
+
+
+def phases_and_horizons(forecasts: pd.DataFrame) -> Iterator[tuple[str, int, Mask]]:
+    """Each phase and horizon in a table of forecasts, in its order, with a mask of their rows."""
+    horizons = forecasts["horizon"].to_numpy()
+    for phase in forecasts["phase"].unique():
+        in_phase = (forecasts["phase"] == phase).to_numpy()
+        for horizon in pd.unique(horizons[in_phase]):
+            yield phase, int(horizon), in_phase & (horizons == horizon)
 
 
 def _why(reasons: Mapping[str, str]) -> str:

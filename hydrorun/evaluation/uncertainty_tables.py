@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.core.arrays import Array
+from hydrorun.evaluation.tables import phases_and_horizons
 from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
 from hydrorun.scoring.chances import alarms, brier, brier_skill, crps
 from hydrorun.spec.experiment import Spec, percent
@@ -13,6 +14,7 @@ from hydrorun.spec.operation import Threshold
 
 _HIGH_FORECASTS = 0.9
 _HIGH_OBSERVATIONS = 0.98
+"""The quantiles from which a forecast counts as high, and an observation as a flood."""
 
 
 def with_bounds_and_chances(forecasts: pd.DataFrame, distribution: Distribution, spec: Spec) -> pd.DataFrame:
@@ -23,30 +25,31 @@ def with_bounds_and_chances(forecasts: pd.DataFrame, distribution: Distribution,
 
 def coverage_table(forecasts: pd.DataFrame, distribution: Distribution, levels: Sequence[float]) -> pd.DataFrame:
     """How many observations the intervals hold: of all, of those not dry, and where forecasts or flows are highest."""
-    scores = crps(distribution.probabilities, distribution.quantiles, forecasts["observed"].to_numpy())
+    all_scores = crps(distribution.probabilities, distribution.quantiles, forecasts["observed"].to_numpy())
+    values = {name: column.to_numpy() for name, column in forecasts.select_dtypes(float).items()}
     rows = []
-    for (phase, horizon), group in forecasts.assign(CRPS=scores).groupby(["phase", "horizon"], sort=False):
-        observed = group["observed"]
-        high = group["forecast"] >= group["forecast"].quantile(_HIGH_FORECASTS)
-        floods = observed >= observed.quantile(_HIGH_OBSERVATIONS)
-        naive = (observed - group["persistence"]).abs().mean()
+    for phase, horizon, own in phases_and_horizons(forecasts):
+        observed, forecast, mean_crps = values["observed"][own], values["forecast"][own], all_scores[own].mean()
+        is_high = forecast >= np.quantile(forecast, _HIGH_FORECASTS)
+        is_flood = observed >= np.quantile(observed, _HIGH_OBSERVATIONS)
+        naive = np.abs(observed - values["persistence"][own]).mean()
         for level in levels:
-            lower, upper = group[f"lower{percent(level)}"], group[f"upper{percent(level)}"]
-            inside = observed.between(lower, upper)
+            lower, upper = values[f"lower{percent(level)}"][own], values[f"upper{percent(level)}"][own]
+            inside = (lower <= observed) & (observed <= upper)
             rows.append(
                 {
                     "level": level,
                     "phase": phase,
                     "horizon": horizon,
-                    "n": len(group),
+                    "n": len(observed),
                     "coverage": inside.mean(),
-                    "coverage_wet": inside[observed != 0].mean(),
-                    "coverage_high": inside[high].mean(),
+                    "coverage_wet": inside[observed != 0].mean() if observed.any() else np.nan,
+                    "coverage_high": inside[is_high].mean(),
                     "width": (upper - lower).mean(),
-                    "width_high": (upper - lower)[high].mean(),
-                    "coverage_observed_floods": inside[floods].mean(),
-                    "CRPS": group["CRPS"].mean(),
-                    "CRPS_skill": 1 - group["CRPS"].mean() / naive if naive else np.nan,
+                    "width_high": (upper - lower)[is_high].mean(),
+                    "coverage_observed_floods": inside[is_flood].mean(),
+                    "CRPS": mean_crps,
+                    "CRPS_skill": 1 - mean_crps / naive if naive else np.nan,
                 }
             )
     return pd.DataFrame(rows)

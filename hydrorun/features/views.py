@@ -33,7 +33,11 @@ class View:
 
     @cached_property
     def _seasons(self) -> Index:
-        return season_of(self.record.calendar(max(self.encoding.spec.horizons)), self.record.step)
+        """The season of each step, on to the furthest horizon. Only `deseasonalise` needs them; otherwise all are 0."""
+        furthest = max(self.encoding.spec.horizons)
+        if not any("deseasonalise" in transform.names for transform in self.encoding.transforms.values()):
+            return np.zeros(len(self.record) + furthest, dtype=np.int64)
+        return season_of(self.record.calendar(furthest), self.record.step)
 
     def _transformed(self, column: str, values: Array) -> Array:
         return self.encoding.transforms[column].apply(values, self._seasons[: len(values)])

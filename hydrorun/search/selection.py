@@ -14,14 +14,12 @@ from hydrorun.features.inputs import terms_of
 from hydrorun.search.candidates import Params
 from hydrorun.search.methods import evolve
 from hydrorun.search.scorer import CandidateScorer
-from hydrorun.spec.decomposition import RAW, component
+from hydrorun.spec.decomposition import ANY_PART, RAW, component
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.search import SelectSpec
 from hydrorun.stations.record import Record
 
-_PIN = re.compile(
-    r"(?P<column>.+?)(?:\.(?P<part>raw|[ADS]\d[-+ADS\d]*))?(?P<time>\(t(?:-(?P<lag>\d+))?\))?", re.IGNORECASE
-)
+_PIN = re.compile(rf"(?P<column>.+?)(?:\.(?P<part>raw|{ANY_PART}))?(?P<time>\(t(?:-(?P<lag>\d+))?\))?", re.IGNORECASE)
 """An entry of `select.pinned`: a column, then perhaps a part such as .A3, then perhaps a time such as (t-1)."""
 
 _MaskLosses = Callable[[Array], Array]

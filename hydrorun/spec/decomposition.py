@@ -123,8 +123,7 @@ def section_of(part: str) -> str | None:
 
 def without_part(name: str) -> str:
     """An input's name as it would be without a decomposition: flow.D1(t) becomes flow(t)."""
-    part = "|".join(keys.part_pattern for keys in DECOMPOSITIONS.values())
-    return re.sub(rf"\.({part})(\+({part}))*", "", name)
+    return re.sub(rf"\.{ANY_PART}", "", name)
 
 
 # Wavelets
@@ -313,6 +312,10 @@ DECOMPOSITIONS: dict[str, type[DecompositionSpec]] = {
     name: get_args(field.annotation)[0] for name, field in DecompositionSections.model_fields.items()
 }
 """The class of each decomposition's keys, by the name of its section."""
+
+_ONE_PART = "|".join(keys.part_pattern for keys in DECOMPOSITIONS.values())
+ANY_PART = rf"(?:{_ONE_PART})(?:\+(?:{_ONE_PART}))*"
+"""A regular expression for a part of any decomposition, or a sum of parts."""
 
 
 def decompositions_in(spec: Mapping[str, Any]) -> dict[str, DecompositionSpec]:

@@ -1,6 +1,7 @@
 """Draws mutants at random, and runs the tests of each one's own package against it. It needs `os.fork`."""
 
 import argparse
+import compileall
 import importlib
 import importlib.util
 import os
@@ -90,6 +91,7 @@ def main():
         folder, caught = Path(name), 0
         for each in map(Path, COPIED):
             (shutil.copytree if each.is_dir() else shutil.copy)(each, folder / each)
+        compileall.compile_dir(folder / "hydrorun", quiet=1)
         tests = {number: options.tests or own_tests(mutant.path) for number, mutant in drawn.items()}
         if not tests_pass(folder, sorted({file for each in tests.values() for file in each}), options.patience):
             sys.exit(f"The tests fail without any mutant:\n{(folder / 'pytest.log').read_text()[-2000:]}")

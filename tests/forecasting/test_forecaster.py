@@ -9,7 +9,9 @@ import pytest
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.storing import Exported, export_part, export_refit, join_parts, restore
 from hydrorun.forecasting.strategies import feeders
+from hydrorun.forecasting.uncertainty.conformal import ConformalUncertainty
 from tests.forecasting.helpers import CPU, assert_equal, forecaster_of, part_of, spec_of
+from tests.forecasting.test_uncertainty import error_model
 from tests.records import made_record, made_river
 
 RIVER = made_river(200)
@@ -139,3 +141,10 @@ def test_the_networks_quantiles_rise_and_are_nan_before_its_first_forecast():
     assert quantiles.shape == (2, 2, 13)
     assert np.isnan(quantiles[0]).all()
     assert (np.diff(quantiles[1]) > 0).all()
+
+
+def test_a_part_is_stored_with_its_error_models():
+    uncertainty = ConformalUncertainty({1: error_model(3)})
+    again = restore(export_part(part_of(RIVER), uncertainty, RIVER), CPU).uncertainty
+    assert again.past_only[1].intervals == uncertainty.past_only[1].intervals
+    assert again.past_only[1].seen.tolist() == [-1000, 1000]

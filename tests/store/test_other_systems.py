@@ -37,7 +37,7 @@ def refuse(monkeypatch):
 
 
 @pytest.mark.parametrize("key", ["sweep", "search"])
-def test_trials_open_in_excel_stop_nothing(station, tmp_path, refuse, no_page, key):
+def test_trials_open_in_excel_stop_nothing(station, tmp_path, refuse, no_pages, key):
     refuse("replace", lambda _, target: target.name == "trials.csv" and target.exists())
     refuse("open", lambda path, mode="r", *_: path.name == "trials.csv" and "+" in mode)
     grid = {"lags.flow": [1, 2, 3]}

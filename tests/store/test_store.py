@@ -45,7 +45,7 @@ def forecasts_of(run):
 
 def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_path, request):
     first = hydrorun.fit(spec, tmp_path / "runs")
-    request.getfixturevalue("no_page")
+    request.getfixturevalue("no_pages")
     second = hydrorun.fit(spec, tmp_path / "runs")
     assert forecasts_of(first) == forecasts_of(second)
     assert forecasts_of(hydrorun.fit(spec, tmp_path / "runs", overrides={"seed": 1})) != forecasts_of(first)
@@ -63,12 +63,12 @@ def test_a_seed_fixes_the_forecasts_also_from_a_moved_runs_own_config(spec, tmp_
     [{"strategy": "mimo"}, {"strategy": "recursive"}, {"strategy": "recurrent"}, {"wavelet.mode": "whole-record"}],
     ids=str,
 )
-def test_the_stored_model_is_all_that_a_forecast_needs(spec, tmp_path, no_page, overrides):
+def test_the_stored_model_is_all_that_a_forecast_needs(spec, tmp_path, no_pages, overrides):
     assert_model_gives_stored_forecasts(hydrorun.fit(spec, tmp_path, overrides=overrides))
 
 
 @pytest.mark.parametrize("number", range(1, layout.FORMAT + 1))
-def test_runs_of_every_format_open_whole(number, tmp_path, no_page):
+def test_runs_of_every_format_open_whole(number, tmp_path, no_pages):
     folders = sorted((FIXTURES / f"format-{number}").iterdir())
     assert folders
     for run in map(hydrorun.load_run, folders):

@@ -18,10 +18,9 @@ $(INSTALLED): pyproject.toml constraints.txt
 demo: $(INSTALLED)
 	$(BIN)/hydrorun fit configs/fulda.yaml
 
-# The tests share the cores among processes, so each has one thread. The source is compiled once for all of them.
+# The tests share the cores among processes, so each has one thread. They share compiled files too.
 test: $(INSTALLED)
-	$(BIN)/python -m compileall -q hydrorun
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # MUTANTS may have options, such as --count 20 --seed 3 hydrorun/scoring.
 mutants: $(INSTALLED)

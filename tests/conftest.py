@@ -1,8 +1,14 @@
 import gc
+import hashlib
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hydrorun.network.registry import DESIGNS
+from hydrorun.network.weights import read_weights, weights_file
+from hydrorun.stations import loading
+from hydrorun.stations.reading.reader import read_station
 from tests.records import river
 
 settings.register_profile(
@@ -47,3 +53,39 @@ def station(tmp_path):
 def no_pages(monkeypatch):
     """Runs are stored without their page and plots, which take half the time of a small fit."""
     monkeypatch.setattr("hydrorun.api.fitting.publish", lambda *arguments: None)
+
+
+@pytest.fixture(scope="session")
+def small_weights(tmp_path_factory):
+    """The first of the bundled networks alone, which tunes and forecasts in a third of the time."""
+    bundled, path = read_weights(DESIGNS[1].bundled_weights), tmp_path_factory.mktemp("weights") / "small.safetensors"
+    first = {name: array[:1] for name, array in bundled.arrays.items()}
+    path.write_bytes(weights_file(bundled.design, first, {"seen_until": f"{bundled.seen_until:%F}"}))
+    return path
+
+
+@pytest.fixture(scope="session")
+def _records_read():
+    return {}
+
+
+@pytest.fixture(autouse=True)
+def _read_each_file_once(request, monkeypatch, _records_read):
+    """Outside the reader's own tests, a file of the same name and contents is parsed once for the same keys.
+
+    The records are shared, so their values are made read-only.
+    """
+
+    def remembered(spec, key, data):
+        if not os.path.isfile(spec.path):  # noqa: PTH113 (Path.is_file raises on a long name)
+            return read_station(spec, key, data)
+        keys = [each.model_dump_json(exclude={"path", "join"}) for each in (spec, data)]
+        known_as = spec.path.name, hashlib.sha256(spec.path.read_bytes()).digest(), key, *keys
+        if known_as not in _records_read:
+            _records_read[known_as] = record = read_station(spec, key, data)
+            for values in record.observed.values():
+                values.flags.writeable = False
+        return _records_read[known_as]
+
+    if not request.node.nodeid.startswith("tests/stations/"):
+        monkeypatch.setattr(loading, "read_station", remembered)

@@ -102,7 +102,8 @@ CAUSAL = st.none() | st.fixed_dictionaries(
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @settings(max_examples=20)
 @given(data=st.data())
-def test_changing_the_future_changes_no_earlier_forecast(station, strategy, data):
+def test_changing_the_future_changes_no_earlier_forecast(station, monkeypatch, strategy, data):
+    monkeypatch.setattr("hydrorun.evaluation.tables.metric_table", lambda *arguments: None)  # no score is looked at
     assert_past_is_unchanged(station, data.draw(cases(CAUSAL, strategy)))
 
 
@@ -158,17 +159,15 @@ def test_weather_outages_chances_and_refit_ignore_the_future(station, tmp_path, 
     assert_service_ignores_the_future(station, tmp_path, case)
 
 
-@pytest.mark.parametrize(
-    "model",
-    [
-        {"model": "pretrained"},
-        {"model": {"type": "pretrained", "tune": True}},
-        {"model": {"type": "committee", "networks": 1, "pretrained": True}, "optimizer": {"epochs": 2}},
-    ],
-    ids=["as it is", "tuned", "blended"],
-)
+@pytest.mark.parametrize("use", ["as it is", "tuned", "blended"])
 @pytest.mark.parametrize(("cut", "outage"), [(559, 0), (700, 3)])
-def test_the_pretrained_network_ignores_the_future(station, tmp_path, model, cut, outage):
+def test_the_pretrained_network_ignores_the_future(station, tmp_path, small_weights, use, cut, outage):
+    blend = {"type": "committee", "networks": 1, "pretrained": {"weights": small_weights}}
+    model = {
+        "as it is": {"model": "pretrained"},
+        "tuned": {"model": {"type": "pretrained", "tune": True, "weights": small_weights}},
+        "blended": {"model": blend, "optimizer": {"epochs": 2}},
+    }[use]
     keys = {"horizons": [1, 3], "intervals": [0.9], "thresholds": {"flood": 7}, "refit": True, **model, **NO_PLOTS}
     assert_service_ignores_the_future(station, tmp_path, (keys | {"lags": {"flow": 2, "rain": 2}}, cut, 0, 0, outage))
 

@@ -12,6 +12,8 @@ from tests.helpers import NO_PLOTS, cli
 from tests.models.test_battery import quick
 from tests.records import FIXTURES, river
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 FRAME = river(700).rename(columns={"flow": "flow (m3/s)"})
 FLOW = "flow (m3/s)"
 LATER = FRAME.assign(date=FRAME["date"] + pd.Timedelta(days=3650))

@@ -12,6 +12,8 @@ import hydrorun
 from tests.helpers import NO_PLOTS, cli
 from tests.records import FIXTURES, river
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 FRAME = river(1400)
 DAYS = FRAME["date"]
 QUICK = ["--set", "plots.formats=[]"]

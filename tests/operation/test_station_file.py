@@ -11,6 +11,8 @@ from hydrorun.core.errors import InputError
 from tests.helpers import NO_PLOTS, cli
 from tests.records import FULDA, river
 
+pytestmark = pytest.mark.usefixtures("no_pages")
+
 VALUES = ["forecast", "lower90", "upper90"]
 FRAME = pd.read_csv(FULDA, parse_dates=["date"])[-900:].reset_index(drop=True)
 

@@ -1,6 +1,5 @@
 import pytest
 
-from hydrorun.api import fitting
 from hydrorun.studies import plan, reproduction
 from hydrorun.studies.measure import Measurement
 from tests.helpers import cli
@@ -17,12 +16,6 @@ claims: [{text: Wavelets help, these: W, beat: P}]
 tolerances: [{models: W, within: 0.02}]
 budgets: {full: {seeds: 3}}
 """
-
-
-@pytest.fixture
-def no_run_pages(monkeypatch):
-    """Runs are stored without their own figures and pages."""
-    monkeypatch.setattr(fitting, "publish", lambda run, begin: None)
 
 
 @pytest.fixture(scope="session")

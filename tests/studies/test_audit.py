@@ -9,7 +9,7 @@ from hydrorun.studies.audit import shuffled
 from tests.helpers import NO_PLOTS, cli, scores
 from tests.records import FULDA, ROOT, record_of, river, series
 
-pytestmark = pytest.mark.usefixtures("no_run_pages")
+pytestmark = pytest.mark.usefixtures("no_pages")
 
 
 def audit(path, tmp_path, **keys):

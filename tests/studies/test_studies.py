@@ -100,7 +100,7 @@ def test_zhou_mackey_glass_rebuilds_table_1(tmp_path):
     }
 
 
-def test_figures_are_those_of_ordinary_runs(toy, tmp_path, no_run_pages):
+def test_figures_are_those_of_ordinary_runs(toy, tmp_path, no_pages):
     river().to_csv(toy.data / "brook.csv", index=False)
     (result,) = hydrorun.reproduce(str(toy.study), out=tmp_path, data_dir=toy.data, jobs=1).values()
     row = result.figures.query("model == 'W' and phase == 'test'").iloc[0]

@@ -8,15 +8,27 @@ from hydrorun.forecasting.progress import Progress
 from hydrorun.models.base import History, Job, Model, solved
 from hydrorun.models.registry import MODELS
 from hydrorun.scoring.metrics import Sample, nse
-from hydrorun.spec.experiment import Spec
+from hydrorun.spec.experiment import Spec, SSASpec, WaveletSpec
 from hydrorun.spec.models import ModelSpec
 from hydrorun.stations.loading import load_record
 from tests.helpers import NO_PLOTS
+from tests.records import FIXTURES
 
 
 @pytest.mark.parametrize("name", hydrorun.__all__)
 def test_every_public_name_is_there(name):
     assert getattr(hydrorun, name)
+
+
+def test_a_spec_can_be_built_from_its_sections():
+    spec = Spec(data="river.csv", model="linear", wavelet=WaveletSpec(name="haar"), ssa=SSASpec(window=6))
+    assert (list(spec.decompositions), spec.look_ahead, spec.is_pretrained) == (["wavelet", "ssa"], False, False)
+
+
+def test_a_forecast_names_its_run_or_its_file(station):
+    stored, from_a_file = (hydrorun.forecast(each).run for each in (FIXTURES / "format-2" / "operation", station()))
+    assert (stored.name, stored.is_stored, stored.info["format"], type(stored)) == ("operation", True, 2, hydrorun.Run)
+    assert (from_a_file.name, from_a_file.is_stored, len(from_a_file.series)) == ("river", False, 600)
 
 
 def test_a_users_own_model_runs_alone_and_in_a_stack(station, tmp_path, monkeypatch):

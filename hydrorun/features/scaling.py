@@ -9,6 +9,8 @@ from hydrorun.core.arrays import Array, State
 
 @dataclass(frozen=True)
 class Scaler:
+    """Takes the `centre` from each column, and divides it by its `spread`."""
+
     centre: Array
     spread: Array
 
@@ -33,4 +35,5 @@ class Scaler:
         return values * self.spread + self.centre
 
     def state(self) -> State:
+        """Its fields, as arrays that a run can store."""
         return {"centre": self.centre, "spread": self.spread}

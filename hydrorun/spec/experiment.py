@@ -36,6 +36,9 @@ from hydrorun.spec.base import (
 )
 from hydrorun.spec.data import DataSpec
 from hydrorun.spec.decomposition import DECOMPOSITIONS, DecompositionSections
+from hydrorun.spec.decomposition import DecompositionSpec as DecompositionSpec  # scripts import these three from here
+from hydrorun.spec.decomposition import SSASpec as SSASpec
+from hydrorun.spec.decomposition import WaveletSpec as WaveletSpec
 from hydrorun.spec.features import Cycles, LagsByColumn, MeansByColumn, Scaling, TransformsByColumn
 from hydrorun.spec.models import BlendSpec, CommitteeSpec, ModelSpec, PretrainedSpec
 from hydrorun.spec.operation import FutureSpec, Thresholds, future_section

@@ -112,6 +112,7 @@ def _store_weights(
     arrays = {name: each.cpu().numpy() for name, each in training.weights.items()}
     replace_bytes(draft.path / FILE, weights_file(training.design, arrays, facts))
     draft.info |= facts | {"set_aside": [river.name for river in aside], "device": str(training.device)}
+    draft.info["design"] = training.design.number
 
 
 def _restore(training: Training, checkpoint: Path) -> list[dict[str, float]]:

@@ -31,14 +31,14 @@ _MOST_LIVE = 2000
 
 def require_calibration(samples: UsableSamples) -> None:
     """Raise `SpecError` if the intervals must be set on the validation period, and that is too short."""
-    if _own_uncertainty(samples):
+    if _own_uncertainty(samples):  # the pretrained network needs no validation period
         return
     spec = samples.view.encoding.spec
     level = max(spec.levels)
     count = min(int(samples.usable_in(samples.split.validation, each).sum()) for each in spec.horizons)
     if count < fewest_samples(level):
         raise SpecError(
-            "intervals" if spec.intervals else "thresholds",
+            "intervals" if spec.intervals else "thresholds",  # which imply an interval
             f"a {percent(level)}% interval is set on the validation period, which gives {counted(count, 'sample')} "
             f"where {fewest_samples(level)} are needed. Raise split.validation, or remove this key.",
         )
@@ -71,6 +71,7 @@ def scored_distribution(
 
 
 def _own_uncertainty(samples: UsableSamples) -> Uncertainty | None:
+    """The uncertainty that the experiment's model gives itself, if it gives any."""
     trained_until = samples.view.record.times[samples.split.train][-1]
     return own_uncertainty(samples.view.encoding.spec, trained_until)
 

@@ -17,7 +17,10 @@ from hydrorun.network.registry import DESIGNS, find_design
 from hydrorun.spec.models import PretrainedSpec
 
 FILE = "weights.safetensors"
-_REMEDY = "Name a folder that hydrorun pretrain has finished (--resume finishes one), or none for the bundled ones."
+_REINSTALL = "Install hydrorun again."
+_NAME_OTHERS = (
+    "Name a folder that hydrorun pretrain has finished (--resume finishes one), or none for the bundled ones."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +48,18 @@ def weights_of(network: PretrainedSpec, section: str = "model") -> StoredWeights
 def read_weights(place: Path, key: str = "model.weights") -> StoredWeights:
     """From a folder that `pretrain` wrote, or from its file. `key` is named in any error."""
     path = place / FILE if place.is_dir() else place
+    is_bundled = any(path == design.bundled_weights for design in DESIGNS.values())
+    remedy = _REINSTALL if is_bundled else _NAME_OTHERS
     if not path.exists():
-        raise SpecError(key, f"there is no {path}. {_REMEDY}")
+        raise SpecError(key, f"there is no {path}. {remedy}")
     try:
         with safe_open(path, "np") as file:
             facts = json.loads(file.metadata()["hydrorun"])
         arrays, seen_until = safetensors.numpy.load_file(path), pd.Timestamp(facts["seen_until"])
     except (OSError, SafetensorError, TypeError, KeyError, ValueError):
-        raise SpecError(key, f"{path} is damaged, or holds no weights of hydrorun's. {_REMEDY}") from None
+        raise SpecError(key, f"{path} is damaged, or holds no weights of hydrorun's. {remedy}") from None
     if "checksum" in facts and facts["checksum"] != _checksum(arrays):
-        is_bundled = any(path == design.bundled_weights for design in DESIGNS.values())
-        remedy = "Install hydrorun again." if is_bundled else "Restore it from a copy, or pretrain again."
+        remedy = _REINSTALL if is_bundled else "Restore it from a copy, or pretrain again."
         raise SpecError(key, f"{path} is damaged: its weights have changed since they were written. {remedy}")
     number = facts.get("design", 1)
     if number not in DESIGNS:

@@ -7,12 +7,13 @@ from typing import Any
 
 from hydrorun.core.errors import SpecError, SpecKeyError
 from hydrorun.forecasting.resolving.resolve import named_lags
-from hydrorun.spec.decomposition import depth, section_of
+from hydrorun.spec.decomposition import DECOMPOSITIONS, depth, section_of
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import AdamSpec, OptimizerSpec
 from hydrorun.spec.overrides import apply_overrides, class_of, optimizer_type, type_of
+from hydrorun.spec.search import under
 from hydrorun.stations.record import Record
 
 LAYERS = "model.layers"
@@ -30,12 +31,12 @@ def candidate(base: Spec, params: Params, record: Record) -> Spec:
     """The base spec with some dotted keys replaced.
 
     A key that the candidate has no use for is passed over: one of another model or optimizer type when the type
-    varies too, a layer beyond its count, a part beyond its level.
+    varies too, a layer beyond its count, a part that its decomposition lacks.
     """
     params = _by_column(params, record)
-    wavelet_varies = any(key.startswith("wavelet") for key in params)
+    varied = [name for name in DECOMPOSITIONS if any(under(key, name) for key in params)]
     lags = _base_lags(base, record)
-    if wavelet_varies:
+    if "wavelet" in varied:
         lags = _with_open_approximation(lags, base.wavelet.level if base.wavelet else None)
     values = base.open_ended() | {"lags": lags, "sweep": {}}
 
@@ -55,7 +56,7 @@ def candidate(base: Spec, params: Params, record: Record) -> Spec:
 
     by_depth = dict(sorted(rest.items(), key=lambda item: item[0].count(".")))  # a section before the keys in it
     spec = Spec.model_validate(apply_overrides(values, by_depth)[0])
-    return _without_absent_parts(spec) if wavelet_varies else spec
+    return _without_absent_parts(spec, varied) if varied else spec
 
 
 def cell(value: Any) -> Any:
@@ -186,26 +187,25 @@ def _by_layer(name: str, model: Mapping[str, Any], model_class: Any, params: Par
     return by_layer
 
 
-def _without_absent_parts(spec: Spec) -> Spec:
-    """The spec without the lags of the wavelet parts that its own wavelet lacks.
+def _without_absent_parts(spec: Spec, varied: list[str]) -> Spec:
+    """A candidate's spec without the lags of the parts that it lacks, of the decompositions that are `varied`.
 
-    Without a wavelet, a column that is left with no named part takes the approximation's lags, or its first part's.
+    If it has none of those, a column that is left with no named part takes the lags of the wavelet's approximation, or
+    else of its first part.
     """
+    has_any = any(name in spec.decompositions for name in varied)
     lags = dict(spec.lags)
     for column, parts in spec.lags.items():
         if isinstance(parts, dict):
-            kept = {part: each for part, each in parts.items() if not _is_absent(part, spec)}
-            if spec.wavelet or any(part != EVERY for part in kept):
+            kept = {part: each for part, each in parts.items() if section_of(part) not in varied or _has(spec, part)}
+            if has_any or any(part != EVERY for part in kept):
                 lags[column] = kept
             else:
-                lags[column] = parts.get("A", next(iter(parts.values())))
+                lags[column] = parts.get("A", next(iter(parts.values()), 0))
     return spec.model_copy(update={"lags": lags})
 
 
-def _is_absent(part: str, spec: Spec) -> bool:
-    """Whether a part is a wavelet's, while the spec has no wavelet or one that is not so deep."""
-    if section_of(part) != "wavelet":
-        return False
-    if spec.wavelet is None:
-        return True
-    return part != "A" and spec.wavelet.level is not None and depth(part) > spec.wavelet.level
+def _has(spec: Spec, part: str) -> bool:
+    """Whether a spec has the decomposition that makes a part, with keys that do not rule the part out."""
+    keys = spec.decompositions.get(str(section_of(part)))
+    return keys is not None and not keys.lacks(part)

@@ -75,6 +75,10 @@ class DecompositionSpec(Section):
         """The real name of one of the `open_parts`, once the spec is resolved."""
         raise NotImplementedError
 
+    def lacks(self, part: str) -> bool:
+        """Whether these keys rule out one of its parts, so that a search or a sweep passes over that part's lags."""
+        return False
+
     def outline(self) -> str:
         """Its main settings, for a cell of a table."""
         raise NotImplementedError
@@ -201,6 +205,9 @@ class WaveletSpec(DecompositionSpec):
     def spelt_out(self, part: str) -> str:
         """`A` is the approximation at whatever level the wavelet has."""
         return f"A{self.level}"
+
+    def lacks(self, part: str) -> bool:
+        return part not in self.open_parts and self.level is not None and depth(part) > self.level
 
     def outline(self) -> str:
         return f"{self.name}, level {self.level}"

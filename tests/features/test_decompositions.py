@@ -6,8 +6,9 @@ import yaml
 
 from hydrorun.features.decompositions.registry import METHODS, methods_of
 from hydrorun.features.inputs import build_blocks
+from hydrorun.search.candidates import candidate
 from hydrorun.spec.decomposition import DECOMPOSITIONS, decompositions_in, section_of, without_part
-from tests.forecasting.helpers import lesson_of, resolved
+from tests.forecasting.helpers import lesson_of, resolved, spec_of
 from tests.records import made_river
 
 RIVER = made_river(200)
@@ -54,7 +55,15 @@ def test_a_causal_block_reads_stand_ins_as_it_would_the_values_and_nothing_beyon
     )
 
 
-@pytest.mark.parametrize("part", ["raw", "*", "mean8", "M1", "D1+S1"])
+@every_decomposition
+def test_a_sweep_can_turn_it_off_although_lags_name_its_parts(name):
+    first, second, *_ = resolved(RIVER, **section(name))[0].decompositions[name].parts
+    base = spec_of(lags={"flow": {first: 3, second: 3}}, **section(name))
+    assert candidate(base, {name: "none"}, RIVER).lags == {"flow": 3}
+    assert list(candidate(base, {f"{name}.mode": "causal"}, RIVER).lags["flow"].values()) == [3, 3]
+
+
+@pytest.mark.parametrize("part", ["raw", "*", "mean8", "PART1", "D1+S1"])
 def test_a_name_that_no_decomposition_makes_is_not_taken_for_a_wavelets(part):
     assert section_of(part) is None
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import safetensors.numpy
+import yaml
 
 import hydrorun
 from hydrorun.core.errors import SpecError
@@ -16,7 +17,7 @@ from hydrorun.network.units import unit_fault
 from hydrorun.network.weights import read_weights, weights_file, weights_of
 from hydrorun.spec.models import PretrainedSpec
 from hydrorun.store.model import load_model
-from tests.helpers import NO_PLOTS
+from tests.helpers import NO_PLOTS, cli
 from tests.records import made_record, made_river, river
 
 FIRST = DESIGNS[1]
@@ -72,6 +73,21 @@ def test_weights_without_a_number_are_of_design_1_and_those_of_an_unknown_one_ne
     assert read_weights(written({})).design is FIRST
     with pytest.raises(SpecError, match="was made by a newer hydrorun"):
         read_weights(written({"design": 99}))
+
+
+def test_bundled_weights_that_are_gone_need_a_new_install(second):
+    second.bundled_weights.unlink()
+    with pytest.raises(SpecError, match=r"second\.safetensors\. Install hydrorun again\.$"):
+        weights_of(PretrainedSpec(design=2))
+
+
+def test_pretraining_a_design_prints_a_model_section_that_names_it(second, station, tmp_path):
+    for seed in (0, 1):
+        station(river(400, seed=seed), f"river{seed}.csv")
+    spec = {"data": "river*.csv", "design": 2, "network": {"members": 1, "units": 2}, "training": {"epochs": 1}}
+    printed = cli("pretrain", station(yaml.safe_dump(spec), "spec.yaml"), "--out", tmp_path / "runs").stdout
+    keys = yaml.safe_load(printed.split("In a spec: ")[1].splitlines()[0])
+    assert weights_of(PretrainedSpec(**keys["model"])).design is second
 
 
 def test_a_rain_forecast_fills_its_room_up_to_the_first_day_without_one():

@@ -97,7 +97,8 @@ def print_pretraining(result: Pretraining) -> None:
     show_table(console, TextTable(title, ["Horizon", "Mean", "Median", "Lowest"], [rows], 1))
     console.print()
     weights = json.dumps(result.folder.absolute().as_posix(), ensure_ascii=False)
-    console.print(printable(f"In a spec: model: {{type: pretrained, weights: {weights}}}"), soft_wrap=True)
+    design = "" if info.get("design", 1) == 1 else f", design: {info['design']}"
+    console.print(printable(f"In a spec: model: {{type: pretrained, weights: {weights}{design}}}"), soft_wrap=True)
     show_path(console, "Weights", result.folder)
 
 

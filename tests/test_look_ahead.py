@@ -103,7 +103,8 @@ CAUSAL = st.none() | st.fixed_dictionaries(
 @settings(max_examples=20)
 @given(data=st.data())
 def test_changing_the_future_changes_no_earlier_forecast(station, monkeypatch, strategy, data):
-    monkeypatch.setattr("hydrorun.evaluation.tables.metric_table", lambda *arguments: None)  # no score is looked at
+    no_scores = pd.DataFrame({"forecaster": ["model"]})  # only the forecasts are looked at
+    monkeypatch.setattr("hydrorun.evaluation.tables.metric_table", lambda *_, **__: no_scores)
     assert_past_is_unchanged(station, data.draw(cases(CAUSAL, strategy)))
 
 

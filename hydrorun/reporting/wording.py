@@ -122,6 +122,12 @@ def threshold_text(name: str, threshold: Threshold, unit: str = "") -> str:
     return text if re.fullmatch(_NAMED_BY_VALUE, name) else f"{text} ({name})"
 
 
+def threshold_heading(name: str, threshold: Threshold) -> str:
+    """A threshold as a heading or a label: "Above 100 (HQ100)"."""
+    text = threshold_text(name, threshold)
+    return text[0].upper() + text[1:]
+
+
 def with_unit(text: str, column: Column, squared: bool = False) -> str:
     """The text with the column's unit, if that is known: "RMSE (m³/s)", or when squared "MSE (m³/s)²"."""
     if not column.unit:

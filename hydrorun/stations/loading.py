@@ -48,12 +48,13 @@ def _with_units(record: Record, units: dict[str, str], main: Record) -> Record:
     for written, unit in units.items():
         name = record.find(written, f"data.units.{written}")
         stated = None if columns[name].total else columns[name].unit  # mm and mm/day are the same rain
-        if stated and known_unit(stated) and known_unit(unit) and not same_unit(stated, unit):
+        given = known_unit(unit)
+        if stated and known_unit(stated) and given and not same_unit(stated, given):
             notes.append(
                 f"{record.file} has {name} in {stated}, but data.units calls it {unit}. That changes the label, and "
                 "not the values. Unless the file is wrong, remove the key."
             )
-        columns[name] = replace(columns[name], unit=known_unit(unit) or unit)
+        columns[name] = replace(columns[name], unit=given or unit)
         if record.step != main.step and name in main.columns:
             columns[name] = summed(columns[name], main.step)
     return replace(record, columns=columns, notes=tuple(notes))

@@ -286,3 +286,7 @@ def test_each_reason_for_an_empty_test_score_of_the_model_is_given_once():
         ["model", "live", "A; C"],
     )
     assert wording.undefined_metrics(made_run(metrics=metrics)) == ["B.", "A.", "C."]
+
+
+def test_a_thresholds_heading_keeps_the_capitals_of_its_name():
+    assert wording.threshold_heading("HQ100", Threshold(above=100)) == "Above 100 (HQ100)"

@@ -148,3 +148,8 @@ def test_a_limit_on_filling_is_for_every_column_or_for_those_that_are_named():
     assert fill_limits(record, 2) == {"Q": 2, "rain": 2}
     assert fill_limits(record, {"flow": 3}) == {"Q": 3}
     assert refusal(fill_limits, record, {"snow": 3}).key == "data.fill.snow"
+
+
+def test_another_spelling_of_the_files_own_unit_is_no_contradiction(station):
+    path = station("date,Q (m3/s),melt (mm)\n2001-01-01,1,2\n2001-01-02,2,3\n")
+    assert record_of(path, units={"flow": "m3/s", "melt": "mm/d"}).notes == ()

@@ -15,7 +15,7 @@ from hydrorun.reporting.drawing import style
 from hydrorun.reporting.drawing.saving import Drawing, save_figure
 from hydrorun.reporting.forecast.tables import issued_text, levels_in
 from hydrorun.reporting.formats.document import Picture
-from hydrorun.reporting.wording import quantity, threshold_text
+from hydrorun.reporting.wording import quantity, threshold_heading
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.columns import Column
 from hydrorun.stations.step import Step
@@ -222,7 +222,7 @@ def _draw_thresholds(axes: Axes, forecast: IssuedForecast) -> None:
     for i, (name, threshold) in enumerate(thresholds.items()):
         dashes = _THRESHOLD_DASHES[i % len(_THRESHOLD_DASHES)]
         look: dict[str, Any] = {"color": _THRESHOLD_COLOUR, "linestyle": dashes, "linewidth": 1.1}
-        label = threshold_text(name, threshold).capitalize()
+        label = threshold_heading(name, threshold)
         stretched_range = max(high, threshold.value) - min(low, threshold.value)
         if stretched_range <= _FURTHEST * (high - low):
             axes.axhline(threshold.value, label=label, **look)

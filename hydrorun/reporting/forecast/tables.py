@@ -10,7 +10,15 @@ import pandas as pd
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.formats.document import TextTable
-from hydrorun.reporting.wording import chance_text, number, share_text, threshold_text, value_text, with_unit
+from hydrorun.reporting.wording import (
+    chance_text,
+    number,
+    share_text,
+    threshold_heading,
+    threshold_text,
+    value_text,
+    with_unit,
+)
 from hydrorun.scoring.chances import ALARM
 from hydrorun.stations.step import iso
 
@@ -52,7 +60,7 @@ def outlook_table(forecast: IssuedForecast) -> TextTable:
     for level in levels_in(forecast.table):
         value_headings[f"lower{level}"] = f"{level}% from"
         value_headings[f"upper{level}"] = "to"
-    chance_headings = [threshold_text(name, threshold).capitalize() for name, threshold in forecast.thresholds.items()]
+    chance_headings = [threshold_heading(name, threshold) for name, threshold in forecast.thresholds.items()]
 
     rows = []
     for _, row in forecast.table.iterrows():

@@ -10,7 +10,7 @@ from hydrorun.core.arrays import Array
 from hydrorun.features.correlations import autocorrelation
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.reporting.drawing import style
-from hydrorun.reporting.wording import honest_phase, phase_mark, quantity, threshold_text, with_unit
+from hydrorun.reporting.wording import honest_phase, phase_mark, quantity, threshold_heading, with_unit
 from hydrorun.scoring.chances import reliability
 from hydrorun.spec.operation import Threshold, named_thresholds
 from hydrorun.store.run import StoredRun
@@ -130,6 +130,6 @@ def _draw_reliability(axes: Axes, run: StoredRun, name: str, threshold: Threshol
         few = bins[bins["n"] < _FEW_FORECASTS]
         axes.plot(few["chance"], few["share"], "o", color=colour, markerfacecolor="white")
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), xlabel="Chance given", ylabel="How often it came")
-    axes.set_title(with_unit(threshold_text(name, threshold).capitalize(), run.facts.target))
+    axes.set_title(with_unit(threshold_heading(name, threshold), run.facts.target))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.yaxis.set_major_formatter(PercentFormatter(1))

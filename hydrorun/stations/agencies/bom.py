@@ -35,7 +35,8 @@ def _reference_station(sheet: Sheet) -> bool:
     heading = sheet.find(lambda cells: lower_case(cells[:1]) == ["date"] and "qcode" in cell_at(cells, 2).casefold())
     if heading is None:
         return False
-    unit = "ML/month" if sheet.find(lambda cells: "ML/month" in " ".join(cells)) else "ML/day"
+    is_monthly = sheet.find(lambda cells: "ML/month" in " ".join(cells)) is not None
+    unit = "ML/month" if is_monthly else "ML/day"
     sheet.legend = _REFERENCE_STATIONS_LEGEND
     as_plain_table(sheet, heading, heading_for("flow", unit))
     return True

@@ -63,3 +63,9 @@ def test_a_reference_station_gives_its_unit_in_a_remark(unit):
         "E": "unreliable",
         "G": "gap-filled",
     }
+
+
+def test_a_reference_stations_monthly_unit_may_stand_on_the_first_line():
+    sheet = sheet_of("#,Streamflow (ML/month)", "Date,Flow (ML),Bureau QCode", "d1,1.5,G")
+    assert bom(sheet) is True
+    assert lines_of(sheet)[1] == "date,flow (ML/month),(flags)"

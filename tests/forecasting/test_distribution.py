@@ -92,6 +92,7 @@ def test_the_lower_bound_reaches_zero_where_dry_days_are_likely(station):
     assert test["chance_dry"].mean() == pytest.approx((test["observed"] == 0).mean(), abs=0.08)
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_forecast_gives_the_stored_chance_and_any_other(station, tmp_path):
     spec = {"data": {"path": station(river(900))}, "model": "linear", "thresholds": [5], **NO_PLOTS}
     run = hydrorun.fit(spec, tmp_path)

@@ -40,6 +40,7 @@ def search(**keys):
     return {"population": 5, "generations": 2, "space": SPACE, **keys}
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_an_optional_lag_is_left_out_by_some_candidates(fit):
     space = {"lags.flow.1": {"low": 3, "high": 5}}
     run = fit(lags={"flow": [0, 1]}, search=search(method="random", population=12, space=space, optional="lags.flow.1"))
@@ -151,6 +152,8 @@ def test_genes_that_a_candidate_has_no_use_for_are_passed_over(build):
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("cv", [None, {"folds": 3}], ids=str)
 def test_each_model_has_a_winner_that_refits_to_its_score(fit, tmp_path, monkeypatch, strategy, cv):
+    if cv and strategy != "miso":  # each strategy's page is made without folds, and one with them
+        skip_pages(monkeypatch)
     run = fit(river().drop(index=[150, 380]), search=search(), cv=cv, horizons=[1, 2, 4], strategy=strategy)
     best = run.trials.groupby("model", sort=False)["score"].min()
     assert len(best) == len(run.specs) == {"mimo": 1, "recursive": 1, "mismo": 2}.get(strategy, 3)
@@ -185,6 +188,7 @@ def test_scrambling_the_test_period_changes_no_score_and_no_winner(fit, monkeypa
     assert not first.metrics.equals(second.metrics)
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_the_runs_config_repeats_the_search(fit, tmp_path):
     space = {
         "model.type": ["linear", "ffnn", "anfis"],

@@ -79,6 +79,7 @@ def test_twelve_experiments_are_ranked_on_the_same_samples(spec, tmp_path):
 @pytest.mark.parametrize(
     "keys", [{}, {"cv": {"folds": 3}}, {"wavelet": {"name": "db2", "mode": "whole-record"}}], ids=str
 )
+@pytest.mark.usefixtures("no_pages")
 def test_the_test_period_has_no_say_even_when_it_is_unusable(spec, tmp_path, monkeypatch, keys):
     frame, results = river(), []
     for test in (frame["flow"][420:], frame["flow"][420:].to_numpy()[::-1] * 50, np.nan):
@@ -181,6 +182,7 @@ def uninterrupted(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")], ids=repr)
+@pytest.mark.usefixtures("no_pages")
 def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(uninterrupted, tmp_path, monkeypatch, error):
     verb, path, expected = uninterrupted
     write, written = Journal.__setitem__, []
@@ -213,6 +215,7 @@ def test_after_ctrl_c_or_a_full_disk_only_the_missing_trials_are_run(uninterrupt
         ("*/config.yaml", "seed: 0", "seed: 1", "the spec"),
     ],
 )
+@pytest.mark.usefixtures("no_pages")
 def test_resuming_after_a_change_is_refused(spec, tmp_path, monkeypatch, file, old, new, expected):
     skip_pages(monkeypatch)
     path = spec()
@@ -317,6 +320,7 @@ def alive(process):
         return False
 
 
+@pytest.mark.usefixtures("no_pages")
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_scores(slow, tmp_path, start, monkeypatch):
     from distributed import Client
 

@@ -87,6 +87,7 @@ def test_a_spec_without_decomposition_has_no_look_ahead(station, tmp_path, monke
     ],
     ids=lambda keys: next(iter(keys)),
 )
+@pytest.mark.usefixtures("no_pages")
 def test_every_variant_is_scored_on_the_same_samples(station, tmp_path, keys):
     result, _ = audit(station(river().drop(index=520)), tmp_path, wavelet="db2", horizons=[1, 2], **keys)
     real = result.table[~result.table["variant"].str.startswith("shuffled")]

@@ -42,6 +42,7 @@ def test_the_example_goes_from_nothing_to_a_forecast():
         (300, "QS", "linear"),
     ],
 )
+@pytest.mark.usefixtures("no_pages")
 def test_any_record_gets_a_spec_that_beats_persistence(station, steps, freq, model):
     spec = hydrorun.init(station(river(steps, freq)), horizons=[1])
     assert yaml.safe_load(spec.text)["model"]["type"] == model

@@ -20,7 +20,7 @@ demo: $(INSTALLED)
 
 # The tests share the cores among processes, so each has one thread. They share compiled files too.
 test: $(INSTALLED)
-	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # MUTANTS may have options, such as --count 20 --seed 3 hydrorun/scoring.
 mutants: $(INSTALLED)

@@ -9,6 +9,7 @@ from hydrorun.network.registry import DESIGNS
 from hydrorun.network.weights import read_weights, weights_file
 from hydrorun.stations import loading
 from hydrorun.stations.reading.reader import read_station
+from tests.pages import skip_pages
 from tests.records import river
 
 settings.register_profile(
@@ -16,10 +17,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+QUICK_FOLDERS = ("evaluation", "features", "forecasting", "network", "scoring", "spec", "stations")
+
 
 def pytest_collection_finish():
     gc.freeze()  # or Python would keep searching torch and every test for garbage
     gc.set_threshold(100_000)
+
+
+def pytest_collection_modifyitems(items):
+    """The folders of small tests come last, so that the processes that share the files end together."""
+    items.sort(key=lambda item: item.nodeid.split("/")[1] in QUICK_FOLDERS)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_waiting_for_the_disk():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda descriptor: None)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -51,8 +66,7 @@ def station(tmp_path):
 
 @pytest.fixture
 def no_pages(monkeypatch):
-    """Runs are stored without their page and plots, which take half the time of a small fit."""
-    monkeypatch.setattr("hydrorun.api.fitting.publish", lambda *arguments: None)
+    skip_pages(monkeypatch)
 
 
 @pytest.fixture(scope="session")

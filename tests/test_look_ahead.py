@@ -165,7 +165,7 @@ def test_weather_outages_chances_and_refit_ignore_the_future(station, tmp_path, 
 def test_the_pretrained_network_ignores_the_future(station, tmp_path, small_weights, use, cut, outage):
     blend = {"type": "committee", "networks": 1, "pretrained": {"weights": small_weights}}
     model = {
-        "as it is": {"model": "pretrained"},
+        "as it is": {"model": {"type": "pretrained", "weights": small_weights}},
         "tuned": {"model": {"type": "pretrained", "tune": True, "weights": small_weights}},
         "blended": {"model": blend, "optimizer": {"epochs": 2}},
     }[use]
@@ -173,13 +173,14 @@ def test_the_pretrained_network_ignores_the_future(station, tmp_path, small_weig
     assert_service_ignores_the_future(station, tmp_path, (keys | {"lags": {"flow": 2, "rain": 2}}, cut, 0, 0, outage))
 
 
-def test_the_check_catches_a_network_that_reads_the_whole_records_mean(station, tmp_path, monkeypatch):
+def test_the_check_catches_a_network_that_reads_the_whole_records_mean(station, tmp_path, monkeypatch, small_weights):
     def leaky(flow, rain, temp):
         return river_inputs(flow, 3 * rain / np.nanmean(rain), temp)
 
     monkeypatch.setattr("hydrorun.network.design1.design._cached_inputs", leaky)
+    keys = SERVICE[0] | {"model": {"type": "pretrained", "weights": small_weights}}
     with pytest.raises(AssertionError, match="are different"):
-        assert_service_ignores_the_future(station, tmp_path, (SERVICE[0] | {"model": "pretrained"}, *SERVICE[1:]))
+        assert_service_ignores_the_future(station, tmp_path, (keys, *SERVICE[1:]))
 
 
 SERVICE = {"model": "linear", "horizons": [1, 3], "intervals": [0.9], "refit": True, **NO_PLOTS}, 700, 0, 0, 2

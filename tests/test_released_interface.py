@@ -29,6 +29,10 @@ def test_a_forecast_names_its_run_or_its_file(station):
     stored, from_a_file = (hydrorun.forecast(each).run for each in (FIXTURES / "format-2" / "operation", station()))
     assert (stored.name, stored.is_stored, stored.info["format"], type(stored)) == ("operation", True, 2, hydrorun.Run)
     assert (from_a_file.name, from_a_file.is_stored, len(from_a_file.series)) == ("river", False, 600)
+    assert (from_a_file.info["step"], from_a_file.info["data"]) == ("1D", [{"file": "river.csv"}])
+    assert (from_a_file.specs[0]["model"]["rain"], list(from_a_file.series)) == ("rain", ["time", "observed", "rain"])
+    assert (str(from_a_file.step), from_a_file.kind.name, from_a_file.look_ahead) == ("1D", "flow", False)
+    assert isinstance(from_a_file, hydrorun.Run)
 
 
 def test_a_users_own_model_runs_alone_and_in_a_stack(station, tmp_path, monkeypatch):

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hydrorun.api.arguments import File
-from hydrorun.api.results import Run
+from hydrorun.api.results import Run, UnstoredRun
 from hydrorun.core.errors import InputError, describe_failure, writing
 from hydrorun.core.wording import listed
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
-from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.operation.log import add_to_log, read_log
 from hydrorun.reporting.forecast.bulletin import MARK, bulletin_summary, outlook_summary, render_bulletin
@@ -53,10 +52,9 @@ class Outlook(IssuedForecast):
         return fragment(outlook_summary(self, self.small_chart))
 
     @cached_property
-    def run(self) -> Run | Gauge:
-        """The run that it was issued from. Straight from a file, the gauge, which has a `name` and `series` too."""
-        stored = self.gauge.run
-        return Run(stored.folder, stored.info) if stored else self.gauge
+    def run(self) -> Run:
+        """The run that it was issued from. Straight from a file there is none, and its `is_stored` is false."""
+        return Run.of(self.gauge.run) if self.gauge.run else UnstoredRun.of_gauge(self.gauge)
 
     @property
     def default_file(self) -> Path:

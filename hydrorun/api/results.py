@@ -1,10 +1,15 @@
 """A finished run or sweep as Python users get it: the stored tables, which can also plot and show themselves."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
+from hydrorun.operation.gauge import Gauge
+from hydrorun.stations.kinds import SeriesKind
+from hydrorun.stations.step import Step
 from hydrorun.store.run import StoredRun, open_run
 from hydrorun.store.sweep import StoredSweep, open_sweep
 
@@ -18,7 +23,7 @@ if TYPE_CHECKING:  # matplotlib is imported only when something is drawn
 class Run(StoredRun):
     """A run folder. Its tables are read when they are first used."""
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         from hydrorun.reporting.formats.html import fragment
         from hydrorun.reporting.run.page import summary
 
@@ -33,6 +38,62 @@ class Run(StoredRun):
         from hydrorun.reporting.run.figures import drawings
 
         return figure_named(name, drawings(self), style)
+
+    @staticmethod
+    def of(stored: StoredRun) -> "Run":
+        """The same run, with the methods that draw it."""
+        return Run(stored.folder, stored.info)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UnstoredRun(Run):
+    """What users' scripts get as the `run` of a forecast straight from a file. It has no folder and no scores."""
+
+    gauge: Gauge
+    is_stored = False
+
+    @classmethod
+    def of_gauge(cls, gauge: Gauge) -> "UnstoredRun":
+        start = gauge.known.times[0].isoformat()
+        info = {
+            "name": gauge.name,
+            "look_ahead": False,
+            "step": str(gauge.step),
+            "target": asdict(gauge.target),
+            "kind": asdict(gauge.kind),
+            "rain": asdict(gauge.rain) if gauge.rain else None,
+            "periods": {"train": [start, start]},
+            "data": [{"file": gauge.known.file}],
+        }
+        return cls(gauge.folder, info, gauge)
+
+    def _repr_html_(self) -> None:
+        return None
+
+    @property
+    def name(self) -> str:
+        return self.gauge.name
+
+    @property
+    def look_ahead(self) -> bool:
+        return False
+
+    @property
+    def step(self) -> Step:
+        return self.gauge.step
+
+    @cached_property
+    def kind(self) -> SeriesKind:
+        return self.gauge.kind
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        series, rain = self.gauge.series, self.gauge.rain
+        return series.assign(rain=self.gauge.known.observed[rain.name]) if rain else series
+
+    @cached_property
+    def specs(self) -> list[dict[str, Any]]:
+        return [self.gauge.spec.plain()] if self.gauge.spec else []
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,8 +125,7 @@ class Sweep(StoredSweep):
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open a finished run folder."""
-    stored = open_run(folder)
-    return Run(stored.folder, stored.info)
+    return Run.of(open_run(folder))
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:

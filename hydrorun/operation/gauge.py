@@ -1,12 +1,12 @@
 """What is known of a gauge before its latest values are read."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
+from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import Column
 from hydrorun.stations.kinds import SeriesKind
 from hydrorun.stations.record import Record
@@ -27,6 +27,8 @@ class Gauge:
     utc_offset: int | None
     run: StoredRun | None = None
     """None for a forecast straight from a station file."""
+    spec: Spec | None = None
+    """For such a forecast, the spec of the network that makes it."""
 
     @classmethod
     def of_run(cls, run: StoredRun, known: Record) -> Self:
@@ -34,11 +36,11 @@ class Gauge:
         return cls(run.name, known, run.facts.target, run.kind, run.facts.rain, run.facts.utc_offset, run)
 
     @classmethod
-    def of_record(cls, name: str, record: Record, inputs: Iterable[str]) -> Self:
-        """For a station file, of which the forecaster reads the columns `inputs`."""
-        rain = shown_rain(record, inputs)
+    def of_record(cls, name: str, record: Record, spec: Spec | None = None) -> Self:
+        """For a station file, which is forecast as the `spec` says."""
+        rain = shown_rain(record, spec.lags if spec else [])
         target, kind = record.columns[record.target], record.kind_of(record.target)
-        return cls(name, record, target, kind, record.columns[rain] if rain else None, record.utc_offset)
+        return cls(name, record, target, kind, record.columns[rain] if rain else None, record.utc_offset, None, spec)
 
     @property
     def is_stored(self) -> bool:

@@ -86,7 +86,7 @@ def _weather_column(record: Record, role: str) -> str | None:
 def forecast_from_file(spec: Spec, latest: Latest, request: Request, device: str) -> IssuedForecast:
     """The forecast of a `network_spec`, with how it would have done on the file's last year."""
     forecaster = untrained_forecaster(spec, latest.record, device)
-    gauge = Gauge.of_record(str(spec.name), latest.record, inputs=forecaster.spec.lags)
+    gauge = Gauge.of_record(str(spec.name), latest.record, forecaster.spec)
     issued = issue_forecast(gauge, Restored(forecaster, None, {}), latest, request)
     record = latest.record.first(issued.issue + 1)
     scores = last_year(forecaster, record)

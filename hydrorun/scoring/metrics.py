@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -29,12 +29,17 @@ class Sample:
     persistence: Array | None = None
     peak_threshold: float | None = None
 
+    @cached_property
+    def spread(self) -> float:
+        """The population standard deviation of the observations. Raises `Undefined` if they do not vary."""
+        if np.ptp(self.observed) == 0:
+            raise Undefined("the observations are constant")
+        return float(self.observed.std())
 
-def _spread(values: Array) -> float:
-    """The population standard deviation, of observations that must vary."""
-    if np.ptp(values) == 0:
-        raise Undefined("the observations are constant")
-    return float(values.std())
+    @cached_property
+    def highest_first(self) -> NDArray[np.intp]:
+        """The positions of the observations, from the highest down."""
+        return np.argsort(-self.observed, kind="stable")
 
 
 def rmse(s: Sample) -> float:
@@ -49,17 +54,18 @@ def mae(s: Sample) -> float:
 
 def snr(s: Sample) -> float:
     """RMSE / sd(o) = √(1 − NSE); also called RSR and NSR."""
-    return rmse(s) / _spread(s.observed)
+    return rmse(s) / s.spread
 
 
 def nse(s: Sample) -> float:
     """1 − Σ(o − f)² / Σ(o − ō)² (Nash and Sutcliffe 1970)."""
-    return 1 - snr(s) * snr(s)
+    ratio = snr(s)
+    return 1 - ratio * ratio
 
 
 def correlation(s: Sample) -> float:
     """Pearson's r of the observations and the forecasts."""
-    spreads = _spread(s.observed) * float(s.forecast.std())
+    spreads = s.spread * float(s.forecast.std())
     if np.ptp(s.forecast) == 0:
         raise UnfitForecasts("the forecasts are constant")
     covariance = np.mean((s.observed - s.observed.mean()) * (s.forecast - s.forecast.mean()))
@@ -76,12 +82,12 @@ def kge(s: Sample) -> float:
     r = correlation(s)
     if s.observed.mean() == 0:
         raise Undefined("the observations average zero")
-    return 1 - math.hypot(r - 1, s.forecast.std() / s.observed.std() - 1, s.forecast.mean() / s.observed.mean() - 1)
+    return 1 - math.hypot(r - 1, s.forecast.std() / s.spread - 1, s.forecast.mean() / s.observed.mean() - 1)
 
 
 def agreement(s: Sample) -> float:
     """1 − Σ(o − f)² / Σ(|f − ō| + |o − ō|)² (Willmott 1981)."""
-    _spread(s.observed)  # raises if the observations are constant
+    _ = s.spread  # raises if the observations are constant
     mean = s.observed.mean()
     potential = np.sum((np.abs(s.forecast - mean) + np.abs(s.observed - mean)) ** 2)
     return float(1 - np.sum((s.observed - s.forecast) ** 2) / potential)
@@ -101,7 +107,7 @@ def pfc(s: Sample) -> float:
 def ppts(s: Sample, percent: int) -> float:
     """mean(|f − o| / o) over the highest `percent` of the observations, the count rounded up, with o > 0."""
     count = -(-len(s.observed) * percent // 100)
-    highest = np.argsort(-s.observed, kind="stable")[:count]
+    highest = s.highest_first[:count]
     return mare(Sample(s.observed[highest], s.forecast[highest]))
 
 

@@ -50,7 +50,7 @@ class StoredRun:
     info: dict[str, Any]
     """The contents of run.json."""
     is_stored: ClassVar[bool] = True
-    """What tells a run from the gauge of a forecast straight from a file."""
+    """False only for what stands in for the run of a forecast straight from a file."""
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r})"

@@ -11,12 +11,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
+from hydrorun.reporting.design import MODEL_LABELS, design
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.drawing.saving import Drawing, Style, figure_named, save_figure
 from hydrorun.reporting.formats import html
 from hydrorun.reporting.formats.document import Document, Leaky, TextTable
 from hydrorun.reporting.verdict import sentences
-from hydrorun.reporting.wording import MODEL_LABELS, design, errors_in, number, three_of
+from hydrorun.reporting.wording import errors_in, number, three_of
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS, rmse
 from hydrorun.stations.record import Record

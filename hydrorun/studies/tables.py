@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hydrorun.core.wording import counted
+from hydrorun.reporting.design import lags_text
 from hydrorun.reporting.formats.document import Leaky, TextTable
-from hydrorun.reporting.wording import lags_text, number
+from hydrorun.reporting.wording import number
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.stations.columns import describe
 from hydrorun.studies.manifest import PaperTable

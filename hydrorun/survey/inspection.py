@@ -12,8 +12,9 @@ import pandas as pd
 from hydrorun.core.arrays import Array
 from hydrorun.core.wording import counted, listed
 from hydrorun.forecasting.resolving.auto_lags import choose_lags
+from hydrorun.reporting.design import lags_text
 from hydrorun.reporting.formats.document import Document, TextTable
-from hydrorun.reporting.wording import lags_text, number, value_text
+from hydrorun.reporting.wording import number, value_text
 from hydrorun.spec.features import AUTO
 from hydrorun.stations.columns import is_label
 from hydrorun.stations.kinds import FLOW

@@ -30,7 +30,7 @@ def without(record, **steps):
 
 def gauge_of(record, fitted_until=None, look_ahead=False):
     """With `fitted_until`, the gauge of a run that was trained up to then."""
-    gauge = Gauge.of_record("Mirebeck", record, [])
+    gauge = Gauge.of_record("Mirebeck", record)
     if fitted_until is None:
         return gauge
     facts = SimpleNamespace(trained_until=pd.Timestamp(fitted_until), fitted_until=pd.Timestamp(fitted_until))

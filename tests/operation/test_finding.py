@@ -110,7 +110,7 @@ def test_in_a_folder_a_run_takes_the_weather_file_of_its_archive_or_else_of_its_
 
 def test_a_runs_gauge_has_its_periods_and_a_files_has_none():
     record = made_record([1, 2], rain_forecast=[0, 0], rain=[0, 0])
-    of_run, of_file = Gauge.of_run(RUN, record), Gauge.of_record("beck", record, ["flow"])
+    of_run, of_file = Gauge.of_run(RUN, record), Gauge.of_record("beck", record)
     assert (of_run.name, of_run.is_stored, of_run.folder) == ("operation", True, RUN.folder)
     assert (f"{of_run.trained_until:%F}", f"{of_run.fitted_until:%F}") == ("2001-05-06", "2001-06-17")
     assert (of_file.is_stored, of_file.folder, of_file.trained_until, of_file.fitted_until) == (

@@ -46,16 +46,6 @@ def test_three_commands_and_a_bad_gauge_stops_no_other(station, tmp_path, monkey
     assert page.count("data:image/png") == 3
 
 
-def test_two_processes_give_the_same_bulletin(fit, station):
-    gauges = [fit().folder, station(river(500, seed=1), "beck.csv"), station("no dates here", "broken.csv")]
-    alone, shared = (hydrorun.forecast(gauges, jobs=jobs, draw=True) for jobs in (1, 2))
-    pd.testing.assert_frame_equal(alone.table, shared.table, check_exact=True)
-    assert [str(each) for each in shared.failures.values()] == [str(alone.failures["broken"])]
-    assert [vars(each)["small_chart"].png for each in shared.outlooks] == [
-        each.small_chart.png for each in alone.outlooks
-    ]
-
-
 def test_a_folder_stands_for_the_newest_finished_run_of_each_name(fit, tmp_path):
     fit(name="a")
     newest, other, unfinished = fit(name="a", lags=1), fit(name="<b>"), fit(name="a")

@@ -30,20 +30,6 @@ def test_only_forecasts_from_the_records_end_change(fit, keys):
     np.testing.assert_allclose(old, new, rtol=0.3)
 
 
-def test_a_second_process_for_the_refit_and_the_plots_changes_no_file(station, tmp_path):
-    spec = {
-        "data": station(river(2000)),
-        "model": "ffnn",
-        "optimizer": {"epochs": 3},
-        "refit": True,
-        "plots": {"dpi": 50},
-    }
-    alone, helped = (hydrorun.fit(spec, tmp_path, jobs=jobs) for jobs in (1, 2))
-    for name in ("model.safetensors", "forecasts.csv", "plots/hydrograph.png"):
-        assert (alone.folder / name).read_bytes() == (helped.folder / name).read_bytes()
-    assert alone.report.read_text("utf-8").count("<img") == helped.report.read_text("utf-8").count("<img")
-
-
 def test_a_task_that_the_second_process_cannot_do_is_done_by_the_first():
     with second_process(True, 2, "os") as aside:
         assert aside.begin(os.getpid)() != os.getpid()

@@ -5,6 +5,7 @@ from math import nan
 import pytest
 
 from hydrorun.reporting import wording
+from hydrorun.reporting.design import design, inputs_text, lags_text, model_text, pretrained_share
 from hydrorun.reporting.formats.document import Leaky
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.operation import Threshold
@@ -108,16 +109,16 @@ def test_the_subject_has_the_test_period_to_the_minute():
 
 def test_lags_are_a_count_a_list_or_a_range_for_each_column_or_part():
     lags = {"a": 1, "b": [0, 1, 2], "c": [2, 3, 4, 5], "d": [], "e": {"D1": 2, "D2": 0, "A2": [0, 1, 2, 7]}}
-    assert wording.lags_text(lags) == "a 1 lag, b lags [0, 1, 2], c lags 2 to 5, e (D1 2 lags, A2 lags [0, 1, 2, 7])"
+    assert lags_text(lags) == "a 1 lag, b lags [0, 1, 2], c lags 2 to 5, e (D1 2 lags, A2 lags [0, 1, 2, 7])"
 
 
 def test_inputs_are_the_lags_then_the_means_then_the_cycles():
     run, means = made_run(), {"flow": [7, 30], "temp": [3], "rain": [7, 30]}
-    assert wording.inputs_text(run, made_spec(means=means, season=True, cycles=["day", "week"])) == (
+    assert inputs_text(run, made_spec(means=means, season=True, cycles=["day", "week"])) == (
         "flow 3 lags; means of flow and rain over 7 and 30 days; means of temp over 3 days; the season; "
         "the time of the day; the time of the week"
     )
-    assert wording.inputs_text(run, made_spec(lags={}, season=True)) == "the season"
+    assert inputs_text(run, made_spec(lags={}, season=True)) == "the season"
 
 
 @pytest.mark.parametrize(
@@ -140,17 +141,17 @@ def test_inputs_are_the_lags_then_the_means_then_the_cycles():
 def test_a_model_is_described_from_its_keys(keys, expected):
     model = ModelSpec.parse(keys)
     run = made_run(facts={"model": model.describe()}, keys={"model": model.model_dump()})
-    assert wording.model_text(run) == expected
+    assert model_text(run) == expected
 
 
 def test_a_users_own_model_and_optimizer_are_described_without_being_known():
     keys = {"model": {"type": "mine", "hidden": "lots"}, "optimizer": {"type": "luck"}}
     run = made_run(facts={"model": "my model", "inputs": 1}, keys=keys)
-    assert wording.design(run)["Model"] == "my model on 1 input, trained by luck"
+    assert design(run)["Model"] == "my model on 1 input, trained by luck"
 
 
 def test_the_design_of_a_plain_run():
-    assert list(wording.design(made_run()).items()) == [
+    assert list(design(made_run()).items()) == [
         ("Record", "river.csv: daily flow (m³/s)"),
         ("Kind", "flow: never below 0 (by its heading)"),
         ("Inputs", "flow 3 lags"),
@@ -184,7 +185,7 @@ def test_the_design_of_a_run_with_everything():
         rules=[{"rules": [{}] * count} for count in (8, 2, 8)],
         members=table("seed", [4], [3], [5]),
     )
-    assert list(wording.design(run).items()) == [
+    assert list(design(run).items()) == [
         ("Record", "river.csv + rain.csv: daily q (no unit given)"),
         ("Inputs", "q 2 lags, rain 1 lag"),
         ("Weather", "coming rain and temp; forecasts from ahead.csv"),
@@ -206,7 +207,7 @@ def test_the_design_of_a_run_with_everything():
 def test_the_design_leaves_out_an_archive_a_tuning_and_a_selection_that_there_were_not():
     model = {"type": "committee", "pretrained": {"share": 0.25, "tune": False}}
     keys = {"future": {"columns": ["rain"]}, "model": model, "search": {"method": "grid"}}
-    lines = wording.design(made_run(keys=keys, trials=table("status", ["ok"])))
+    lines = design(made_run(keys=keys, trials=table("status", ["ok"])))
     assert lines["Weather"] == "coming rain; no archived forecasts"
     assert lines["Blend"] == "25% of each forecast is the pretrained network's"
     assert lines["Trials"] == "grid search: 1 ok"
@@ -214,7 +215,7 @@ def test_the_design_leaves_out_an_archive_a_tuning_and_a_selection_that_there_we
 
 def test_the_pretrained_network_reads_the_whole_past_and_has_no_strategy():
     model = {"type": "pretrained", "rain": "rain", "temp": None}
-    lines = wording.design(made_run([1, 2], facts={"model": "pretrained network"}, keys={"model": model}))
+    lines = design(made_run([1, 2], facts={"model": "pretrained network"}, keys={"model": model}))
     assert (lines["Inputs"], lines["Model"]) == ("the whole past of flow and rain", "pretrained network")
     assert "Blend" not in lines
 
@@ -224,11 +225,11 @@ def test_the_pretrained_network_reads_the_whole_past_and_has_no_strategy():
     [({"type": "pretrained"}, 1), ({"type": "committee", "pretrained": 0.4}, 0.4), ("committee", 0), ("linear", 0)],
 )
 def test_the_pretrained_networks_share(keys, share):
-    assert wording.pretrained_share({"model": ModelSpec.parse(keys).model_dump()}) == share
+    assert pretrained_share({"model": ModelSpec.parse(keys).model_dump()}) == share
 
 
 def test_models_that_differ_are_only_counted():
-    lines = wording.design(made_run([1, 2], specs=[made_spec(strategy="recurrent"), made_spec()]))
+    lines = design(made_run([1, 2], specs=[made_spec(strategy="recurrent"), made_spec()]))
     assert list(lines) == ["Record", "Kind", "Models", "Train", "Test"]
     assert lines["Models"] == (
         "2, each with its own structure; a model for each step, fed with the earlier ones' forecasts"
@@ -236,7 +237,7 @@ def test_models_that_differ_are_only_counted():
 
 
 def test_a_run_of_the_first_format_is_described_too():
-    assert wording.design(open_run(FIXTURES / "format-1" / "stack"))["Model"].startswith("stack of ")
+    assert design(open_run(FIXTURES / "format-1" / "stack"))["Model"].startswith("stack of ")
 
 
 def with_weather(past_only):

@@ -14,11 +14,6 @@ def comparable(trials):
     return trials.drop(columns="seconds")
 
 
-def skip_pages(monkeypatch):
-    """From now on, a run's report.html is left empty. For runs that are like one whose page is made."""
-    monkeypatch.setattr("hydrorun.reporting.run.publish.render_page", lambda run, pictures: "")
-
-
 def spec_and_record(path, **keys):
     spec, _ = load_spec({"data": path, "model": SMALL_ELM, "lags": {"flow": 2, "rain": 1}, **keys})
     return spec, load_record(spec.data)

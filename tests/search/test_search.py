@@ -21,8 +21,9 @@ from hydrorun.spec.loading import load_spec
 from hydrorun.spec.search import Range, SearchSpec
 from hydrorun.stations.loading import load_record
 from tests.helpers import NO_PLOTS, STRATEGIES, assert_model_gives_stored_forecasts, cli, scores
+from tests.pages import skip_pages
 from tests.records import river
-from tests.search.helpers import SMALL_ELM, comparable, skip_pages, spec_and_record, tuned
+from tests.search.helpers import SMALL_ELM, comparable, spec_and_record, tuned
 
 SPACE = {"lags.flow": {"low": 1, "high": 6}, "wavelet.name": ["none", "haar", "db2"], "seed": {"low": 0, "high": 99}}
 

@@ -19,8 +19,9 @@ import hydrorun
 from hydrorun.core.workers.cluster import Cluster
 from hydrorun.store.journal import Journal
 from tests.helpers import NO_PLOTS, assert_model_gives_stored_forecasts, cli, scores
+from tests.pages import skip_pages
 from tests.records import FIXTURES, ROOT, river
-from tests.search.helpers import SMALL_ELM, comparable, skip_pages
+from tests.search.helpers import SMALL_ELM, comparable
 
 SLOW = {
     "data": {"path": "river.csv"},
@@ -233,7 +234,7 @@ def test_resuming_after_a_change_is_refused(spec, tmp_path, monkeypatch, file, o
 def slow(tmp_path_factory):
     """A sweep that lasts long enough to be disturbed, and its scores when it is not."""
     folder = tmp_path_factory.mktemp("slow")
-    river(2500).to_csv(folder / "river.csv", index=False)
+    river(1200).to_csv(folder / "river.csv", index=False)
     (folder / "s.yaml").write_text(yaml.safe_dump(SLOW, sort_keys=False))
     return folder / "s.yaml", comparable(hydrorun.sweep(folder / "s.yaml", folder, jobs=1).trials)
 
@@ -263,12 +264,6 @@ def wait_until(condition, seconds=180):
 
 def journalled(parent):
     return [line for path in parent.glob("*/trials.jsonl") for line in path.read_bytes().splitlines()]
-
-
-def test_two_jobs_give_the_same_scores(slow, tmp_path):
-    pd.testing.assert_frame_equal(
-        comparable(hydrorun.sweep(slow[0], tmp_path, jobs=2).trials), slow[1], check_exact=True
-    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -7,6 +7,7 @@ from hydrorun.api.results import Run, Sweep
 from hydrorun.cli.output.console import open_console, show_path
 from hydrorun.core.wording import counted, printable, quoted
 from hydrorun.reporting import wording
+from hydrorun.reporting.design import design
 from hydrorun.reporting.drawing.style import shown_horizons
 from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.formats.terminal import say, show_facts, show_findings, show_table
@@ -28,7 +29,7 @@ _MOST_FAILURES = 5
 def print_run(run: Run) -> None:
     """Print a run's design, tables and verdict, and where its report is."""
     console = open_console()
-    show_facts(console, run.name, wording.design(run))
+    show_facts(console, run.name, design(run))
     folds = fold_table(run, shown_horizons(run))
     scores = [forecaster_table(run), interval_table(run), chance_table(run), spread_table(run)]
     for table in filter(None, [*structure_tables(run, 3), folds, *scores]):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import counted, listed
 from hydrorun.reporting.comparison.naming import distinct_names
-from hydrorun.reporting.wording import design, period, subject
+from hydrorun.reporting.design import design
+from hydrorun.reporting.wording import period, subject
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.stations.columns import Column
 from hydrorun.store import layout

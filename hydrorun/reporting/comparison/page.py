@@ -12,10 +12,10 @@ from hydrorun.reporting.comparison.choices import TESTED
 from hydrorun.reporting.comparison.compare import PHASES_BY_PERIOD, Comparison
 from hydrorun.reporting.comparison.naming import folder_name
 from hydrorun.reporting.comparison.tables import difference_table, peak_tables, score_table
+from hydrorun.reporting.design import MODEL_LABELS, design
 from hydrorun.reporting.formats import html, latex, markdown
 from hydrorun.reporting.formats.document import Document, Picture, TextTable
 from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
-from hydrorun.reporting.wording import MODEL_LABELS, design
 from hydrorun.store import layout
 from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import table_text

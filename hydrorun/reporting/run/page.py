@@ -1,6 +1,7 @@
 """report.html: one page that holds its own figures."""
 
 from hydrorun.reporting import wording
+from hydrorun.reporting.design import design
 from hydrorun.reporting.drawing.style import shown_horizons
 from hydrorun.reporting.formats.document import Document, Picture
 from hydrorun.reporting.formats.html import environment
@@ -34,7 +35,7 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
             look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
             verdict=verdict(run),
             hydrograph=zoomable_hydrograph(run) if pictures else None,
-            design=wording.design(run),
+            design=design(run),
             notes=run.facts.notes + wording.undefined_metrics(run),
             forecasters=forecaster_table(run, (*HEADLINE, "MAE", "KGE", "SNR", "PBIAS")),
             intervals=interval_table(run),
@@ -57,4 +58,4 @@ def summary(run: StoredRun) -> Document:
     if run.look_ahead:
         findings = [(wording.LOOK_AHEAD, True), *findings]
     notes = [*run.facts.notes, *wording.undefined_metrics(run), f"The whole report: {run.report}"]
-    return Document(run.name, wording.design(run), findings, list(filter(None, tables)), notes=notes)
+    return Document(run.name, design(run), findings, list(filter(None, tables)), notes=notes)

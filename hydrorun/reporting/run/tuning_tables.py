@@ -6,9 +6,10 @@ import pandas as pd
 
 from hydrorun.core.wording import horizons_label
 from hydrorun.evaluation.facts import Winner
+from hydrorun.reporting.design import StoredSpec, lags_text
 from hydrorun.reporting.formats.document import TextTable
 from hydrorun.reporting.run.tables import scores
-from hydrorun.reporting.wording import StoredSpec, lags_text, number
+from hydrorun.reporting.wording import number
 from hydrorun.scoring.metrics import OBJECTIVES
 from hydrorun.spec.decomposition import DECOMPOSITIONS, decompositions_in
 from hydrorun.spec.search import under

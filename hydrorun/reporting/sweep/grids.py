@@ -7,18 +7,10 @@ from functools import cached_property
 import pandas as pd
 
 from hydrorun.core.wording import counted, listed
+from hydrorun.reporting.design import inputs_text, model_text, pretrained_share, transforms_text
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable
 from hydrorun.reporting.sweep.tables import WAVELET_KEYS, cell_text, short_keys, varying_keys
-from hydrorun.reporting.wording import (
-    PERIODS,
-    errors_in,
-    inputs_text,
-    model_text,
-    number,
-    pretrained_share,
-    subject,
-    transforms_text,
-)
+from hydrorun.reporting.wording import PERIODS, errors_in, number, subject
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.spec.search import under
 from hydrorun.store.run import StoredRun

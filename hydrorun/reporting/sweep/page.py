@@ -3,6 +3,7 @@
 from functools import partial
 
 from hydrorun.core.wording import counted, listed
+from hydrorun.reporting.design import MODEL_LABELS, design
 from hydrorun.reporting.drawing.saving import WHOLE_RECORD, Drawing, save_figure
 from hydrorun.reporting.formats.document import Document, Picture
 from hydrorun.reporting.formats.html import environment
@@ -10,7 +11,7 @@ from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
 from hydrorun.reporting.sweep.heat_map import heat_map
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables, varying_keys
 from hydrorun.reporting.verdict import Sentence, verdict
-from hydrorun.reporting.wording import LOOK_AHEAD, MODEL_LABELS, design, three_of
+from hydrorun.reporting.wording import LOOK_AHEAD, three_of
 from hydrorun.store import layout
 from hydrorun.store.folder import slug
 from hydrorun.store.run import StoredRun

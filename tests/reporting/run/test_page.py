@@ -7,6 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from hydrorun.reporting import wording
+from hydrorun.reporting.design import design
 from hydrorun.reporting.drawing.saving import WHOLE_RECORD
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.run import figures
@@ -55,7 +56,7 @@ def test_a_page_warns_of_look_ahead_and_sets_six_structures_side_by_side():
 def test_a_notebook_shows_the_design_the_verdict_and_the_main_tables():
     run = with_notes(OPERATION)
     shown = summary(run)
-    assert (shown.title, shown.facts, shown.findings) == ("operation", wording.design(run), verdict(run))
+    assert (shown.title, shown.facts, shown.findings) == ("operation", design(run), verdict(run))
     assert [text.title.split()[0] for text in shown.tables] == ["Test", "Observations", "Chances"]
     assert shown.notes == ["A gap was filled.", "NSE is undefined.", f"The whole report: {OPERATION / 'report.html'}"]
 

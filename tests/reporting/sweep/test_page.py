@@ -4,10 +4,11 @@ import re
 
 import pytest
 
+from hydrorun.reporting.design import design
 from hydrorun.reporting.drawing.saving import WHOLE_RECORD
 from hydrorun.reporting.formats.document import Picture, Unsure
 from hydrorun.reporting.sweep import page
-from hydrorun.reporting.wording import LOOK_AHEAD, design
+from hydrorun.reporting.wording import LOOK_AHEAD
 from tests.reporting.comparison.made import FLOW, made_run
 from tests.reporting.sweep.made import made_sweep
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from hydrorun.core.progress import Progress
 from hydrorun.core.wording import listed
 from hydrorun.core.workers.base import Task
 from hydrorun.core.workers.opening import every_core, open_workers
-from hydrorun.operation.finding import GaugeRuns, Gauges, data_files, find_gauges, is_one_run, weather_file
+from hydrorun.operation.finding import GaugeFile, GaugeRuns, Gauges, data_files, find_gauges, is_one_run, weather_file
 from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.latest_record import read_latest, read_station_file
 from hydrorun.operation.timing import parse_age, parse_time
@@ -28,7 +28,6 @@ from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.frames import Table, as_file, as_files, latest_files, one_or_many
 from hydrorun.spec.operation import Threshold, Thresholds
 from hydrorun.spec.origin import explain
-from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.weather.archive import file_for
 from hydrorun.store.run import StoredRun
 
@@ -92,9 +91,9 @@ def forecast(
         overrides=overruled | data_keys(overrides),
         device=device,
     )
-    tasks = [(gauge.run.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
-    tasks += [(station_name(file), partial(from_file, file, asked, horizons, weights)) for file in gauges.files]
-    without_weather = [gauge.run.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
+    tasks = [(gauge.name, partial(from_run, gauge, asked)) for gauge in gauges.found]
+    tasks += [(station.name, partial(from_file, station, asked, horizons, weights)) for station in gauges.stations]
+    without_weather = [gauge.name for gauge in gauges.found if weather and not _reads_weather(gauge.run)]
     if is_one:
         if gauges.failures:
             raise next(iter(gauges.failures.values()))
@@ -155,12 +154,14 @@ def from_run(runs: GaugeRuns, asked: Asked) -> Outlook:
     from hydrorun.store.model import load_model
 
     request = Request(weather, asked.thresholds, until, asked.max_age)
-    issued = issue_forecast(Gauge.of_run(run, latest.known), load_model(run, asked.device), latest, request)
+    gauge = replace(Gauge.of_run(run, latest.known), name=runs.name)
+    issued = issue_forecast(gauge, load_model(run, asked.device), latest, request)
     return Outlook(**vars(issued), older_runs=runs.older)
 
 
-def from_file(file: Path, asked: Asked, horizons: Sequence[int] | None, weights: File | None) -> Outlook:
+def from_file(station: GaugeFile, asked: Asked, horizons: Sequence[int] | None, weights: File | None) -> Outlook:
     """The pretrained network's forecast from a station file. torch is imported only once that has been read."""
+    file = station.path
     latest = read_station_file(file, asked.overrides, asked.at)
     weather = file_for(asked.future, file) if asked.future and asked.future.is_dir() else asked.future
 
@@ -168,7 +169,7 @@ def from_file(file: Path, asked: Asked, horizons: Sequence[int] | None, weights:
     from hydrorun.operation.station_file import forecast_from_file, network_spec
 
     own_weights = Path(weights).expanduser() if weights else None
-    spec = network_spec(station_name(file), latest, horizons, own_weights, with_weather=bool(asked.future))
+    spec = network_spec(station.name, latest, horizons, own_weights, with_weather=bool(asked.future))
     until = parse_time(asked.at, True, latest.record.utc_offset)
     request = Request(weather, asked.thresholds, until, asked.max_age)
     return Outlook(**vars(forecast_from_file(spec, latest, request, asked.device)))

@@ -53,7 +53,7 @@ def verify(
 ) -> Verification:
     """Score the logs of these runs against `data`, and against the observations that the logs and the runs hold.
 
-    The arguments are those of `forecast`. In a folder of runs, the logs of all the runs of one name count together.
+    The arguments are those of `forecast`. In a folder of runs, the logs of all the runs of one gauge count together.
     """
     given = one_or_many(run)
     files, overruled = latest_files(data)
@@ -63,7 +63,7 @@ def verify(
         gauges.failures[str(file)] = InputError(f"{file}: only a run keeps a log. Name its folder, and this as --data.")
     tally = _Tally(warnings=list(gauges.notes))
     for gauge in gauges.found:
-        with one_of_many(gauge.run.name, gauges.failures):
+        with one_of_many(gauge.name, gauges.failures):
             tally.add(gauge, files, keys)
     if gauges.failures and not isinstance(run, list | tuple) and is_one_run(given[0]):
         raise next(iter(gauges.failures.values()))
@@ -84,7 +84,7 @@ class _Tally:
 
     def add(self, gauge: GaugeRuns, files: list[Path], keys: dict[str, Any]) -> None:
         """Score one gauge's logs, also against its latest data among the `files`, read with these `keys` of `data`."""
-        name = gauge.run.name
+        name = gauge.name
         log = read_log([*gauge.older, gauge.run])
         self.warnings += log.warnings
         if log.forecasts.empty:

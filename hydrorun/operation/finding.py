@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hydrorun.core.errors import InputError
-from hydrorun.core.wording import did_you_mean
+from hydrorun.core.wording import did_you_mean, listed
+from hydrorun.operation.namesakes import likeness, told_apart
+from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.weather.archive import file_for
 from hydrorun.store import layout
 from hydrorun.store.run import StoredRun, UnfinishedRunError, open_run
@@ -17,10 +19,21 @@ File = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class GaugeRuns:
-    """The newest finished run of a name, and the older ones beside it, whose logs still count."""
+    """The newest finished run of a gauge, and the older ones beside it, whose logs still count."""
 
+    name: str
+    """The run's name; and where it lies, if another gauge has that name too."""
     run: StoredRun
     older: list[StoredRun] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class GaugeFile:
+    """A station file that is given in the place of a run."""
+
+    name: str
+    """The file's name without its ending; and where it lies, if another gauge has that name too."""
+    path: Path
 
 
 @dataclass
@@ -28,11 +41,15 @@ class Gauges:
     """What the paths that a user named stand for."""
 
     found: list[GaugeRuns] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
-    """Station files, given in the place of runs."""
+    stations: list[GaugeFile] = field(default_factory=list)
     failures: dict[str, Exception] = field(default_factory=dict)
     """Why each folder that could not be opened could not, by its path."""
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def files(self) -> list[Path]:
+        """The station files."""
+        return [station.path for station in self.stations]
 
 
 def is_one_run(given: File | StoredRun | StoredSweep) -> bool:
@@ -50,23 +67,58 @@ def find_gauges(given: Sequence[File | StoredRun | StoredSweep]) -> Gauges:
     """Sort runs, sweeps, folders of them and station files by gauge. One that cannot be opened stops no other."""
     gauges = Gauges()
     by_name: dict[str, dict[Path, StoredRun]] = {}
+    files: dict[Path, Path] = {}
     for path in map(_path_of, given):
         if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a long name)
             _add_runs(path, by_name, gauges)
         elif len(given) > 1 and (path.stem.endswith("-outlook") or path.stem == "bulletin"):  # caught by *.csv
             gauges.notes.append(f"Passing over {path.name}, which is a forecast.")
         else:
-            gauges.files.append(path)
+            files.setdefault(path.resolve(), path)
 
+    gauges.stations = [GaugeFile(station_name(path), path) for path in files.values()]
     for runs in by_name.values():
-        *older, newest = sorted(runs.values(), key=_starting_order)
-        gauges.found.append(GaugeRuns(newest, older))
-        if strangers := [run for run in older if run.facts.station_file != newest.facts.station_file]:
-            gauges.notes.append(
-                f"{strangers[-1].folder} is passed over for a newer run named {newest.name}, though that has another "
-                "file. If they are two gauges, give each spec a name of its own."
-            )
+        gauges.found += _gauges_among(list(runs.values()), gauges.notes)
+    _rename_namesakes(gauges)
     return gauges
+
+
+def _gauges_among(runs: list[StoredRun], notes: list[str]) -> list[GaugeRuns]:
+    """Sort runs of one name into gauges, by their records. `notes` gains one for each gauge that may really be two."""
+    gauges = []
+    rest = sorted(runs, key=_starting_order)
+    while rest:
+        newest = rest.pop()
+        alike = {run: likeness(run, newest) for run in rest}
+        older = [run for run in rest if alike[run].is_one_gauge]
+        rest = [run for run in rest if run not in older]
+        gauges.append(GaugeRuns(newest.name, newest, older))
+        if doubted := [run for run in older if alike[run].doubt]:
+            notes.append(
+                f"{doubted[-1].folder} is passed over for a newer run named {newest.name}, though "
+                f"{alike[doubted[-1]].doubt}. If they are two gauges, give each spec a name of its own."
+            )
+    return gauges[::-1]
+
+
+def _rename_namesakes(gauges: Gauges) -> None:
+    """Give each of several gauges of one name a name of its own, with a note."""
+    paths: dict[str, list[Path]] = {}
+    for gauge in gauges.found:
+        paths.setdefault(gauge.name, []).append(gauge.run.folder)
+    for station in gauges.stations:
+        paths.setdefault(station.name, []).append(station.path)
+    names: dict[Path, str] = {}
+    for name, places in paths.items():
+        if len(places) > 1:
+            own = told_apart(name, places)
+            names |= zip(places, own, strict=True)
+            gauges.notes.append(
+                f"{len(own)} gauges are named {name}, so here they are {listed(own)}. Give each a name and a file name "
+                "of its own, since a folder of data or of weather is searched by name."
+            )
+    gauges.found = [replace(each, name=names.get(each.run.folder, each.name)) for each in gauges.found]
+    gauges.stations = [replace(each, name=names.get(each.path, each.name)) for each in gauges.stations]
 
 
 def _add_runs(folder: Path, by_name: dict[str, dict[Path, StoredRun]], gauges: Gauges) -> None:

@@ -97,6 +97,13 @@ def _check_unit(latest: Record, source: str, known: Record, name: str, expected:
     return []
 
 
+def typical_ratio(new: pd.Series, old: pd.Series) -> float:
+    """How many times the `old` values the `new` ones are, at the times when both are above 0. It is 1 without any."""
+    shared = pd.concat([new, old], axis=1, join="inner").to_numpy(float)
+    shared = shared[(shared > 0).all(axis=1)]
+    return float(np.median(shared[:, 0] / shared[:, 1])) if len(shared) else 1.0
+
+
 def is_a_revision(ratio: float) -> bool:
     """Whether new values that are so many times the old could be the same gauge's, in the same unit."""
     return 1 / _REVISED < ratio < _REVISED

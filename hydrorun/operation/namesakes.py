@@ -1,0 +1,92 @@
+"""Whether runs of one name are of one gauge, and names that tell apart those that are not."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hydrorun.core.errors import InputError
+from hydrorun.operation.matching import is_a_revision, typical_ratio
+from hydrorun.spec.frames import is_temporary
+from hydrorun.stations.columns import same_unit
+from hydrorun.store.run import StoredRun
+
+_LEAST_SHARED = 20
+"""Two records are compared only if they share so many steps."""
+_IN_STEP = 0.98
+"""One gauge's records rise and fall together at this share of their steps, whatever their unit, datum or rating."""
+_CLOSE = 0.1
+"""Records that differ by less than this share of their spread, on average, may be a revision of one another."""
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """What two runs' records say on whether they are of one gauge."""
+
+    is_one_gauge: bool
+    doubt: str = ""
+    """Why runs that count as one gauge may yet be two, in words that follow "though"."""
+
+
+def likeness(older: StoredRun, newer: StoredRun) -> Likeness:
+    """Compare two runs of one name. They count as one gauge unless their records disagree on shared dates."""
+    old, new = older.facts, newer.facts
+    found = Likeness(True)
+    if (old.data[0].sha256, old.target.name) != (new.data[0].sha256, new.target.name):
+        try:
+            found = _compare_runs(older, newer)
+        except InputError:
+            found = Likeness(True, "the record of one of them is damaged")
+    if found.is_one_gauge and old.station_file != new.station_file:
+        return Likeness(True, "that has another file")
+    return found
+
+
+def _compare_runs(older: StoredRun, newer: StoredRun) -> Likeness:
+    """The likeness of two runs that were fitted on different files or columns."""
+    old, new = older.facts.target, newer.facts.target
+    if older.step != newer.step:
+        return Likeness(True, "that has another step")
+    is_converted = old.unit != new.unit and not (old.unit and new.unit and same_unit(old.unit, new.unit))
+    found = compare_records(_observed(older), _observed(newer), is_converted)
+    if found.is_one_gauge and old.kind and new.kind and old.kind != new.kind:
+        return Likeness(True, f"that forecasts {new.name}, and not {old.name}")
+    return found
+
+
+def _observed(run: StoredRun) -> pd.Series:
+    """A run's target by time. Days match at any hour."""
+    times = pd.DatetimeIndex(run.series["time"])
+    return run.series["observed"].set_axis(times.normalize() if run.step.whole_days else times)
+
+
+def compare_records(old: pd.Series, new: pd.Series, is_converted: bool) -> Likeness:
+    """The likeness of two series by time. `is_converted` says whether they state different units."""
+    shared = pd.concat([old, new], axis=1, join="inner").dropna().to_numpy(float)
+    if len(shared) < _LEAST_SHARED:
+        return Likeness(True, "their records share too few dates to be compared")
+    together = np.diff(shared, axis=0).prod(axis=1)
+    if (together > 0).sum() >= _IN_STEP * np.count_nonzero(together):
+        ratio = typical_ratio(new, old)
+        is_explained = is_converted or is_a_revision(ratio)
+        return Likeness(True, "" if is_explained else f"that has values {ratio:.3g} times as large")
+    before, after = shared.T
+    spread = min(np.abs(each - np.median(each)).mean() for each in (before, after))
+    if np.abs(after - before).mean() <= _CLOSE * spread:
+        return Likeness(True, "their records differ a little")
+    return Likeness(False)
+
+
+def told_apart(name: str, paths: Sequence[Path]) -> list[str]:
+    """A name of its own for the gauge at each of the `paths`: "daily (north)" for north/daily.csv, beside south's."""
+    wholes = [path.resolve().parts for path in paths]
+    shared = len(os.path.commonprefix(wholes))  # noqa: RUF071 (it compares whole parts here, on any drives)
+    places = [parts[shared:] for parts in wholes]
+    for depth in range(1, max(map(len, places)) + 1):
+        labels = ["/".join(place[:depth]) for place in places]
+        if len(set(labels)) == len(paths) and not any(map(is_temporary, paths)):
+            return [f"{name} ({label})" for label in labels]
+    return [f"{name} ({number})" for number in range(1, len(paths) + 1)]

@@ -1,6 +1,7 @@
 """What `forecast` returns: one gauge's `Outlook`, or a `Bulletin` of many; and how they are written."""
 
 import itertools
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,11 +11,11 @@ import pandas as pd
 
 from hydrorun.api.arguments import File
 from hydrorun.api.results import Run, UnstoredRun
-from hydrorun.core.errors import InputError, describe_failure, writing
+from hydrorun.core.errors import InputError, WriteError, describe_failure, is_read_only, remedy_for, writing
 from hydrorun.core.wording import listed
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.issued import IssuedForecast
-from hydrorun.operation.log import add_to_log, read_log
+from hydrorun.operation.log import add_to_log, read_log, taking_turns
 from hydrorun.reporting.forecast.bulletin import MARK, bulletin_summary, outlook_summary, render_bulletin
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.formats.html import fragment
@@ -22,7 +23,7 @@ from hydrorun.store import layout
 from hydrorun.store.folder import slug
 from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import table_text
-from hydrorun.store.writing import replace_text
+from hydrorun.store.writing import replace_bytes, replace_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,9 +77,11 @@ class Outlook(IssuedForecast):
         try:
             add_to_log(self.gauge.run, self)
         except OSError as error:
-            raise InputError(
+            remedy = "Copy the run to a folder that can be written" if is_read_only(error) else remedy_for(error)
+            raise WriteError.of(
+                error,
                 f"{self.gauge.folder / layout.ISSUED}: cannot be written ({error.strerror or error}), so this forecast "
-                "is not in the log. Copy the run to a folder that can be written."
+                f"is not in the log. {remedy}, and forecast again.",
             ) from None
 
     def write(self, file: File) -> None:
@@ -164,15 +167,16 @@ def _head(path: Path) -> bytes:
 def _write_forecasts(table: pd.DataFrame, path: Path, keep: bool = False) -> None:
     """Write a table of forecasts as CSV. Raises `InputError` if that would replace anything but a forecast.
 
-    With `keep`, a different forecast of that name is first moved aside, to NAME.1.csv or the next number.
+    With `keep`, a different forecast of that name is moved aside, to NAME.1.csv or the next number.
     """
-    text = table_text(table)
-    with writing(path, "--output"):
+    content = table_text(table).encode()
+    with writing(path, "--output"), taking_turns(path.parent) if keep else nullcontext():
+        aside = None
         if path.exists() and path.stat().st_size:
             if not _head(path).startswith(",".join(_FIRST_COLUMNS).encode()):
                 raise InputError(f"{path}: exists, and is not a forecast. Choose another --output.")
-            if keep and path.read_bytes() != text.encode():
+            if keep and path.read_bytes() != content:
                 names = (path.with_suffix(f".{number}.csv") for number in itertools.count(1))
-                path.rename(next(name for name in names if not name.exists()))
+                aside = next(name for name in names if not name.exists())
         path.parent.mkdir(parents=True, exist_ok=True)
-        replace_text(path, text)
+        replace_bytes(path, content, aside=aside)

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Self
 
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+_READ_ONLY = (errno.EACCES, errno.EPERM, errno.EROFS)
 _REMEDIES: dict[int | None, str] = {
-    errno.ENOSPC: "Free some space",
+    **dict.fromkeys(_DISK_FULL, "Free some space"),
     **dict.fromkeys((errno.EACCES, errno.EPERM), "Close any program that has it open, and check its permissions"),
 }
 
@@ -59,10 +61,31 @@ class NoSuchFileError(SpecError):
         self.args, self.finding = (key, finding), finding
 
 
+class WriteError(InputError):
+    """A file that cannot be written."""
+
+    is_read_only = False
+    """Whether that is because it may only be read, rather than for a full or faulty disk."""
+
+    @classmethod
+    def of(cls, error: OSError, problem: str) -> Self:
+        """The error with the message `problem`, for the system's own `error`."""
+        failure = cls(problem)
+        failure.is_read_only = is_read_only(error)
+        return failure
+
+
+def is_read_only(error: OSError) -> bool:
+    """Whether writing failed because the file or its folder may only be read."""
+    return error.errno in _READ_ONLY
+
+
 def describe_failure(error: Exception) -> str:
     """Any error as one message for the user."""
     if isinstance(error, HydrorunError):
         return str(error)
+    if isinstance(error, OSError) and error.errno in _DISK_FULL:
+        return f"{error.filename or 'The output'} cannot be written ({error.strerror}). {remedy_for(error)}."
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Use fewer lags, a smaller model, or data.resample."
     return (
@@ -89,7 +112,8 @@ def writing(path: object, option: str) -> Iterator[None]:
         yield
     except OSError as error:
         remedy = f"{remedy_for(error)}, or choose" if error.errno in _REMEDIES else "Choose"
-        raise InputError(f"{path}: cannot be written ({error.strerror}). {remedy} another {option}.") from None
+        problem = f"{path}: cannot be written ({error.strerror or error}). {remedy} another {option}."
+        raise WriteError.of(error, problem) from None
 
 
 def remedy_for(error: OSError) -> str:

@@ -23,6 +23,12 @@ _LEAST_OBSERVED = 32
 _LOCK_SECONDS = 60
 
 
+def taking_turns(folder: Path) -> filelock.BaseFileLock:
+    """The lock to hold while changing a run's `issued` folder, which is made if need be."""
+    folder.mkdir(exist_ok=True)
+    return filelock.FileLock(folder / ".lock", timeout=_LOCK_SECONDS)
+
+
 def add_to_log(run: StoredRun, forecast: IssuedForecast) -> Path:
     """Add a forecast to its run's log, unless the very same one is there already. Returns the log's path.
 
@@ -41,8 +47,7 @@ def add_to_log(run: StoredRun, forecast: IssuedForecast) -> Path:
     }
     key = hashlib.sha256(json.dumps(entry).encode()).hexdigest()[:24]
     folder = run.folder / layout.ISSUED
-    folder.mkdir(exist_ok=True)
-    with filelock.FileLock(folder / ".lock", timeout=_LOCK_SECONDS):
+    with taking_turns(folder):
         log = Journal(folder, layout.ISSUED_LOG)
         if key not in log:
             log[key] = {"made": datetime.now().astimezone().isoformat(), **entry}

@@ -1,7 +1,6 @@
 """What lets a search or a sweep be resumed: the results so far, and what they were results of."""
 
 import json
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager, suppress
@@ -17,7 +16,7 @@ from hydrorun.store import layout
 from hydrorun.store.checksums import checksum
 from hydrorun.store.tables import write_table
 from hydrorun.store.write import write_config
-from hydrorun.store.writing import write_json
+from hydrorun.store.writing import append_bytes, write_json
 from hydrorun.version import VERSION
 
 _LAST_COLUMNS = ("score", "objective", "rank", "seed", "n", "folds", "look_ahead")
@@ -57,10 +56,7 @@ class Journal(MutableMapping[str, dict[str, Any]]):
         line = json.dumps([key, result]).encode() + b"\n"
         if self.torn:
             line = b"\n" + line
-        with self.path.open("ab") as file:
-            file.write(line)
-            file.flush()
-            os.fsync(file.fileno())
+        append_bytes(self.path, line)
         self.torn = False
         self.results[key] = result
 

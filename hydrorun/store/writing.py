@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 import shutil
 import time
 from collections.abc import Callable
@@ -37,16 +38,41 @@ def replace_text(path: Path, text: str, patience: float | None = None) -> None:
     replace_bytes(path, text.encode("utf-8"), patience)
 
 
-def replace_bytes(path: Path, content: bytes, patience: float | None = None) -> None:
-    """Write or replace a file in one step, waiting up to `patience` seconds if another program holds it."""
-    draft = path.with_name(f".{path.name}.tmp")
+def replace_bytes(path: Path, content: bytes, patience: float | None = None, aside: Path | None = None) -> None:
+    """Write or replace a file in one step, waiting up to `patience` seconds if another program holds it.
+
+    With `aside`, the earlier file takes that name once the new one is on the disk. A failure leaves all as it was.
+    """
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")  # another process may be writing the same file
     try:
         draft.write_bytes(content)
         flush(draft)
+        if aside:
+            patiently(lambda: path.rename(aside), patience)
         patiently(lambda: draft.replace(path), patience)
-    except OSError:
+    except BaseException:
+        with suppress(OSError):
+            if aside and not path.exists():
+                aside.rename(path)
         with suppress(OSError):
             draft.unlink()
+        raise
+
+
+def append_bytes(path: Path, content: bytes) -> None:
+    """Add to the end of a file, and see that it is on the disk. A failure leaves the file as long as it was."""
+    length = path.stat().st_size if path.exists() else 0
+    try:
+        with path.open("ab") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError:
+        with suppress(OSError):
+            if length:
+                os.truncate(path, length)
+            else:
+                path.unlink()
         raise
 
 

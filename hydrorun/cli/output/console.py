@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -35,6 +35,7 @@ def print_file(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     sys.stdout.write(text)
+    sys.stdout.flush()  # a full disk is reported now, and not as Python ends
 
 
 def show_path(console: Console, label: str, path: Path) -> None:
@@ -64,6 +65,14 @@ def reporting_errors() -> Iterator[None]:
         if os.environ.get("HYDRORUN_DEBUG"):
             raise
         _fail(describe_failure(error), 1)
+
+
+def fail_with(errors: Sequence[HydrorunError]) -> None:
+    """Print each of the `errors`, and exit with an error if there is any."""
+    for error in errors:
+        _print_error(str(error))
+    if errors:
+        raise typer.Exit(min(error.exit_code for error in errors))
 
 
 def fail_for(failures: Mapping[str, Exception], total: int, what: str) -> None:

@@ -15,6 +15,7 @@ from hydrorun.core.errors import InputError
 from hydrorun.core.wording import did_you_mean, listed, printable
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.formats.document import Picture
+from hydrorun.store.writing import replace_bytes
 
 WHOLE_RECORD = "LOOK-AHEAD: whole-record decomposition. Only “live” results are real forecasts."
 
@@ -91,7 +92,7 @@ def write_figure(path: Path, drawing: Drawing, own: Style = None) -> Figure:
         figure = _drawn(drawing)
         assert figure
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(_render(figure, path.suffix.removeprefix("."), dpi=150))
+        replace_bytes(path.resolve(), _render(figure, path.suffix.removeprefix("."), dpi=150))
     return figure
 
 
@@ -112,7 +113,7 @@ def save_figure(folder: Path | None, name: str, drawing: Drawing, plots: Mapping
         images = {form: _render(figure, form, plots["dpi"]) for form in {"png", *plots["formats"]}}
     if folder:
         for form in plots["formats"]:
-            (folder / f"{name}.{form}").write_bytes(images[form])
+            replace_bytes(folder / f"{name}.{form}", images[form])
     return Picture(name, drawing.caption, images["png"], figure.get_figwidth())
 
 

@@ -18,10 +18,10 @@ from hydrorun.operation.latest_record import Latest
 from hydrorun.spec.data_overrides import with_set_hints
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import Column, known_unit
-from hydrorun.stations.record import Record, WeatherForecasts
+from hydrorun.stations.record import Record, Source, WeatherForecasts
 from hydrorun.stations.step import iso
 from hydrorun.stations.weather.archive import compare_with_record
-from hydrorun.stations.weather.reader import read_weather
+from hydrorun.stations.weather.reader import NoForecastsError, read_weather, shown_name
 
 _BEYOND = 2
 """A value so many times the record's range outside that range is no weather."""
@@ -37,12 +37,32 @@ def read_forecasts(gauge: Gauge, spec: Spec, latest: Latest, file: Path | None, 
         if spec.future.archive:
             forecasts.append(read_weather(gauge.folder / spec.future.archive, stated, columns, spec.data, "--future"))
         if file:
-            given = read_weather(file, stated, columns, latest.data, "--future")
-            if given.issued is None:
-                given = replace(given, issued=pd.DatetimeIndex([record.issued[issue]] * len(given.valid)))
+            given = _read_given(file, stated, spec, latest, issue)
             notes += compare_with_record(_only_ahead(given, record), record)
             forecasts.append(given)
     return replace(record, weather=tuple(forecasts), notes=(*record.notes, *notes))
+
+
+def _read_given(file: Path, record: Record, spec: Spec, latest: Latest, issue: int) -> WeatherForecasts:
+    """The forecasts in the user's weather file. If a failed download left it, they have no entry, and a note of why."""
+    assert spec.future
+    name = shown_name(file, record)
+    try:
+        given = read_weather(file, record, spec.future.columns, latest.data, "--future")
+    except NoForecastsError as error:
+        never, nothing = record.times[:0], {column: np.zeros(0) for column in spec.future.columns}
+        return WeatherForecasts(never, never, nothing, Source(name, b""), (str(error),))
+    given = replace(given, source=replace(given.source, name=name))
+    if given.issued is not None:
+        return given
+    ages, notes = issue - record.steps_at(given.valid), given.notes
+    if ages.min() < 0 and ages.max() > max(1, max_age(spec, record)):
+        notes += (
+            f"{name} starts at {iso(given.valid.min())}, {record.step.span(int(ages.max()))} before the issue time, so "
+            "it may be an old forecast. It is used as a fresh one. Fetch it again; or if it is fresh, leave out its "
+            "past rows, or head the times issued and valid.",
+        )
+    return replace(given, issued=pd.DatetimeIndex([record.issued[issue]] * len(given.valid)), notes=notes)
 
 
 def _columns_with_units(spec: Spec, latest: Latest) -> dict[str, Column]:
@@ -98,6 +118,9 @@ def weather_cautions(
         horizons = listed(f"t+{horizon}" for horizon in without)
         result = f"So {horizons} {'is' if len(without) == 1 else 'are'} forecast from past values only"
         warning = f"No weather forecast is at hand for {listed(forecasts.weather)}. {result}. Give one with --future."
+        if was_given and not len(record.weather[-1].valid):
+            yield Caution("no weather forecast", f"{record.weather[-1].notes[0]} {result}.", tuple(without))
+            return
         if was_given:
             problem, remedy = _fault(forecaster.spec, record, forecasts.weather)
             warning = f"{record.weather[-1].source.name} {problem}. {result}. {remedy}"

@@ -113,6 +113,44 @@ def test_plain_dates_count_as_issued_at_the_issue_time_after_the_runs_archive(st
     assert record.weather[1].issued.tolist() == [pd.Timestamp("2001-01-09")] * 2
 
 
+def given_as(path):
+    spec = spec_of(future=["rain"])
+    return read_forecasts(gauge_of(TODAY), spec, Latest(TODAY, TODAY, spec.data), path, 9).weather[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("", "is empty"),
+        ("\ufeff \n,\n", "is empty"),
+        ("\0\0\0", "is empty"),
+        ("date,rain\n", "has no rows of values"),
+        ("lat,lon\n52.5,13.4\n\ntime,rain_24h\n", "has no rows of values"),
+        ("<html>\n503</html>", "is a web page, XML or JSON, and not a table"),
+    ],
+)
+def test_what_a_failed_download_leaves_counts_as_no_weather_and_is_named_with_its_folder(
+    forecaster, tmp_path, text, fault
+):
+    path = tmp_path / "river.csv"
+    path.write_text(text, encoding="utf-8")
+    warning = f"{path.relative_to(tmp_path.parent)} {fault}. Fetch the weather again, as CSV. {BOTH}"
+    assert cautions_for(forecaster, given_as(path)) == [("no weather forecast", warning, (1, 2))]
+
+
+def test_values_whose_dates_cannot_be_read_are_still_refused(station):
+    with pytest.raises(InputError, match="has a date beside a value"):
+        given_as(station("day,rain\nMon,1\nTue,2\n", "wx.csv"))
+
+
+@pytest.mark.parametrize(
+    ("first", "notes"), [(9, []), (8, ["wx.csv starts at 2001-01-08, 2 days before the issue time"])]
+)
+def test_plain_dates_that_start_well_before_the_issue_time_may_be_an_old_forecast(station, first, notes):
+    path = station(pd.DataFrame({"date": pd.date_range(f"2001-01-{first}", periods=5), "rain": 1}), "wx.csv")
+    assert [note.partition(", so")[0] for note in given_as(path).notes] == notes
+
+
 def test_only_entries_for_later_steps_are_compared_with_the_record():
     given = replace(issued_on(4, [1, 2, 3]), issued=pd.DatetimeIndex(["2001-01-06"] * 3))
     assert latest_weather._only_ahead(given, TODAY).values["rain"].tolist() == [3]

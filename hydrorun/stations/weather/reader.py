@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,15 +13,16 @@ import pandas as pd
 from hydrorun.core.errors import InputError, NoSuchFileError
 from hydrorun.core.wording import listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.stations.cells.dates import looks_like_date, read_dates
+from hydrorun.stations.cells.dates import Dates, looks_like_date, read_dates
 from hydrorun.stations.cells.numbers import BadCell, NumberReader, evident_mark
 from hydrorun.stations.columns import Column, describe, known_unit, match, same_unit, split_heading
 from hydrorun.stations.parsing.opening import read_sheet
 from hydrorun.stations.parsing.table import Table, read_table
-from hydrorun.stations.parsing.text import read_bytes
+from hydrorun.stations.parsing.text import is_text, read_bytes
 from hydrorun.stations.reading.codes import blank_codes
 from hydrorun.stations.record import Array, Record, Source, WeatherForecasts
 from hydrorun.stations.step import iso
+from hydrorun.stations.weather.clock import on_clock_of
 
 _NEAR_STEPS = 20
 """How far from the record's end the dates of the latest forecast may lie, to settle how they are read."""
@@ -30,6 +32,16 @@ _PROBABILITY = re.compile("%|prob|chance|risk", re.IGNORECASE)
 """In the heading or the unit of a column that gives the chance of rain, and not its amount."""
 _SAMPLE_CELLS = 2000
 """How many cells of a column, from the top, decide its decimal mark."""
+
+
+class NoForecastsError(InputError):
+    """A weather file with nothing in it to read, such as a failed download leaves."""
+
+
+def shown_name(path: Path, record: Record) -> str:
+    """A weather file's name for messages. It has its folder too where it would pass for the record's own file."""
+    is_namesake = any(source.name == path.name for source in record.sources)
+    return str(Path(path.parent.name, path.name)) if is_namesake else path.name
 
 
 def read_weather(path: Path, record: Record, columns: list[str], clock: FileSpec, key: str) -> WeatherForecasts:
@@ -42,20 +54,41 @@ def read_weather(path: Path, record: Record, columns: list[str], clock: FileSpec
         content = read_bytes(path, key)
     except NoSuchFileError as error:
         raise NoSuchFileError(key, error.finding) from None
-    sheet = read_sheet(content, FileSpec(path=path), "data")
-    table = read_table(sheet, partial(looks_like_date, date_format=clock.date_format))
+    try:
+        sheet = replace(read_sheet(content, FileSpec(path=path), "data"), file=shown_name(path, record))
+        table = read_table(sheet, partial(looks_like_date, date_format=clock.date_format))
+    except InputError:
+        if lack := _lack_of_rows(content):
+            raise NoForecastsError(f"{shown_name(path, record)} {lack}. Fetch the weather again, as CSV.") from None
+        raise
     issued_at, valid_at = _time_columns(table, clock)
-    valid = _times(table, valid_at, record, clock)
-    issued = None if issued_at is None else _times(table, issued_at, record, clock)
+    dates = _times(table, valid_at, record, clock)
+    valid = dates.times
+    issued = None if issued_at is None else _times(table, issued_at, record, clock).times
     _check_step(table, record, issued, valid)
     offered = _offered_columns(table, time_columns=(issued_at, valid_at))
     values = {}
-    notes: list[str] = []
+    notes = [f"{table.file}: {dates.note}"] if dates.note else []
     for name, i in _places(table, record, columns, offered).items():
         values[name] = _values(table, i, offered[i], record, name, sheet.separator)
         _check_repeats(table, issued, valid, offered[i].name, values[name])
         notes += _assumptions(table.file, offered[i], record.columns[name])
     return WeatherForecasts(issued, valid, values, Source(path.name, content), tuple(notes))
+
+
+def _lack_of_rows(content: bytes) -> str | None:
+    """What a file that is no table is instead, if it is what a failed download leaves. Else None."""
+    if content.strip(b"\0") and not is_text(content):
+        return None
+    text = content.replace(b"\0", b"").decode("ascii", "ignore").strip()
+    lines = [line for line in text.splitlines() if re.search(r"\w", line)]
+    if not lines:
+        return "is empty"
+    if text.startswith(("<", "{", "[")):
+        return "is a web page, XML or JSON, and not a table"
+    if len(lines) == 1 or not re.search(r"(?<![^\s,;\"])\d", lines[-1]):  # no cell of it starts with a digit
+        return "has no rows of values"
+    return None
 
 
 def _offered_columns(table: Table, time_columns: tuple[int | None, int]) -> dict[int, Column]:
@@ -95,7 +128,7 @@ def _time_columns(table: Table, clock: FileSpec) -> tuple[int | None, int]:
     return None, dated[0]
 
 
-def _times(table: Table, column: int, record: Record, clock: FileSpec) -> pd.DatetimeIndex:
+def _times(table: Table, column: int, record: Record, clock: FileSpec) -> Dates:
     """The times in a column of the table, on the record's clock. ISO dates need not fit `clock.date_format`."""
     cells = table.columns[column]
     distinct = list(dict.fromkeys(cells))  # or repeated times would pass for the end of summer time
@@ -105,13 +138,11 @@ def _times(table: Table, column: int, record: Record, clock: FileSpec) -> pd.Dat
     except BadCell as bad:
         near = _near_the_end(cells, record)
         if near is not None:
-            return near
+            return Dates(near)
         problem = f"{table.headings[column]} is '{distinct[bad.row]}', which cannot be read as one certain time."
         raise table.error(cells.index(distinct[bad.row]), f"{problem} Write the times as 2027-01-04 06:00.") from None
-    times = dates.times[pd.Index(distinct).get_indexer(pd.Index(cells))]
-    if record.utc_offset is not None and dates.utc_offset is not None and not record.step.whole_days:
-        times += pd.Timedelta(seconds=record.utc_offset - dates.utc_offset)
-    return times
+    dates = on_clock_of(record, dates, clock.timezone)
+    return replace(dates, times=dates.times[pd.Index(distinct).get_indexer(pd.Index(cells))])
 
 
 def _near_the_end(cells: tuple[str, ...], record: Record) -> pd.DatetimeIndex | None:

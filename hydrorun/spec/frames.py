@@ -36,6 +36,28 @@ def is_frame(value: object) -> TypeGuard[Frame]:
     return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
 
 
+def _refuse_other_tables(value: object) -> None:
+    """Raise `InputError` if a value is, or holds, a table of another library than pandas, such as xarray or polars."""
+    name, method = type(value).__name__, _conversion_of(value)
+    if isinstance(value, dict) and any(_is_variable(item, key) for key, item in value.items()):
+        name, method = "Dataset", "to_dataframe"  # it is a mapping, so a spec has taken it for a section
+    if method:
+        raise InputError(f"{name} is not a record. Make it a DataFrame of pandas, with .{method}().")
+    if isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            _refuse_other_tables(item)
+
+
+def _conversion_of(value: object) -> str | None:
+    """The name of the method that makes another library's table a DataFrame. None for any other value."""
+    return next((name for name in ("to_dataframe", "to_pandas") if hasattr(type(value), name)), None)
+
+
+def _is_variable(value: object, key: object) -> bool:
+    """Whether a mapping's `value` is a variable of an xarray Dataset: an array that has its `key` for a name."""
+    return _conversion_of(value) == "to_dataframe" and getattr(value, "name", None) == key
+
+
 def _as_table(frame: Frame) -> "pd.DataFrame":
     """The table to write for a frame: headings are text, any index of times comes first, and periods are times."""
     import pandas as pd
@@ -86,6 +108,7 @@ def as_file(table: Table, folder: Path | None = None, name: str = _NAME) -> Path
 
     The file is called after the frame's `attrs["name"]`, or else `name`.
     """
+    _refuse_other_tables(table)
     if not is_frame(table):
         if not isinstance(table, str | os.PathLike):
             raise InputError(
@@ -97,7 +120,11 @@ def as_file(table: Table, folder: Path | None = None, name: str = _NAME) -> Path
     path = (folder or _scratch()).absolute() / hashlib.sha256(content).hexdigest()[:12] / f"{stem}.csv"
     with writing(path, "out"):
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        with tempfile.TemporaryDirectory(dir=path.parent) as drafts:  # another process may be reading the file
+            draft = Path(drafts, path.name)
+            draft.write_bytes(content)
+            if not path.exists() or path.read_bytes() != content:
+                draft.replace(path)
     return path
 
 
@@ -109,7 +136,8 @@ def is_temporary(path: Path) -> bool:
 
 def one_or_many(given: Any) -> list[Any]:
     """The items of a list, or of any other iterable; or one file or frame alone."""
-    is_one = isinstance(given, str | os.PathLike) or is_frame(given) or not isinstance(given, Iterable)
+    _refuse_other_tables(given)
+    is_one = isinstance(given, str | os.PathLike | Mapping) or is_frame(given) or not isinstance(given, Iterable)
     return [given] if is_one else list(given)
 
 
@@ -148,6 +176,7 @@ def section_with_files(section: Any, folder: Path | None, name: str = _NAME) -> 
 
     The section's own file is called `name`, unless its frame has a name.
     """
+    _refuse_other_tables(section)
     if is_frame(section):
         section = {"path": section}
     if not isinstance(section, Mapping):
@@ -164,6 +193,7 @@ def section_with_files(section: Any, folder: Path | None, name: str = _NAME) -> 
 
 def spec_with_files(values: dict[str, Any], folder: Path | None) -> dict[str, Any]:
     """A spec's values, with files under `folder` in the place of any frames."""
+    _refuse_other_tables(values)
     values = dict(values)
     if "data" in values:
         values["data"] = section_with_files(values["data"], folder)

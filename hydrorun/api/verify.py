@@ -10,7 +10,7 @@ import pandas as pd
 from hydrorun.api.arguments import File
 from hydrorun.api.results import Run, Sweep
 from hydrorun.core.errors import InputError, describe_failure, one_of_many
-from hydrorun.core.wording import counted
+from hydrorun.core.wording import counted, listed, quoted
 from hydrorun.operation.finding import GaugeRuns, data_files, find_gauges, is_one_run
 from hydrorun.operation.latest_record import read_latest
 from hydrorun.operation.log import read_log
@@ -20,6 +20,7 @@ from hydrorun.reporting.formats.document import Document
 from hydrorun.reporting.formats.html import fragment
 from hydrorun.spec.data_overrides import data_keys
 from hydrorun.spec.frames import Table, latest_files, one_or_many
+from hydrorun.stations.step import iso
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class _Tally:
         """Score one gauge's logs, also against its latest data among the `files`, read with these `keys` of `data`."""
         name = gauge.name
         log = read_log([*gauge.older, gauge.run])
-        self.warnings += log.warnings
+        self.warnings += [*log.warnings, *_left_out(gauge)]
         if log.forecasts.empty:
             raise InputError(
                 f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
@@ -100,15 +101,30 @@ class _Tally:
         self.warnings += _remarks(name, table, bool(files))
         self.scores += [{"gauge": name} | row for row in score_rows(table)]
         self.chances += [{"gauge": name} | row for row in chance_rows(table, log)]
-        self.forecasts.append(table.drop(columns="entry"))
+        self.forecasts.append(table.drop(columns=["entry", "withdrawn"]))
+
+
+def _left_out(gauge: GaugeRuns) -> list[str]:
+    """A warning for each older run whose forecasts cannot be scored with those of the gauge's newest."""
+    return [
+        f"{gauge.name}: an older run's forecasts are left out, since they {change}. To score them apart: hydrorun "
+        f"verify {quoted(str(run.folder))}"
+        for run, change in gauge.changed.items()
+        if len(read_log([run]).forecasts)
+    ]
 
 
 def _remarks(name: str, table: pd.DataFrame, has_data: bool) -> list[str]:
-    """Warnings on a gauge's `table` of forecasts and outcomes: of repeated issue times, or that none is observed."""
+    """Warnings on a gauge's `table` of forecasts and outcomes: of repeats, of withdrawn readings, or of none at all."""
     remarks = []
     repeats = table.loc[~table["counted"], "entry"].nunique()
     if repeats:
         remarks.append(f"{name}: {counted(repeats, 'forecast')} repeated an issue time. The first of each is scored.")
+    if withdrawn := sorted(set(table.loc[table["withdrawn"], "valid"])):
+        remarks.append(
+            f"{name}: later data have no value for {listed(map(iso, withdrawn))}, so what was first read there counts "
+            "as withdrawn. Nothing is scored against it, but any forecasts that were issued from it still count."
+        )
     if table["observed"].isna().all():
         remedy = "Verify again when they have come." if has_data else "Give the latest file with --data."
         remarks.append(f"{name}: none of the times forecast has an observation yet. {remedy}")

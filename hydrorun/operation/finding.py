@@ -25,6 +25,8 @@ class GaugeRuns:
     """The run's name; and where it lies, if another gauge has that name too."""
     run: StoredRun
     older: list[StoredRun] = field(default_factory=list)
+    changed: dict[StoredRun, str] = field(default_factory=dict)
+    """Older runs whose logs no longer count, each with how its forecasts differ: "are in cfs, and not m3/s"."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ def _gauges_among(runs: list[StoredRun], notes: list[str]) -> list[GaugeRuns]:
         alike = {run: likeness(run, newest) for run in rest}
         older = [run for run in rest if alike[run].is_one_gauge]
         rest = [run for run in rest if run not in older]
-        gauges.append(GaugeRuns(newest.name, newest, older))
+        changed = {run: alike[run].change for run in older if alike[run].change}
+        gauges.append(GaugeRuns(newest.name, newest, [run for run in older if run not in changed], changed))
         if doubted := [run for run in older if alike[run].doubt]:
             notes.append(
                 f"{doubted[-1].folder} is passed over for a newer run named {newest.name}, though "
@@ -145,7 +148,11 @@ def _add_runs(folder: Path, by_name: dict[str, dict[Path, StoredRun]], gauges: G
 
 
 def _path_of(given: File | StoredRun | StoredSweep) -> Path:
-    return given.folder if isinstance(given, StoredRun | StoredSweep) else Path(given)
+    if isinstance(given, StoredRun | StoredSweep):
+        return given.folder
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{type(given).__name__} is not a run. Give the run first, and any latest record after it.")
+    return Path(given)
 
 
 def _exists(path: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -63,30 +64,53 @@ class Log:
     observed: dict[pd.Timestamp, float] = field(default_factory=dict)
     """The target's values that the entries hold. A later entry's replace an earlier one's."""
     warnings: list[str] = field(default_factory=list)
+    withdrawn: set[pd.Timestamp] = field(default_factory=set)
+    """The times in `observed` that a later entry covers, and has no value for."""
+    inherited: set[pd.Timestamp] = field(default_factory=set)
+    """The times in `observed` of which only the logs of older runs tell."""
 
 
 def read_log(runs: Sequence[StoredRun]) -> Log:
-    """The logs of one gauge's runs together, with the tables that were issued before there was a log."""
+    """The logs of one gauge's runs together, the newest last, with any tables from before there was a log."""
     log, entries = Log(pd.DataFrame()), []
     for run in runs:
         folder = run.folder / layout.ISSUED
         journal = Journal(folder, layout.ISSUED_LOG)
-        entries += [*_unlogged(folder), *journal.values()]
+        entries += [entry | {"is_older": run is not runs[-1]} for entry in (*_unlogged(folder), *journal.values())]
         log.warnings += [
             f"{journal.path}, line {line}: damaged, so that forecast is left out. Restore the file from a copy."
             for line in journal.unreadable
         ]
     rows = []
-    for number, entry in enumerate(sorted(entries, key=lambda entry: datetime.fromisoformat(entry["made"]))):
+    entries.sort(key=lambda entry: datetime.fromisoformat(entry["made"]))
+    for number, entry in enumerate(entries):
         facts = {"made": entry["made"], "replay": entry["replay"], "persistence": entry["persistence"], "entry": number}
         rows += [row | facts for row in entry["rows"]]
         log.thresholds.append({name: Threshold(**each) for name, each in entry["thresholds"].items()})
-        log.observed |= {pd.Timestamp(time): value for time, value in entry["observed"].items()}
+    _add_observations(log, entries)
     if rows:
         log.forecasts = pd.DataFrame(rows).astype({"persistence": float})
         for column in ("issued", "valid"):
             log.forecasts[column] = pd.to_datetime(log.forecasts[column], format="ISO8601")
     return log
+
+
+def _add_observations(log: Log, entries: Sequence[dict[str, Any]]) -> None:
+    """Give the log the observations of its `entries`. Each has the last word from its first value to its issue time."""
+    values: dict[str, float] = {}
+    last_word: dict[str, dict[str, Any]] = {}
+    times = sorted({time for entry in entries for time in entry["observed"]})  # ISO times sort as text
+    for entry in entries:
+        if observed := entry["observed"]:
+            values |= observed
+            last = max(*observed, entry["rows"][0]["issued"])
+            last_word |= dict.fromkeys(times[bisect_left(times, min(observed)) : bisect_right(times, last)], entry)
+    for text, time in zip(times, pd.to_datetime(times), strict=True):
+        log.observed[time] = values[text]
+        if text not in last_word[text]["observed"]:
+            log.withdrawn.add(time)
+        if last_word[text]["is_older"]:
+            log.inherited.add(time)
 
 
 def _unlogged(folder: Path) -> Iterator[dict[str, Any]]:

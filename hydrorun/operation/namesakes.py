@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,8 @@ _IN_STEP = 0.98
 """One gauge's records rise and fall together at this share of their steps, whatever their unit, datum or rating."""
 _CLOSE = 0.1
 """Records that differ by less than this share of their spread, on average, may be a revision of one another."""
+_NEW_DATUM = 0.3
+"""Levels that have all moved by more than this share of their spread are on another datum."""
 
 
 @dataclass(frozen=True)
@@ -29,31 +31,32 @@ class Likeness:
     is_one_gauge: bool
     doubt: str = ""
     """Why runs that count as one gauge may yet be two, in words that follow "though"."""
+    change: str = ""
+    """Why the older run's forecasts cannot be set against the newer one's values, in words that follow "they"."""
 
 
 def likeness(older: StoredRun, newer: StoredRun) -> Likeness:
     """Compare two runs of one name. They count as one gauge unless their records disagree on shared dates."""
     old, new = older.facts, newer.facts
+    is_one_source = (old.data[0].sha256, old.target.name) == (new.data[0].sha256, new.target.name)
+    if old.step != new.step:
+        doubt = "" if is_one_source else "that has another step"
+        return Likeness(True, doubt, f"are {old.step.name}, and not {new.step.name}")
+    units = old.target.unit, new.target.unit
+    is_converted = bool(units[0] and units[1] and not same_unit(units[0], units[1]))
     found = Likeness(True)
-    if (old.data[0].sha256, old.target.name) != (new.data[0].sha256, new.target.name):
+    if not is_one_source:
         try:
-            found = _compare_runs(older, newer)
+            found = compare_records(_observed(older), _observed(newer), is_converted, newer.kind.name == "flow")
         except InputError:
             found = Likeness(True, "the record of one of them is damaged")
-    if found.is_one_gauge and old.station_file != new.station_file:
-        return Likeness(True, "that has another file")
-    return found
-
-
-def _compare_runs(older: StoredRun, newer: StoredRun) -> Likeness:
-    """The likeness of two runs that were fitted on different files or columns."""
-    old, new = older.facts.target, newer.facts.target
-    if older.step != newer.step:
-        return Likeness(True, "that has another step")
-    is_converted = old.unit != new.unit and not (old.unit and new.unit and same_unit(old.unit, new.unit))
-    found = compare_records(_observed(older), _observed(newer), is_converted)
-    if found.is_one_gauge and old.kind and new.kind and old.kind != new.kind:
-        return Likeness(True, f"that forecasts {new.name}, and not {old.name}")
+    if is_converted:
+        found = replace(found, change=f"are in {units[0]}, and not {units[1]}")
+    if old.target.kind and new.target.kind and old.target.kind != new.target.kind:
+        change = f"are of {old.target.name}, and not {new.target.name}"
+        found = replace(found, doubt=f"that forecasts {new.target.name}", change=change)
+    if old.station_file != new.station_file:
+        found = replace(found, doubt="that has another file")
     return found
 
 
@@ -63,21 +66,23 @@ def _observed(run: StoredRun) -> pd.Series:
     return run.series["observed"].set_axis(times.normalize() if run.step.whole_days else times)
 
 
-def compare_records(old: pd.Series, new: pd.Series, is_converted: bool) -> Likeness:
+def compare_records(old: pd.Series, new: pd.Series, is_converted: bool, is_flow: bool) -> Likeness:
     """The likeness of two series by time. `is_converted` says whether they state different units."""
     shared = pd.concat([old, new], axis=1, join="inner").dropna().to_numpy(float)
     if len(shared) < _LEAST_SHARED:
         return Likeness(True, "their records share too few dates to be compared")
-    together = np.diff(shared, axis=0).prod(axis=1)
-    if (together > 0).sum() >= _IN_STEP * np.count_nonzero(together):
-        ratio = typical_ratio(new, old)
-        is_explained = is_converted or is_a_revision(ratio)
-        return Likeness(True, "" if is_explained else f"that has values {ratio:.3g} times as large")
     before, after = shared.T
     spread = min(np.abs(each - np.median(each)).mean() for each in (before, after))
-    if np.abs(after - before).mean() <= _CLOSE * spread:
-        return Likeness(True, "their records differ a little")
-    return Likeness(False)
+    together = np.diff(before) * np.diff(after)
+    if (together > 0).sum() < _IN_STEP * np.count_nonzero(together):
+        is_close = np.abs(after - before).mean() <= _CLOSE * spread
+        return Likeness(True, "their records differ a little") if is_close else Likeness(False)
+    if not is_a_revision(ratio := typical_ratio(new, old)):
+        doubt = "" if is_converted else f"that has values {ratio:.3g} times as large"
+        return Likeness(True, doubt, "are in another unit")
+    if not is_flow and abs(np.median(after - before)) > _NEW_DATUM * spread:
+        return Likeness(True, change="are on another datum")
+    return Likeness(True)
 
 
 def told_apart(name: str, paths: Sequence[Path]) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from hydrorun.core.errors import InputError
 from hydrorun.forecasting.uncertainty.distribution import CHANCE
 from hydrorun.operation.log import Log
-from hydrorun.operation.matching import is_a_revision
+from hydrorun.operation.matching import is_a_revision, typical_ratio
 from hydrorun.scoring.chances import alarms, brier
 from hydrorun.scoring.metrics import Sample, score
 from hydrorun.spec.operation import Threshold
@@ -22,35 +22,66 @@ _METRICS = ("RMSE", "MAE", "PBIAS", "NSE", "Gbench")
 def with_outcomes(log: Log, newest: Record | None, known: Record) -> pd.DataFrame:
     """The log's forecasts with what was `observed`, and whether each is `counted`: of several for one time, the first.
 
-    An observation comes from the `newest` record if that has it, else from the log, else from the run's own record.
+    `withdrawn` marks those whose time had a reading that has since been taken back.
     """
-    table, whole_days = log.forecasts.copy(), known.step.whole_days
-    sources = [pd.Series(log.observed, dtype=float), pd.Series(known.observed[known.target], known.times)]
-    if newest is not None:
-        sources.insert(0, pd.Series(newest.observed[newest.target], newest.times))
-
-    def labels(times: Any) -> pd.DatetimeIndex:
-        """Times as they are matched. Days match at any hour."""
-        index = pd.DatetimeIndex(times).as_unit("s")
-        return index.normalize() if whole_days else index
-
-    sources = [each.set_axis(labels(each.index)) for each in sources]
-    if newest is not None:
-        _require_same_unit(sources[0], sources[1], newest)
-    observed = pd.concat(sources).dropna()
-    observed = observed[~observed.index.duplicated()]
-    table["observed"] = observed.reindex(labels(table["valid"])).to_numpy()
-    table["persistence"] = table["persistence"].fillna(pd.Series(observed.reindex(labels(table["issued"])).to_numpy()))
+    table = log.forecasts.copy()
+    valid, issued = (_labels(table[name], known) for name in ("valid", "issued"))
+    logged = _by_label(pd.Series(log.observed, dtype=float), known)
+    readings = _readings(log, logged, newest, known)
+    table["observed"] = readings.reindex(valid).to_numpy()
+    table["persistence"] = _persistence(table["persistence"], issued, readings, logged)
     table["counted"] = ~table.duplicated(["replay", "issued", "horizon"])
+    table["withdrawn"] = valid.isin(readings.index[readings.isna()])
     return table
+
+
+def _labels(times: Any, known: Record) -> pd.DatetimeIndex:
+    """Times as they are matched for the gauge of a `known` record. Days match at any hour."""
+    index = pd.DatetimeIndex(times).as_unit("s")
+    return index.normalize() if known.step.whole_days else index
+
+
+def _by_label(series: pd.Series, known: Record) -> pd.Series:
+    """A series by time, under the labels of those times. Of two with one label, the first counts."""
+    series = series.set_axis(_labels(series.index, known))
+    return series[~series.index.duplicated()]
+
+
+def _readings(log: Log, logged: pd.Series, newest: Record | None, known: Record) -> pd.Series:
+    """Each reading as it now stands, in order of time: NaN for one that was withdrawn.
+
+    The latest word on a time counts, even if it is a blank. From the latest, they are: the `newest` record, the run's
+    log, its `known` record, and the logs of older runs.
+    """
+    own = _by_label(pd.Series(known.observed[known.target], known.times), known)
+    in_log = logged.mask(logged.index.isin(_labels(list(log.withdrawn), known)))
+    is_inherited = in_log.index.isin(_labels(list(log.inherited), known))
+    sources = [in_log[~is_inherited], own, in_log[is_inherited]]
+    if newest is not None:
+        new = _by_label(pd.Series(newest.observed[newest.target], newest.times), known)
+        _require_same_unit(new, logged, newest)
+        is_the_runs_gap = new.isna() & new.index.isin(own.index[own.isna()])  # its past is the run's own record
+        sources.insert(0, new[~is_the_runs_gap])
+    readings = _by_label(pd.concat(sources), known).sort_index()
+    return readings[readings.notna() | readings.index.isin(logged.index.union(own.dropna().index))]
+
+
+def _persistence(then: pd.Series, issued: pd.DatetimeIndex, readings: pd.Series, logged: pd.Series) -> pd.Series:
+    """The last value at each issue time, as it was known `then`.
+
+    Where that was later withdrawn, or corrected by more than a revision, it is the last of the `readings` that stands.
+    """
+    at_issue = pd.Series(readings.reindex(issued).to_numpy(), then.index)
+    standing = pd.Series(readings.ffill().reindex(issued, method="ffill").to_numpy(), then.index)
+    is_withdrawn = readings.isna().reindex(issued, method="ffill", fill_value=False).to_numpy()
+    ratios = (then / at_issue).where((then > 0) & (at_issue > 0), 1.0)
+    is_corrected = issued.isin(logged.index) & ~ratios.map(is_a_revision)
+    return then.mask(is_withdrawn | is_corrected, standing).fillna(at_issue)
 
 
 def _require_same_unit(new: pd.Series, logged: pd.Series, newest: Record) -> None:
     """Raise `InputError` if the `new` values, those of `newest`, are not in the unit of the `logged` ones."""
-    shared = pd.concat([new, logged[~logged.index.duplicated()]], axis=1, join="inner").to_numpy()
-    shared = shared[(shared > 0).all(axis=1)]
-    ratio = float(np.median(shared[:, 0] / shared[:, 1])) if len(shared) else 1.0
-    if not is_a_revision(ratio):
+    if not is_a_revision(ratio := typical_ratio(new, logged)):
         raise InputError(
             f"{newest.file}: {newest.target} is {ratio:.3g} times the values that the forecasts were issued from, so "
             "it is in another unit or from another gauge. Convert the values."

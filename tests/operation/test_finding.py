@@ -4,12 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from hydrorun.core.errors import InputError
 from hydrorun.operation.finding import data_files, find_gauges, is_one_run, weather_file
 from hydrorun.operation.gauge import Gauge
-from hydrorun.store.run import open_run
+from hydrorun.store.run import StoredRun, open_run
 from tests.records import FIXTURES, made_record
 
 RUN = open_run(FIXTURES / "format-2" / "operation")
@@ -59,6 +61,34 @@ def test_two_gauges_of_one_name_are_pointed_out(tmp_path):
         f"{tmp_path / 'b'} is passed over for a newer run named operation, though that has another file. If they are "
         "two gauges, give each spec a name of its own."
     ]
+
+
+def test_runs_of_one_name_whose_records_disagree_are_two_gauges_named_by_their_folders(tmp_path, monkeypatch):
+    rivers = {"north": np.sin(np.arange(40)), "south": np.cos(np.arange(40))}
+    days = pd.DataFrame({"time": pd.date_range("2001-01-01", periods=40)})
+    monkeypatch.setattr(StoredRun, "series", property(lambda run: days.assign(observed=rivers[run.folder.parent.name])))
+    for folder in ("north/a", "north/b", "south/a"):
+        stored(tmp_path / folder, data=[RUN.info["data"][0] | {"sha256": folder}])
+    gauges = find_gauges([tmp_path / "north", tmp_path / "south"])
+    assert [each.name for each in gauges.found] == ["operation (north)", "operation (south)"]
+    assert names(gauges) == [["a", "b"], ["a"]]
+    assert gauges.notes[0].startswith("2 gauges are named operation, so here they are operation (north) and")
+
+
+def test_a_gauge_whose_unit_has_changed_is_one_gauge_without_its_older_logs(tmp_path):
+    for name, unit in (("a", "m3/s"), ("b", "cfs")):
+        stored(tmp_path / name, target=RUN.info["target"] | {"unit": unit})
+    gauges = find_gauges([tmp_path])
+    assert (names(gauges), gauges.notes) == ([["b"]], [])
+    assert list(gauges.found[0].changed.values()) == ["are in m3/s, and not cfs"]
+
+
+def test_station_files_of_one_name_are_told_apart_and_one_that_is_given_twice_counts_once(tmp_path):
+    files = [tmp_path / folder / "daily.csv" for folder in ("north", "south")]
+    for file in files:
+        file.parent.mkdir()
+        file.touch()
+    assert [each.name for each in find_gauges([*files, files[0]]).stations] == ["daily (north)", "daily (south)"]
 
 
 def test_an_unfinished_run_is_a_note_if_its_folder_has_a_finished_one_of_its_name(tmp_path):

@@ -72,6 +72,8 @@ def test_the_logs_of_several_runs_are_read_in_the_order_made_and_a_damaged_line_
     path.write_text(path.read_text() + "{cut")
     log = read_log(runs)
     assert (log.forecasts["persistence"].tolist(), log.forecasts["entry"].tolist()) == ([0, 1, 2], [0, 1, 2])
+    assert log.inherited == set()
+    assert read_log(runs[::-1]).inherited == set(RECORD.times[:3])
     assert log.warnings == [f"{path}, line 3: damaged, so that forecast is left out. Restore the file from a copy."]
 
 
@@ -101,12 +103,41 @@ def log_of(days, logged=None, **columns):
 
 def test_what_came_is_the_newest_files_or_else_the_logs_or_the_runs_own():
     log = log_of([1, 2, 3, 4, 1, 1], {2: 20, 3: 30}, replay=[False] * 5 + [True], persistence=[np.nan] * 5 + [7])
-    newest = made_record([21, None], start="2001-01-02 09:00")
+    newest = made_record([21], start="2001-01-02 09:00")
     table = with_outcomes(log, newest, made_record([1, 2, 3, 4]))
     assert_equal(table["observed"], [21, 30, 4, None, 21, 21])
     assert_equal(table["persistence"], [1, 21, 30, 4, 1, 7])
     assert table["counted"].tolist() == [True] * 4 + [False, True]
     assert with_outcomes(log, None, made_record([1, 2, 3, 4]))["observed"][0] == 20
+
+
+def test_a_reading_that_the_newest_file_leaves_blank_is_withdrawn_and_is_no_persistence():
+    log = log_of([1, 2, 3], {1: 1, 2: 900}, persistence=[1, 900, 900])
+    table = with_outcomes(log, made_record([1, None, None, 4]), made_record([1]))
+    assert_equal(table["observed"], [None, None, 4])
+    assert (table["persistence"].tolist(), table["withdrawn"].tolist()) == ([1, 1, 1], [True, False, False])
+
+
+@pytest.mark.parametrize(("now", "persistence"), [(800, 900), (9, 9)])
+def test_persistence_stays_as_it_was_known_unless_that_was_far_wrong(now, persistence):
+    log = log_of([3], {1: 1, 2: 2, 3: 900}, persistence=[900])
+    assert with_outcomes(log, made_record([1, 2, now]), made_record([1]))["persistence"][0] == persistence
+
+
+@pytest.mark.parametrize("issue", [5, 7])
+def test_a_later_entry_withdraws_the_reading_that_it_lacks(run, issue):
+    for forecast in (forecast_at(4), forecast_at(5), forecast_at(issue, record=without(RECORD, flow=[5]))):
+        add_to_log(run, forecast)
+    log = read_log([run])
+    assert log.withdrawn == {RECORD.times[5]}
+    assert np.isnan(with_outcomes(log, None, RECORD.first(3))["observed"][0])
+
+
+def test_a_gap_in_the_runs_record_withdraws_an_older_runs_reading_but_not_one_that_came_since():
+    log, known = log_of([1], {2: 900}), made_record([1, None, 3])
+    for newest in (None, known):
+        assert with_outcomes(log, newest, known)["observed"][0] == 900
+        assert np.isnan(with_outcomes(replace(log, inherited=set(log.observed)), newest, known)["observed"][0])
 
 
 def test_hours_match_only_at_their_own_time():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from hydrorun.api.arguments import File
 from hydrorun.core.errors import InputError, writing
+from hydrorun.store.writing import replace_bytes
 from hydrorun.studies.bundled import ROOT
 
 _PATTERNS = ("configs/**/*", "data/*", "notebooks/*.ipynb")
@@ -24,5 +25,5 @@ def examples(folder: File = "hydrorun-examples") -> Path:
                 raise InputError(f"{path}: exists, and differs from the example. Move it away, or name another folder.")
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+            replace_bytes(path, content)
     return folder

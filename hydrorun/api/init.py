@@ -22,6 +22,7 @@ from hydrorun.stations.parsing.text import station_name
 from hydrorun.stations.record import Record
 from hydrorun.stations.weather.archive import file_for, with_archive
 from hydrorun.store.folder import slug
+from hydrorun.store.writing import replace_bytes, replace_text
 from hydrorun.studies.bundled import RECORDS
 from hydrorun.survey.recipe import default_horizons, recipe_for
 
@@ -149,7 +150,7 @@ def _write(place: _Place, text: str, force: bool, example: bool) -> None:
                 raise InputError(f"{path}: exists already. {_remedy_for_clash(path == spec, example)}.")
         spec.parent.mkdir(parents=True, exist_ok=True)
         for path, content in contents.items():
-            path.write_bytes(content)
+            replace_bytes(path.resolve(), content)
         _write_schema(spec.with_name(SCHEMA_FILE))
 
 
@@ -165,4 +166,4 @@ def _remedy_for_clash(is_spec: bool, example: bool) -> str:
 def _write_schema(path: Path) -> None:
     """Write the spec's JSON Schema, for editors. One of an earlier version is replaced, but nobody else's file."""
     if not path.exists() or TITLE.encode() in path.read_bytes():
-        path.write_text(schema_text(), encoding="utf-8")
+        replace_text(path, schema_text())

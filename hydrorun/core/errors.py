@@ -72,6 +72,8 @@ class WriteError(InputError):
         """The error with the message `problem`, for the system's own `error`."""
         failure = cls(problem)
         failure.is_read_only = is_read_only(error)
+        if error.errno in _DISK_FULL:
+            failure.exit_code = RunError.exit_code
         return failure
 
 

@@ -1,11 +1,13 @@
 """Tables as text, and waiting for a file that another program holds."""
 
+import errno
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from hydrorun.store import writing
+from hydrorun.store.journal import Journal
 from hydrorun.store.tables import table_path, table_text, write_table
 
 
@@ -46,3 +48,43 @@ def test_a_held_file_is_tried_after_growing_pauses_for_three_seconds(monkeypatch
     with pytest.raises(PermissionError):
         writing.patiently(refuse, patience)
     assert pauses == expected
+
+
+def fill_the_disk(monkeypatch):
+    def refuse(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(writing.os, "fsync", refuse)
+
+
+def texts_in(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+def test_an_earlier_file_is_moved_aside_only_once_the_new_one_is_on_the_disk(tmp_path, monkeypatch):
+    path = tmp_path / "a"
+    path.write_text("first")
+    writing.replace_bytes(path, b"second", aside=tmp_path / "a.1")
+    fill_the_disk(monkeypatch)
+    with pytest.raises(OSError, match="No space"):
+        writing.replace_bytes(path, b"third", aside=tmp_path / "a.2")
+    assert texts_in(tmp_path) == {"a": "second", "a.1": "first"}
+
+
+def test_a_line_that_cannot_be_written_is_cut_off_the_journal(tmp_path, monkeypatch):
+    Journal(tmp_path, "old")["a"] = {}
+    fill_the_disk(monkeypatch)
+    for name in ("old", "new"):
+        with pytest.raises(OSError, match="No space"):
+            Journal(tmp_path, name)["b"] = {}
+    assert texts_in(tmp_path) == {"old": '["a", {}]\n'}
+
+
+def test_a_writer_that_another_overtakes_keeps_its_own_draft(tmp_path, monkeypatch):
+    def overtake(_):
+        monkeypatch.undo()
+        writing.replace_text(tmp_path / "a", "fast")
+
+    monkeypatch.setattr(writing, "flush", overtake)
+    writing.replace_text(tmp_path / "a", "slow")
+    assert texts_in(tmp_path) == {"a": "slow"}

@@ -1,15 +1,16 @@
 """Whether a difference between forecasters is more than the luck of one test period.
 
-Errors come in runs, a flood at a time, so both methods first ask how many independent pieces the samples are worth.
+Errors come in runs, a flood at a time, so every method first asks how many independent pieces the samples are worth.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from hydrorun.scoring import sign_flip
 from hydrorun.scoring.metrics import Array, Sample
 
 RESAMPLES = 2000
@@ -24,12 +25,19 @@ FEW_SAMPLES = "there are too few samples"
 LONG_RUNS = "the errors change too slowly to be tested on so short a period"
 FEW_FLOODS = "the difference comes from only a few floods"
 
+# The tests, as the column `test` of a report has them.
+DIEBOLD_MARIANO = "Diebold-Mariano"
+SIGN_FLIP = "sign-flip"
+RATIO = "ratio"
+
 _LEAST_PIECES = 3
 """A test needs so many independent pieces, unless the series is too short to have them even without any memory."""
-_LEAST_FLOODS = 5
-"""A test needs so many floods. Fewer all favour one forecaster by luck more often than one time in twenty."""
-_FLOODS_FOR_SHORT_BLOCKS = 8
-"""Where fewer floods than this make the error, the bootstrap's blocks are twice as long."""
+_MANY_FLOODS = 8
+"""A sum that is worth fewer floods is far from normal. Its test is by sign flips, and its bootstrap has long blocks."""
+_MOST_BLOCKS = 32
+"""The sign-flip test has no more blocks than this, so that a flood of a long period is seldom cut in two."""
+_RATIO_LEVEL = 0.05
+"""The ratio of two RMSEs decides only where its p is below this, and that of the usual test is not."""
 _FLAT_SHARE = 0.4
 """The spectrum is taken as flat up to this share of the frequency at which its power halves."""
 
@@ -77,7 +85,7 @@ def block_length(squared_errors: Array, horizon: int) -> int:
     """
     count = len(squared_errors)
     usual = math.isqrt(count)
-    if effective_floods(squared_errors) < _FLOODS_FOR_SHORT_BLOCKS:
+    if effective_floods(squared_errors) < _MANY_FLOODS:
         usual *= 2
     piece_length = count // max(1, independent_pieces(squared_errors, horizon))
     return max(1, min(max(usual, piece_length), count // 4))
@@ -158,7 +166,7 @@ class Difference:
     extra: float
     """The first forecaster's RMSE less the second's."""
     statistic: float = math.nan
-    """Diebold and Mariano's t, which is positive if the first forecaster has the larger errors."""
+    """Diebold and Mariano's t, positive if the first forecaster has the larger errors; NaN in other tests."""
     p: float = math.nan
     error: float = math.nan
     """The standard error of `extra`."""
@@ -166,9 +174,15 @@ class Difference:
     """The degrees of freedom of `statistic`."""
     obstacle: str | None = None
     """Why there is no test, if there is none."""
+    test: str = DIEBOLD_MARIANO
+    """The test that gave `p`."""
+    subsets: Array | None = field(default=None, compare=False, repr=False)
+    """In a sign-flip test, what each subset of the blocks makes of `extra`."""
 
     def bounds(self, confidence: float) -> tuple[float, float]:
         """The low and high confidence bound of `extra`. They leave 0 out exactly when the test finds a difference."""
+        if self.subsets is not None:
+            return sign_flip.bounds(self.subsets, confidence)
         margin = float(stdtrit(self.pieces, (1 + confidence) / 2)) * self.error
         return self.extra - margin, self.extra + margin
 
@@ -176,40 +190,93 @@ class Difference:
 def difference(observed: Array, first: Array, second: Array, horizon: int) -> Difference:
     """How the RMSE of the `first` forecasts differs from that of the `second`, both made `horizon` steps ahead.
 
-    The test is Diebold and Mariano's (1995), of squared errors, two-sided. The variance is the mean power of the
-    slowest cosine waves, and Student's t has as many degrees of freedom.
+    The test is of squared errors, and two-sided. It is Diebold and Mariano's where many floods make the difference,
+    and by sign flips where few do. Where neither finds a difference, an overwhelming ratio of the RMSEs still does.
     """
     count = len(observed)
     if not count:
         return Difference(math.nan, obstacle=FEW_SAMPLES)
-    first_errors = (observed - first) ** 2
-    second_errors = (observed - second) ** 2
-    first_rmse = math.sqrt(first_errors.mean())
-    second_rmse = math.sqrt(second_errors.mean())
-    extra = first_rmse - second_rmse
-    losses = first_errors - second_errors
-
-    differ_only_by_rounding = np.abs(first - second).max() <= 1e-9 * np.abs(observed).max()
-    if differ_only_by_rounding:
+    differ_only_by_rounding = np.abs(first - second) <= 1e-9 * np.abs(observed).max()
+    if differ_only_by_rounding.all():
         return Difference(extra=0.0, statistic=0.0, p=1.0, error=0.0)
-    if count < LEAST_SAMPLES:
-        return Difference(extra, obstacle=FEW_SAMPLES)
-    if effective_floods(losses) < _LEAST_FLOODS:
-        return Difference(extra, obstacle=FEW_FLOODS)
-    pieces = independent_pieces(losses, horizon)
-    if pieces < min(_LEAST_PIECES, int(_usual_pieces(count))):
-        return Difference(extra, obstacle=LONG_RUNS)
 
-    error = _standard_error_of_mean(losses, pieces)
+    first_errors = (observed - first) ** 2
+    errors = _SquaredErrors(first_errors, np.where(differ_only_by_rounding, first_errors, (observed - second) ** 2))
+    if count < LEAST_SAMPLES:
+        return Difference(errors.extra, obstacle=FEW_SAMPLES)
+
+    pieces = independent_pieces(errors.losses, horizon)
+    if pieces < min(_LEAST_PIECES, int(_usual_pieces(count))):
+        found = Difference(errors.extra, obstacle=LONG_RUNS)
+    elif effective_floods(errors.losses) < _MANY_FLOODS:
+        found = _sign_flip_test(errors, pieces, horizon)
+    else:
+        found = _diebold_mariano_test(errors, pieces)
+
+    by_ratio = _ratio_test(errors)
+    is_undecided = found.obstacle is not None or found.p >= _RATIO_LEVEL
+    return by_ratio if is_undecided and by_ratio.p < _RATIO_LEVEL else found
+
+
+@dataclass(frozen=True, eq=False)
+class _SquaredErrors:
+    """Those of two forecasters, on the same samples."""
+
+    first: Array
+    second: Array
+
+    @property
+    def losses(self) -> Array:
+        """By how much the first forecaster is worse on each sample."""
+        return self.first - self.second
+
+    @property
+    def rmses(self) -> tuple[float, float]:
+        return math.sqrt(self.first.mean()), math.sqrt(self.second.mean())
+
+    @property
+    def extra(self) -> float:
+        """The first forecaster's RMSE less the second's. It is also the mean of the `losses` over the RMSEs' sum."""
+        first, second = self.rmses
+        return first - second
+
+
+def _diebold_mariano_test(errors: _SquaredErrors, pieces: int) -> Difference:
+    """Diebold and Mariano's (1995) test, with the variance from so many cosine waves and as many degrees of freedom."""
+    error = _standard_error_of_mean(errors.losses, pieces)
     if error:
-        statistic = float(losses.mean()) / error
-    elif extra:
-        statistic = math.copysign(math.inf, extra)
+        statistic = float(errors.losses.mean()) / error
+    elif errors.extra:
+        statistic = math.copysign(math.inf, errors.extra)
     else:
         statistic = 0.0
     p = float(2 * stdtr(pieces, -abs(statistic)))
-    # The difference of two RMSEs is that of their squares, divided by their sum.
-    return Difference(extra, statistic, p, error / (first_rmse + second_rmse), pieces)
+    return Difference(errors.extra, statistic, p, error / sum(errors.rmses), pieces)
+
+
+def _sign_flip_test(errors: _SquaredErrors, pieces: int, horizon: int) -> Difference:
+    """The sign-flip test on blocks, of which there are at most two for each of the losses' independent `pieces`.
+
+    Floods hide how long one forecaster stays ahead, so the memory of the losses relative to their size counts too.
+    """
+    sizes = errors.first + errors.second
+    relative_losses = errors.losses / np.where(sizes > 0, sizes, 1)
+    blocks = min(_MOST_BLOCKS, 2 * pieces, independent_pieces(relative_losses, horizon))
+    blocks = max(blocks, sign_flip.LEAST_BLOCKS)
+    if np.count_nonzero(sign_flip.block_sums(errors.losses, blocks)) < sign_flip.LEAST_BLOCKS:
+        return Difference(errors.extra, obstacle=FEW_FLOODS)
+    subsets = sign_flip.subset_means(errors.losses, blocks) / sum(errors.rmses)
+    return Difference(errors.extra, p=sign_flip.p_value(subsets), test=SIGN_FLIP, subsets=subsets)
+
+
+def _ratio_test(errors: _SquaredErrors) -> Difference:
+    """The F test of the RMSEs' ratio, as if the whole period were worth one sample. It gives no bounds.
+
+    It needs nothing of the errors' memory, but p is below 0.05 only if one RMSE is over 25 times the other.
+    """
+    smaller, larger = sorted(errors.rmses)
+    p = 4 / math.pi * math.atan2(smaller, larger) if larger else 1.0
+    return Difference(errors.extra, p=p, test=RATIO)
 
 
 def _standard_error_of_mean(values: Array, pieces: int) -> float:
@@ -217,12 +284,6 @@ def _standard_error_of_mean(values: Array, pieces: int) -> float:
     mirrored = np.append(values, values[::-1])  # which has only cosines
     waves = np.fft.rfft(mirrored)[1 : pieces + 1]
     return math.sqrt(np.mean(np.abs(waves) ** 2) / 2) / len(values)
-
-
-def diebold_mariano(observed: Array, first: Array, second: Array, horizon: int) -> tuple[float, float]:
-    """Diebold and Mariano's statistic, positive if `first` has the larger errors, and its p; NaN without a verdict."""
-    found = difference(observed, first, second, horizon)
-    return found.statistic, found.p
 
 
 def holm(values: Sequence[float]) -> list[float]:

@@ -4,7 +4,15 @@ from scipy import fft, signal, stats
 
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import Sample
-from hydrorun.scoring.significance import FEW_FLOODS, FEW_SAMPLES, LONG_RUNS, Difference
+from hydrorun.scoring.significance import (
+    DIEBOLD_MARIANO,
+    FEW_FLOODS,
+    FEW_SAMPLES,
+    LONG_RUNS,
+    RATIO,
+    SIGN_FLIP,
+    Difference,
+)
 
 
 def persistent(rng, count, memory=0.7):
@@ -67,10 +75,10 @@ def test_diebold_mariano_follows_its_formula():
     losses = (observed - first) ** 2 - (observed - second) ** 2
     waves = fft.dct(losses, norm="ortho")[1:15]  # 0.4 × 216^⅔ is 14.4
     expected = losses.mean() / np.sqrt(np.mean(waves**2) / count)
-    statistic, p = significance.diebold_mariano(observed, first, second, horizon)
-    assert (statistic, p) == pytest.approx((expected, 2 * stats.t.sf(abs(expected), 14)))
-    assert significance.diebold_mariano(observed, second, first, horizon) == pytest.approx((-statistic, p))
-    assert significance.diebold_mariano(observed, first, first * (1 + 1e-13), horizon) == (0, 1)
+    found, reverse = (significance.difference(observed, *pair, horizon) for pair in ((first, second), (second, first)))
+    assert (found.statistic, found.p) == pytest.approx((expected, 2 * stats.t.sf(abs(expected), 14)))
+    assert (reverse.statistic, reverse.p) == pytest.approx((-found.statistic, found.p))
+    assert significance.difference(observed, first, first * (1 + 1e-13), horizon) == Difference(0, 0, 1, 0)
 
 
 def white_noise(count, repeats):
@@ -99,14 +107,59 @@ def test_a_real_difference_is_found():
     assert np.mean(p_values(white_noise(3650, 200), 0.9, 1.3) < 0.05) >= 0.9
 
 
-def test_one_flood_gives_no_verdict():
+def test_one_flood_among_equal_errors_may_be_luck():
     rng, observed = np.random.default_rng(3), np.zeros(1000)
     first, second = rng.normal(size=(2, 1000))
-    assert significance.difference(observed, first, second, 1).obstacle is None
     first[500:503] = 100
     found = significance.difference(observed, first, second, 1)
-    assert (found.obstacle, np.isnan(found.p)) == (FEW_FLOODS, True)
+    assert (found.test, np.isnan(found.statistic)) == (SIGN_FLIP, True)
     assert found.extra > 4
+    assert found.p > 0.05
+    assert found.bounds(0.95)[0] < 0
+
+
+def flood_sizes(rng, count=1000):
+    """The sizes of a flashy river's errors: nearly all of their squares' sum lies in a few floods."""
+    return np.exp(1.5 * persistent(rng, count))
+
+
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_a_forecaster_that_is_steadily_better_wins_though_a_few_floods_make_the_difference(share):
+    rng = np.random.default_rng(0)
+    first, second = flood_sizes(rng) * rng.normal(size=(2, 1000))
+    found = significance.difference(np.zeros(1000), share * first, second, 1)
+    assert (found.test, found.p < 0.001) == (SIGN_FLIP, True)
+    low, high = found.bounds(0.95)
+    assert low < found.extra < high < 0
+
+
+def test_equal_forecasters_are_seldom_told_apart_by_a_few_floods():
+    rng = np.random.default_rng(0)
+    pairs = (flood_sizes(rng, 365) * [persistent(rng, 365), persistent(rng, 365)] for _ in range(200))
+    assert np.mean([significance.difference(np.zeros(365), *pair, 1).p < 0.05 for pair in pairs]) <= 0.08
+
+
+def test_a_lead_that_changes_hands_slowly_is_tested_on_six_blocks_however_sudden_the_floods():
+    sizes = np.r_[np.ones(999), 100]
+    found = significance.difference(np.zeros(1000), sizes * np.linspace(0.5, 0.9, 1000), sizes, 1)
+    assert found.p == 2 / 2**6
+
+
+def test_differences_in_rounding_are_no_evidence():
+    second = 1 + floods(1)
+    assert significance.difference(np.full(400, -1.0), np.full(400, 1 - 1e-12), second, 1).obstacle == FEW_FLOODS
+
+
+@pytest.mark.parametrize(("ratio", "test"), [(0, RATIO), (1 / 26, RATIO), (26, RATIO), (1 / 25, None)])
+def test_an_overwhelming_ratio_decides_however_slowly_the_errors_change(ratio, test):
+    drift = np.arange(400.0)
+    found = significance.difference(np.zeros(400), ratio * drift, drift, 1)
+    if test:
+        assert (found.test, found.obstacle) == (RATIO, None)
+        assert found.p == pytest.approx(2 * min(stats.f.cdf(ratio**2, 1, 1), stats.f.sf(ratio**2, 1, 1)))
+        assert np.isnan(found.bounds(0.95)).all()
+    else:
+        assert found.obstacle == LONG_RUNS
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -253,18 +306,22 @@ def test_the_bounds_of_a_difference_use_students_t():
         (alternating(19), 1, FEW_SAMPLES),
         (alternating(20), 1, None),  # two pieces do, as so short a series cannot have three
         (alternating(20), 6, LONG_RUNS),
-        (floods(4), 1, FEW_FLOODS),
-        (floods(5), 1, None),
+        (floods(5), 1, FEW_FLOODS),
+        (floods(6), 1, None),
         (alternating(60), 10, None),
         (alternating(60), 11, LONG_RUNS),
     ],
 )
-def test_a_test_needs_20_samples_5_floods_and_3_pieces(errors, horizon, obstacle):
-    zero = np.zeros(len(errors))
-    found = significance.difference(zero, errors, zero, horizon)
+def test_a_test_needs_20_samples_6_floods_and_3_pieces(errors, horizon, obstacle):
+    found = significance.difference(np.zeros(len(errors)), errors, errors / 2, horizon)
     assert found.obstacle == obstacle
     assert np.isnan(found.p) == (obstacle is not None)
-    assert found.extra == pytest.approx(np.sqrt(np.mean(errors**2)) if len(errors) else np.nan, nan_ok=True)
+    assert found.extra == pytest.approx(np.sqrt(np.mean(errors**2)) / 2 if len(errors) else np.nan, nan_ok=True)
+
+
+@pytest.mark.parametrize(("number", "test"), [(7, SIGN_FLIP), (8, DIEBOLD_MARIANO)])
+def test_signs_are_flipped_where_fewer_than_eight_floods_make_the_difference(number, test):
+    assert significance.difference(np.zeros(400), floods(number), floods(number) / 2, 1).test == test
 
 
 def test_forecasts_within_a_billionth_of_the_highest_observation_are_the_same():

@@ -20,6 +20,9 @@ TIES = "ties"
 UNCLEAR = "unclear"
 NO_VERDICT = "no verdict"
 
+SCOPE = "A verdict is on floods like those of the test period. One greater flood could reverse it."
+"""What a verdict does not mean, for wherever one is shown."""
+
 _BASELINE_NAMES = {"persistence": "persistence", "climatology": "climatology", "linear": "the linear baseline"}
 
 Sentence = tuple[str, bool]
@@ -48,38 +51,55 @@ def p_text(p: float) -> str:
 
 
 def sentences(subject: str, rival: str, by_horizon: Mapping[int, Difference]) -> Iterator[Sentence]:
-    """How the forecaster `subject` fares against `rival`, in one sentence for each set of horizons that fare alike.
+    """How the forecaster `subject` fares against `rival`, in one sentence for all the horizons that share an outcome.
 
     `by_horizon` has the subject's RMSE less the rival's. `subject` starts each sentence, so it needs a capital.
     """
-    groups: dict[tuple[str, str | None, bool], dict[int, Difference]] = {}
+    groups: dict[str, dict[int, Difference]] = {}
     for horizon, found in by_horizon.items():
-        is_worse = found.extra > 0
-        groups.setdefault((outcome(found), found.obstacle, is_worse), {})[horizon] = found
-    for (_, _, is_worse), alike in groups.items():
-        yield _sentence_text(subject, rival, alike), is_worse
+        groups.setdefault(outcome(found), {})[horizon] = found
+    for word, alike in groups.items():
+        yield _sentence_text(subject, rival, word, alike), any(found.extra > 0 for found in alike.values())
 
 
-def _sentence_text(subject: str, rival: str, by_horizon: Mapping[int, Difference]) -> str:
-    """How `subject` fares against `rival` at horizons that all have the same outcome, obstacle and sign."""
+def _sentence_text(subject: str, rival: str, word: str, by_horizon: Mapping[int, Difference]) -> str:
+    """How `subject` fares against `rival` at horizons that all have the outcome `word`."""
     at = leads(list(by_horizon))
-    largest = max(by_horizon.values(), key=lambda found: abs(found.extra))
-    word = outcome(largest)
     if word == BEATS:
         return f"{subject} beats {rival} at {at}."
     if word == TIES:
         return Unsure(f"{subject} ties with {rival} at {at}.")
 
-    is_one_horizon = len(by_horizon) == 1
-    size = number(abs(largest.extra), has_unit=True)
-    direction = "higher" if largest.extra > 0 else "lower"
-    rmse = f"its RMSE is {direction} by {size}" if is_one_horizon else f"its RMSE is {direction} by up to {size}"
+    rmse = _rmse_text({horizon: found.extra for horizon, found in by_horizon.items()})
     if word == LOSES:
         return f"{subject} loses to {rival} at {at}: {rmse}."
     if word == NO_VERDICT:
-        return Unsure(f"{subject} against {rival} has no verdict at {at}: {rmse}, but {largest.obstacle}.")
-    p = f" (p {p_text(largest.p)})" if is_one_horizon else ""
+        obstacles = listed(dict.fromkeys(found.obstacle for found in by_horizon.values()), "or")
+        return Unsure(f"{subject} against {rival} has no verdict at {at}: {rmse}, but {obstacles}.")
+    first, *others = by_horizon.values()
+    p = "" if others else f" (p {p_text(first.p)})"
     return Unsure(f"{subject} against {rival} is unclear at {at}: {rmse}, but that may be luck{p}.")
+
+
+def _rmse_text(extras: Mapping[int, float]) -> str:
+    """How an RMSE differs from a rival's, from its excess at each horizon: "its RMSE is lower by up to 2.000"."""
+    higher = {horizon: extra for horizon, extra in extras.items() if extra > 0}
+    lower = [extra for horizon, extra in extras.items() if horizon not in higher]
+    if not higher:
+        return f"its RMSE is lower {_by_text(lower)}"
+    text = f"its RMSE is higher {_by_text(list(higher.values()))}"
+    return f"{text} at {leads(list(higher))}, and otherwise lower {_by_text(lower)}" if lower else text
+
+
+def _by_text(extras: list[float]) -> str:
+    """The size of one difference as "by 2.000", or of several as "by up to 2.000"."""
+    size = number(max(map(abs, extras)), has_unit=True)
+    return f"by {size}" if len(extras) == 1 else f"by up to {size}"
+
+
+def with_scope(findings: list[Sentence]) -> list[Sentence]:
+    """The findings of a verdict as a reader is shown them: followed by `SCOPE`, if there are any."""
+    return [*findings, (Unsure(SCOPE), False)] if findings else []
 
 
 def verdict(run: StoredRun) -> list[Sentence]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import groupby
 
 import pandas as pd
 
@@ -121,10 +122,12 @@ def is_long_range(numbers: list[int]) -> bool:
 
 
 def leads(horizons: list[int]) -> str:
-    """Horizons as "t+1 and t+3"; a run of four or more is "t+1 to t+6"."""
-    if is_long_range(horizons):
-        return f"t+{horizons[0]} to t+{horizons[-1]}"
-    return listed(f"t+{horizon}" for horizon in horizons)
+    """Horizons as "t+1 and t+3"; each run of four or more is "t+1 to t+6"."""
+    words = []
+    for _, places in groupby(range(len(horizons)), key=lambda place: horizons[place] - place):
+        run = [horizons[place] for place in places]
+        words += [f"t+{run[0]} to t+{run[-1]}"] if is_long_range(run) else [f"t+{horizon}" for horizon in run]
+    return listed(words)
 
 
 def three_of(horizons: list[int]) -> list[int]:

@@ -76,7 +76,7 @@ def test_peak_tables_hold_the_highest_observations(leaky):
     top = peaks.query("kind == 'flood'").iloc[0]
     assert top["observed"] == test["observed"].max()
     assert top["relative_error"] == pytest.approx(top["forecast"] / top["observed"] - 1)
-    assert set(peaks.query("kind == 'annual'")["observed"]) == set(
+    assert set(peaks.query("kind == 'part-year'")["observed"]) == set(
         test.groupby(test["valid"].dt.year)["observed"].max()
     )
 

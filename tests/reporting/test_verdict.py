@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hydrorun.reporting.formats.document import Unsure
-from hydrorun.reporting.verdict import outcome, p_text, sentences, verdict
+from hydrorun.reporting.verdict import SCOPE, outcome, p_text, sentences, verdict, with_scope
 from hydrorun.scoring.significance import FEW_FLOODS, FEW_SAMPLES, Difference
 
 
@@ -65,7 +65,7 @@ def test_each_outcome_has_its_sentence_and_a_higher_rmse_is_bad_news(found, text
     assert (said, type(said), said_bad) == (text, kind, is_bad)
 
 
-def test_horizons_share_a_sentence_only_with_the_same_outcome_sign_and_obstacle():
+def test_one_sentence_covers_the_horizons_that_share_a_verdict_and_names_those_that_are_worse():
     by_horizon = {
         1: Difference(-1, p=0.2),
         2: Difference(4, p=0.2),
@@ -74,14 +74,24 @@ def test_horizons_share_a_sentence_only_with_the_same_outcome_sign_and_obstacle(
         5: Difference(6, obstacle=FEW_FLOODS),
         6: Difference(-9, p=0.01),
     }
-    assert [text for text, _ in sentences("A", "b", by_horizon)] == [
-        "A against b is unclear at t+1 and t+3: its RMSE is lower by up to 3.000, but that may be luck.",
-        "A against b is unclear at t+2: its RMSE is higher by 4.000, but that may be luck (p 0.200).",
-        "A against b has no verdict at t+4: its RMSE is higher by 5.000, but there are too few samples.",
-        "A against b has no verdict at t+5: its RMSE is higher by 6.000, but the difference comes from only a few "
-        "floods.",
-        "A beats b at t+6.",
+    assert list(sentences("A", "b", by_horizon)) == [
+        (
+            "A against b is unclear at t+1, t+2 and t+3: its RMSE is higher by 4.000 at t+2, and otherwise lower by up "
+            "to 3.000, but that may be luck.",
+            True,
+        ),
+        (
+            "A against b has no verdict at t+4 and t+5: its RMSE is higher by up to 6.000, but there are too few "
+            "samples or the difference comes from only a few floods.",
+            True,
+        ),
+        ("A beats b at t+6.", False),
     ]
+
+
+def test_a_reader_is_told_once_what_a_verdict_does_not_cover():
+    assert with_scope([("A beats b.", False)]) == [("A beats b.", False), (SCOPE, False)]
+    assert with_scope([]) == []
 
 
 def forecasts(horizon, error, phase="test", look_ahead=False):

@@ -80,7 +80,7 @@ def test_labels_give_the_unit_where_it_is_known():
         ([1, 3], "t+1 and t+3", [1, 3]),
         ([1, 2, 3], "t+1, t+2 and t+3", [1, 2, 3]),
         ([2, 3, 4, 5], "t+2 to t+5", [2, 3, 5]),
-        ([1, 2, 3, 4, 9], "t+1, t+2, t+3, t+4 and t+9", [1, 3, 9]),
+        ([1, 2, 3, 4, 9], "t+1 to t+4 and t+9", [1, 3, 9]),
     ],
 )
 def test_horizons_in_words_and_the_three_that_are_shown(horizons, words, three):

@@ -39,7 +39,7 @@ def report(
         str | None, list_option("Of persistence, climatology, linear and past_only; or none.  [default: persistence]")
     ] = None,
     against: Annotated[
-        str | None, typer.Option(metavar="RUN", help="Test against this run, or persistence.  [default: the best]")
+        str | None, typer.Option(metavar="RUN", help="Test against this run or baseline.  [default: the best]")
     ] = None,
     confidence: Annotated[float, typer.Option(metavar="SHARE", help="Of the intervals and tests.")] = 0.95,
     own_samples: Annotated[

@@ -15,7 +15,7 @@ from hydrorun.reporting.run.tables import chance_table, forecaster_table, interv
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.sweep.page import best_verdict, sweep_design
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables
-from hydrorun.reporting.verdict import verdict
+from hydrorun.reporting.verdict import verdict, with_scope
 from hydrorun.store import layout
 
 _TRIALS_OF_ONE_GROUP = 25
@@ -39,7 +39,7 @@ def print_run(run: Run) -> None:
         say(console, note)
     if run.look_ahead:
         say(console, wording.LOOK_AHEAD, "bold magenta")
-    show_findings(console, verdict(run))
+    show_findings(console, with_scope(verdict(run)))
     if run.intervals is not None:
         console.print(printable(f"Next: hydrorun forecast {quoted(run.folder)} --data LATEST"), soft_wrap=True)
     show_path(console, "Report", run.report)
@@ -80,7 +80,7 @@ def print_sweep(sweep: Sweep) -> None:
         say(console, reason, "yellow")
     if sweep.trials["look_ahead"].any():
         say(console, wording.LOOK_AHEAD, "bold magenta")
-    show_findings(console, best_verdict(sweep))
+    show_findings(console, with_scope(best_verdict(sweep)))
     show_path(console, "Best", sweep.folder / layout.BEST)
     show_path(console, "Report", sweep.report)
     console.print(printable(f"Next: hydrorun report {quoted(sweep.folder)} --output tables.docx"), soft_wrap=True)

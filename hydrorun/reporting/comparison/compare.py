@@ -175,22 +175,25 @@ def compare_opened(opened: Opened, choices: Choices) -> Comparison:
     """Rank and test runs that have been opened. Choices that these runs cannot meet are refused."""
     groups, differences = group_runs(opened.runs)
     comparison = Comparison(choices, groups, opened.warnings + differences, sweeps=opened.sweeps)
-    for number, group in enumerate(groups, start=1):
-        entries = _entries_of(group, number, choices.horizons)
+    entries_of_groups = [_entries_of(group, number, choices.horizons) for number, group in enumerate(groups, start=1)]
+    for entries in entries_of_groups:
         comparison.warnings += _share_samples(entries, choices.own_samples)
         comparison.entries += entries
-        comparison.blocks += _make_blocks(group, entries, choices)
+    named = _named_by_against(comparison)
+    for group, entries in zip(groups, entries_of_groups, strict=True):
+        comparison.blocks += _make_blocks(group, entries, choices, named)
 
     _check_horizons(comparison)
     _check_phases(comparison)
     _check_across(comparison)
-    _check_against(comparison)
+    _check_against(comparison, named)
 
     for block in comparison.blocks:
         if block.alike:
             _mark_best(block)
         if block.period == "test":
-            _estimate_uncertainty(block, choices)
+            _estimate_uncertainty(block, choices, named)
+    comparison.warnings += _untested_warnings(comparison, named)
     return comparison
 
 
@@ -264,28 +267,43 @@ def _score_again(entry: Entry, times: pd.Index) -> None:
 # Blocks
 
 
-def _make_blocks(group: Group, entries: list[Entry], choices: Choices) -> Iterator[Block]:
-    """A block of a group's `entries` for each period and horizon at which a model has a phase that is to be shown."""
-    baselines = choices.shown_baselines
-    if choices.against == "persistence":
-        baselines = [*baselines, "persistence"]
+def _named_by_against(comparison: Comparison) -> set[Entry]:
+    """The entries that --against means. A baseline's name alone means that of every run, unless a run is so named."""
+    against = comparison.choices.against
+    if against is None:
+        return set()
+    named = {entry for entry in comparison.entries if entry.answers_to(against)}
+    if named or against in comparison.runs:
+        return named
+    return {entry for entry in comparison.entries if not entry.is_model and entry.forecaster == against.casefold()}
+
+
+def _make_blocks(group: Group, entries: list[Entry], choices: Choices, named: set[Entry]) -> Iterator[Block]:
+    """A block of a group's `entries` for each period and horizon at which a model has a phase that is to be shown.
+
+    A baseline that is `named` by --against is shown, whichever others are.
+    """
     for period, phases in PHASES_BY_PERIOD.items():
         shown = [entry for entry in entries if entry.phase in phases and entry.phase in choices.shown_phases]
         for horizon, at_horizon in _by_horizon(shown).items():
             if models := [entry for entry in at_horizon if entry.is_model]:
                 first, *others = (model.scored_times for model in models)
                 alike = all(first.equals(times) for times in others)
-                yield Block(group, period, horizon, models + _distinct_baselines(at_horizon, baselines), alike)
+                baselines = _distinct_baselines(at_horizon, choices.shown_baselines, named)
+                yield Block(group, period, horizon, models + baselines, alike)
 
 
-def _distinct_baselines(entries: list[Entry], names: list[str]) -> list[Entry]:
-    """The entries of the baselines with these `names`. Those alike in name, n and RMSE are given once."""
-    distinct: dict[tuple[str, int, str], Entry] = {}
-    for name in names:
-        for entry in entries:
-            if entry.forecaster == name:
-                distinct.setdefault((name, entry.row["n"], f"{entry.row['RMSE']:.8g}"), entry)
-    return list(distinct.values())
+def _distinct_baselines(entries: list[Entry], names: list[str], named: set[Entry]) -> list[Entry]:
+    """The entries of the baselines that have these `names` or are `named` by --against.
+
+    Those alike in name, n and RMSE are given once, by one that is `named` if there is any.
+    """
+    wanted = [entry for name in names for entry in entries if entry.forecaster == name]
+    wanted += [entry for entry in entries if entry in named and not entry.is_model]
+    alike: dict[tuple[str, int, str], list[Entry]] = {}
+    for entry in wanted:
+        alike.setdefault((entry.forecaster, entry.row["n"], f"{entry.row['RMSE']:.8g}"), []).append(entry)
+    return [next((entry for entry in same if entry in named), same[0]) for same in alike.values()]
 
 
 # Choices that the runs cannot meet
@@ -315,13 +333,43 @@ def _check_across(comparison: Comparison) -> None:
         raise InputError(f"--across {across}: no sweep here varies that key. {remedy}")
 
 
-def _check_against(comparison: Comparison) -> None:
-    """Refuse an --against that names no run or baseline."""
+def _check_against(comparison: Comparison, named: set[Entry]) -> None:
+    """Refuse an --against that names no run or baseline. `named` are the entries that it means."""
     against = comparison.choices.against
-    if against is not None and not any(entry.answers_to(against) for entry in comparison.entries):
-        names = [*comparison.runs, "persistence"]
+    if against is not None and not named and against not in comparison.runs:
+        baselines = [entry.forecaster for entry in comparison.entries if not entry.is_model]
+        names = list(dict.fromkeys([*comparison.runs, *baselines]))
         hint = did_you_mean(against, names)
         raise InputError(f"--against {against}: no run has that name.{hint} Choose {listed(names, 'or')}.")
+
+
+def _untested_warnings(comparison: Comparison, named: set[Entry]) -> list[str]:
+    """A warning for each reason why some runs were not tested against the entries that are `named` by --against."""
+    against = comparison.choices.against
+    if against is None:
+        return []
+    if not any(block.period == "test" for block in comparison.blocks):
+        return [f"--against {against}: nothing was tested, as only the test period is. Add test to --phases."]
+    warnings = []
+    for group in comparison.groups:
+        horizons: dict[str, list[int]] = {}
+        for block in comparison.blocks_of(group):
+            if block.reference is None:
+                horizons.setdefault(_why_untested(block, named), []).append(block.horizon)
+        runs = f" of {listed(group.runs)}" if len(comparison.groups) > 1 else ""
+        warnings += [f"--against {against}: no test{runs} at {leads(at)}, as {why}." for why, at in horizons.items()]
+    return warnings
+
+
+def _why_untested(block: Block, named: set[Entry]) -> str:
+    """Why the block has no test against the entries that are `named` by --against."""
+    if named.isdisjoint(block.honest):
+        return "it has no score there that is shown and can be ranked with the others"
+    if len(block.honest) < 2:
+        return "nothing is shown beside it"
+    if not block.alike:
+        return "the runs were scored on different samples"
+    return significance.FEW_SAMPLES
 
 
 # Ranks and tests
@@ -342,8 +390,11 @@ def _mark_best(block: Block) -> None:
                 entry.row["best"] = f"{entry.row['best']} {name}".strip()
 
 
-def _estimate_uncertainty(block: Block, choices: Choices) -> None:
-    """Give each entry with enough samples its confidence intervals, and test the honest ones against a reference."""
+def _estimate_uncertainty(block: Block, choices: Choices, named: set[Entry]) -> None:
+    """Give each entry with enough samples its confidence intervals, and test the honest ones against a reference.
+
+    That is the best of the entries that are `named` by --against, or without that option the best of all.
+    """
     large_enough = [entry for entry in block.entries if entry.row["n"] >= significance.LEAST_SAMPLES]
     samples = {entry: entry.sample for entry in large_enough}
     for entry, sample in samples.items():
@@ -351,7 +402,7 @@ def _estimate_uncertainty(block: Block, choices: Choices) -> None:
             entry.row[f"{name}_low"], entry.row[f"{name}_high"] = significance.interval(values, choices.confidence)
 
     honest = {entry: sample for entry, sample in samples.items() if entry.is_honest}
-    candidates = [entry for entry in honest if choices.against is None or entry.answers_to(choices.against)]
+    candidates = [entry for entry in honest if choices.against is None or entry in named]
     if block.alike and len(honest) > 1 and candidates:
         block.reference = min(candidates, key=lambda entry: entry.row["RMSE"])
         _test_against(block.reference, honest, choices.confidence)
@@ -381,4 +432,5 @@ def _test_against(reference: Entry, samples: dict[Entry, Sample], confidence: fl
             "p_adjusted": p_adjusted,
             "verdict": outcome(found, confidence, p_adjusted),
             "obstacle": found.obstacle,
+            "test": None if found.obstacle else found.test,
         }

@@ -9,8 +9,8 @@ from hydrorun.reporting.comparison.choices import Choices
 from hydrorun.reporting.comparison.compare import Block, Comparison, Entry
 from hydrorun.reporting.comparison.gather import Group
 from hydrorun.reporting.formats.document import Best, Leaky, TextTable, decimals
-from hydrorun.reporting.run.peaks import peak_table
-from hydrorun.reporting.verdict import p_text
+from hydrorun.reporting.run.peaks import FLOOD, PEAK_NAMES, peak_notes, peak_table
+from hydrorun.reporting.verdict import SCOPE, p_text
 from hydrorun.reporting.wording import (
     PERFECT,
     PERIODS,
@@ -23,7 +23,7 @@ from hydrorun.reporting.wording import (
     with_unit,
 )
 from hydrorun.scoring.metrics import METRICS
-from hydrorun.scoring.significance import RESAMPLED
+from hydrorun.scoring.significance import RATIO, RESAMPLED
 from hydrorun.stations.step import iso
 
 _LOOK_AHEAD = (
@@ -32,7 +32,6 @@ _LOOK_AHEAD = (
 )
 _LABELS = ("Horizon", "Run", "Phase")
 """The headings of the cells that `_label_cells` gives."""
-_PEAK_TITLES = {"flood": "the largest floods", "annual": "each year's peak"}
 
 
 def three_blocks(blocks: list[Block]) -> list[Block]:
@@ -171,11 +170,13 @@ def _difference_note(blocks: list[Block], choices: Choices) -> str:
     reference = "the reference" if choices.against else "the best"
     note = (
         f"Intervals are {100 * choices.confidence:g}%. Extra RMSE is over that of {reference}, and the verdict says "
-        "whether each beats it or loses to it, by a Diebold–Mariano test. Where several runs are tested, Holm's "
-        "adjustment raises their p, but not a baseline's. Unclear means that the difference may be chance. The test "
-        "does not cover the variation between seeds."
+        "whether each beats it or loses to it, by a Diebold–Mariano test, or by a sign-flip test where a few floods "
+        "make the difference. Where several runs are tested, Holm's adjustment raises their p, but not a baseline's. "
+        f"Unclear means that the difference may be chance. {SCOPE} The test does not cover the variation between seeds."
     )
     entries = [entry for block in blocks for entry in block.honest]
+    if any(entry.row.get("test") == RATIO for entry in entries):
+        note += " Where neither test can tell, an RMSE over 25 times the other still decides, with no interval."
     if obstacles := {entry.row["obstacle"] for entry in entries if entry.row.get("obstacle")}:
         note += f" There is no verdict where {listed(sorted(obstacles), 'or')}."
     return note
@@ -189,7 +190,7 @@ def peak_tables(comparison: Comparison, group: Group, best_note: str) -> list[Te
     blocks = three_blocks(comparison.blocks_of(group))
     peaks = peak_table(group.first).drop_duplicates(["kind", "valid"])
     tables = []
-    for kind in _PEAK_TITLES:
+    for kind in peaks["kind"].unique():
         observed = peaks[peaks["kind"] == kind].set_index("valid")["observed"]
         if group.first.kind.is_flow:  # whose errors are shares of the observation
             observed = observed[observed > 0]
@@ -203,16 +204,16 @@ def _peak_error_table(group: Group, blocks: list[Block], kind: str, observed: pd
     values = [value_text(value, group.first.kind) for value in observed]
     observed_row = ["", with_unit("Observed", group.target), "", *values]
     groups = [[observed_row], *(_peak_error_rows(block, observed) for block in blocks)]
-    notes = [best_note, *_look_ahead_notes(blocks)]
+    notes = [best_note, *_look_ahead_notes(blocks), *peak_notes(group.first, kind, observed.index)]
     if any("" in row[len(_LABELS) :] for rows in groups for row in rows):
         notes.append("A cell is empty where a gap, or the start of the test period, left no forecast.")
     return TextTable(
-        title=f"Errors on {_PEAK_TITLES[kind]}: {group.label}",
+        title=f"Errors on {PEAK_NAMES[kind]}: {group.label}",
         headings=[*_LABELS, *(iso(time)[: len("YYYY-MM-DDThh:mm")] for time in observed.index)],
         groups=groups,
         labels=len(_LABELS),
         notes=notes,
-        name=f"peaks-{kind}",
+        name="peaks-flood" if kind == FLOOD else "peaks-annual",
     )
 
 

@@ -16,7 +16,7 @@ from hydrorun.reporting.run.tables import (
 )
 from hydrorun.reporting.run.tuning_tables import fold_table, structure_tables
 from hydrorun.reporting.run.zoomable import zoomable_hydrograph
-from hydrorun.reporting.verdict import verdict
+from hydrorun.reporting.verdict import verdict, with_scope
 from hydrorun.store import layout
 from hydrorun.store.run import StoredRun
 
@@ -33,7 +33,7 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
         .render(
             run=run,
             look_ahead=wording.LOOK_AHEAD if run.look_ahead else None,
-            verdict=verdict(run),
+            verdict=with_scope(verdict(run)),
             hydrograph=zoomable_hydrograph(run) if pictures else None,
             design=design(run),
             notes=run.facts.notes + wording.undefined_metrics(run),
@@ -44,7 +44,7 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
             structures=structure_tables(run, _STRUCTURES_SIDE_BY_SIDE),
             folds=fold_table(run, shown_horizons(run)),
             phases=phase_table(run),
-            peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in ("flood", "annual")],
+            peaks=[peak_text(run, peaks, kind, shown_horizons(run)) for kind in peaks["kind"].unique()],
             pictures=pictures,
             config=(run.folder / layout.CONFIG).read_text(encoding="utf-8"),
         )
@@ -54,7 +54,7 @@ def render_page(run: StoredRun, pictures: list[Picture]) -> str:
 def summary(run: StoredRun) -> Document:
     """What a notebook shows of a run: its design, the verdict and the main tables."""
     tables = [forecaster_table(run), interval_table(run), chance_table(run)]
-    findings = verdict(run)
+    findings = with_scope(verdict(run))
     if run.look_ahead:
         findings = [(wording.LOOK_AHEAD, True), *findings]
     notes = [*run.facts.notes, *wording.undefined_metrics(run), f"The whole report: {run.report}"]

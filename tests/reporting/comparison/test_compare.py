@@ -94,7 +94,10 @@ def test_the_table_has_every_phase_baseline_and_metric_unless_some_are_chosen():
     [
         ({"horizons": "1,2,9"}, "--horizons: no run forecasts t+2 and t+9. Choose among 1."),
         ({"phases": "train,live"}, "--phases: no run has train or live. Choose among test."),
-        ({"against": "bb"}, "--against bb: no run has that name. Did you mean 'b'? Choose a, b or persistence."),
+        (
+            {"against": "bb"},
+            "--against bb: no run has that name. Did you mean 'b'? Choose a, b, persistence or linear.",
+        ),
         (
             {"across": "lags"},
             "--across lags: no sweep here varies that key. Name a sweep's folder, or remove the option.",
@@ -202,6 +205,7 @@ def against_best(error, horizon=HORIZON):
 def test_each_is_tested_against_the_best_at_its_own_horizon():
     found = rows(compared(*reversed(NOISY), confidence=0.8))
     assert "p" not in found["best"]
+    assert found["near"]["test"] == "Diebold-Mariano"
     for label, error in (("near", HORIZON * ERRORS["near"]), ("persistence", 1.3 * NOISE[4])):
         expected = against_best(error)
         assert expected.p != against_best(error, horizon=1).p
@@ -236,12 +240,49 @@ def test_holms_adjustment_raises_the_p_of_runs_and_decides_their_verdict_but_lea
         (None, {"a": None, "b": "loses"}),
         ("runs/b-folder", {"a": "beats", "b": None}),
         ("persistence", {"a": "beats", "b": "beats", "persistence": None}),
-        ("linear (a)", {"a": None, "b": None}),  # which is not shown
+        ("linear (b)", {"a": "beats", "b": "beats", "linear (b)": None}),
+        ("Linear", {"a": "beats", "b": "beats", "linear (a)": None}),
     ],
 )
 def test_the_reference_can_be_chosen(against, verdicts):
     found = rows(compared(A, B, against=against, baselines="none"))
     assert {label: row.get("verdict") for label, row in found.items()} == verdicts
+
+
+def test_of_baselines_that_are_alike_the_one_shown_is_the_reference():
+    (block,) = compared(A, B, against="linear (b)", baselines="linear").blocks
+    assert (labels(block), block.reference.label) == (["a", "b", "linear (b)"], "linear (b)")
+
+
+def test_a_run_that_has_a_baselines_name_is_the_one_meant():
+    (block,) = compared(A, made_run("linear", 2.8), against="linear").blocks
+    assert (labels(block), block.reference.is_model) == (["a", "linear", "persistence"], True)
+
+
+@pytest.mark.parametrize(
+    ("runs", "options", "warning"),
+    [
+        (
+            [A, made_run("b", horizons=[1, 2])],
+            {"horizons": "2"},
+            "no test at t+2, as it has no score there that is shown and can be ranked with the others.",
+        ),
+        ([A], {"baselines": "none"}, "no test at t+1, as nothing is shown beside it."),
+        ([made_run("a", observed=FLOW[:19])], {}, "no test at t+1, as there are too few samples."),
+        (
+            [A, made_run("b", lost=[0])],
+            {"own_samples": True},
+            "no test at t+1, as the runs were scored on different samples.",
+        ),
+        (
+            [made_run("a", phases={"train": 1.0})],
+            {"phases": "train"},
+            "nothing was tested, as only the test period is. Add test to --phases.",
+        ),
+    ],
+)
+def test_a_reference_that_nothing_was_tested_against_draws_a_warning(runs, options, warning):
+    assert compared(*runs, against="a", **options).warnings[-1] == f"--against a: {warning}"
 
 
 def test_look_ahead_has_intervals_but_is_neither_tested_nor_the_reference():

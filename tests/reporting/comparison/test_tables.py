@@ -109,9 +109,10 @@ def test_differences_are_given_for_honest_entries_against_the_best():
     assert (table.labels, table.name) == (2, "significance")
     assert table.notes == [
         "Intervals are 95%. Extra RMSE is over that of the best, and the verdict says whether each beats it or loses "
-        "to it, by a Diebold–Mariano test. Where several runs are tested, Holm's adjustment raises their p, but not a "
-        "baseline's. Unclear means that the difference may be chance. The test does not cover the variation between "
-        "seeds."
+        "to it, by a Diebold–Mariano test, or by a sign-flip test where a few floods make the difference. Where "
+        "several runs are tested, Holm's adjustment raises their p, but not a baseline's. Unclear means that the "
+        "difference may be chance. A verdict is on floods like those of the test period. One greater flood could "
+        "reverse it. The test does not cover the variation between seeds."
     ]
 
 
@@ -130,12 +131,18 @@ def test_the_p_that_is_shown_is_the_adjusted_one():
     assert differences(comparison).rows[1][4] == "0.040"
 
 
+def test_a_verdict_by_the_ratio_of_the_rmses_has_no_interval_and_says_why():
+    table = differences(compared(made_run("a", 0.0, horizons=[8])))
+    assert table.rows[1][3:] == ["3.000", "<0.001", "loses"]
+    assert table.notes[0].endswith("an RMSE over 25 times the other still decides, with no interval.")
+
+
 def test_without_a_verdict_there_is_the_plain_difference_and_the_reason():
-    one_flood = np.array([12.0, *[0.0] * 23])
-    runs = [made_run("a", 0.0), made_run("b", one_flood / 12), made_run("c", 0.25, horizons=[8])]
+    one_flood = np.array([5.0, *[1.0] * 23])
+    runs = [made_run("a", 1.0), made_run("b", one_flood), made_run("c", 0.25, horizons=[8])]
     table = differences(compared(*runs))
     assert [row[3:] for row in table.rows if row[5] == "no verdict"] == [
-        ["0.2041", "", "no verdict"],  # √(1/24)
+        ["0.4142", "", "no verdict"],  # √2 − 1
         ["1.000", "", "no verdict"],
     ]
     assert table.notes[0].endswith(
@@ -197,7 +204,11 @@ def test_peak_errors_are_shares_of_a_flow_and_the_smallest_honest_one_is_marked(
     ]
     assert (floods.title, floods.name) == (f"Errors on the largest floods: {SUBJECT}", "peaks-flood")
     assert (floods.labels, list(map(len, floods.groups)), floods.notes) == (3, [1, 4], ["Marked.", LOOK_AHEAD])
-    assert (annual.title, annual.name) == (f"Errors on each year's peak: {SUBJECT}", "peaks-annual")
+    assert (annual.title, annual.name) == (
+        f"Errors on the highest tested value of each year: {SUBJECT}",
+        "peaks-annual",
+    )
+    assert annual.notes[-1].startswith("These need not be their years' peaks.")
     assert annual.headings[3:] == ["2001-03-20"]
 
 

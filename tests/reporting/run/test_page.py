@@ -13,7 +13,7 @@ from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.run import figures
 from hydrorun.reporting.run.page import render_page, summary
 from hydrorun.reporting.run.publish import publish
-from hydrorun.reporting.verdict import verdict
+from hydrorun.reporting.verdict import SCOPE, verdict, with_scope
 from hydrorun.store.run import open_run
 from tests.records import FIXTURES
 from tests.reporting.run.made import made_run, made_spec
@@ -37,9 +37,10 @@ def test_a_page_without_pictures_has_the_notes_and_the_tables_but_no_hydrograph(
         "Chances of passing the thresholds (test)",
         "The model in every phase",
         "Largest floods of the test period",
-        "Each year&#39;s peak in the test period",
+        "Highest tested value of each year",
     ]
     assert re.findall("<li>(.*?)<", page) == ["A gap was filled.", "NSE is undefined."]
+    assert SCOPE in page
     assert "<canvas" not in page
     assert wording.LOOK_AHEAD not in page
 
@@ -56,7 +57,7 @@ def test_a_page_warns_of_look_ahead_and_sets_six_structures_side_by_side():
 def test_a_notebook_shows_the_design_the_verdict_and_the_main_tables():
     run = with_notes(OPERATION)
     shown = summary(run)
-    assert (shown.title, shown.facts, shown.findings) == ("operation", design(run), verdict(run))
+    assert (shown.title, shown.facts, shown.findings) == ("operation", design(run), with_scope(verdict(run)))
     assert [text.title.split()[0] for text in shown.tables] == ["Test", "Observations", "Chances"]
     assert shown.notes == ["A gap was filled.", "NSE is undefined.", f"The whole report: {OPERATION / 'report.html'}"]
 
@@ -64,7 +65,7 @@ def test_a_notebook_shows_the_design_the_verdict_and_the_main_tables():
 def test_a_notebook_warns_of_look_ahead_first():
     run = open_run(WHOLE)
     shown = summary(run)
-    assert shown.findings == [(wording.LOOK_AHEAD, True), *verdict(run)]
+    assert shown.findings == [(wording.LOOK_AHEAD, True), *with_scope(verdict(run))]
     assert len(shown.tables) == 1
 
 

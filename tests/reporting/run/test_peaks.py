@@ -20,7 +20,7 @@ def test_a_flood_spans_more_steps_where_they_are_short(step, span):
 def test_a_peak_has_a_row_for_each_horizon_and_phase_of_the_test():
     peaks = peak_table(made_run([1, 2], look_ahead=True, weather=True))
     assert set(peaks["valid"].astype(str)) == {"2001-01-05"}
-    assert list(peaks["kind"]) == ["flood"] * 4 + ["annual"] * 4
+    assert list(peaks["kind"]) == ["flood"] * 4 + ["part-year"] * 4
     assert peaks.drop(columns=["kind", "valid"])[:4].to_dict("list") == {
         "phase": ["test", "test", "live", "live"],
         "horizon": [1, 2, 1, 2],
@@ -46,7 +46,7 @@ def test_the_six_largest_floods_are_more_than_a_span_apart():
 
 def test_peaks_as_text_have_each_horizons_forecast_and_error():
     run = made_run([1, 2], look_ahead=True, step="1MS", observed=[4.0, *[1.0] * 9, 8.0])
-    floods, annual = (peak_text(run, peak_table(run), kind, [2, 3]) for kind in ("flood", "annual"))
+    floods, annual = (peak_text(run, peak_table(run), kind, [2, 3]) for kind in ("flood", "part-year"))
     assert floods.title == "Largest floods of the test period (m³/s)"
     assert (floods.headings, floods.labels) == (["Peak", "Phase", "Observed", "t+2", "Error", "t+3", "Error"], 2)
     assert floods.groups == [
@@ -59,7 +59,51 @@ def test_peaks_as_text_have_each_horizons_forecast_and_error():
             ["2001-03-01", "live", "4.000", "3.000", "-25%", "", ""],
         ],
     ]
-    assert (annual.title, annual.groups) == ("Each year's peak in the test period (m³/s)", floods.groups[::-1])
+    assert (annual.title, annual.groups) == ("Highest tested value of each year (m³/s)", floods.groups[::-1])
+
+
+def monthly(*observed, **keys):
+    """A run that is tested from March 2001 on. January and February have 50."""
+    return made_run(step="1MS", observed=observed, keys=keys)
+
+
+def years_peaks(run):
+    return peak_table(run).query("kind != 'flood'")[["kind", "observed"]].to_numpy().tolist()
+
+
+YEAR = [1.0] * 11
+
+
+@pytest.mark.parametrize(
+    ("observed", "peaks"),
+    [
+        ([*YEAR[:9], 60, *YEAR, 7], [60, 7]),
+        ([*YEAR[:9], 40, *YEAR, 7], [7]),  # 2001 was higher before the test period
+        ([*[nan] * 9, 60, *YEAR, 7], [7]),  # only December 2001 was tested
+        ([60, *YEAR[:9], 7, *YEAR[:8]], [60, 7]),
+        ([60, *YEAR[:9], 7, *YEAR[:7]], [60]),  # the record ends in August 2002
+        ([60, *YEAR[:9], 7, *[nan] * 4, *YEAR[:7], *YEAR, 9], [60, 9]),  # 2002 has a long gap
+    ],
+)
+def test_a_years_peak_needs_three_quarters_of_the_year_and_nothing_higher_in_it(observed, peaks):
+    assert years_peaks(monthly(*observed)) == [["annual", peak] for peak in peaks]
+
+
+def test_a_year_whose_peak_has_no_forecast_is_left_out_and_named():
+    run = monthly(60, *YEAR[:9], *YEAR, 7)
+    vars(run)["forecasts"] = run.forecasts.query("observed != 7")
+    table = peak_text(run, peak_table(run), "annual", [1])
+    assert (table.title, [row[0] for row in table.rows]) == (
+        "Each year's peak in the test period (m³/s)",
+        ["2001-03-01"],
+    )
+    assert table.notes[0].endswith("75% of the year was observed in the test period. That leaves out 2002.")
+
+
+def test_a_year_is_only_its_season_where_the_spec_names_months():
+    summer = [nan, nan, nan, 1, 60, 1, 1]
+    assert years_peaks(monthly(*summer, data={"months": [6, 7, 8, 9]})) == [["annual", 60]]
+    assert years_peaks(monthly(*summer)) == [["part-year", 60]]
 
 
 def test_the_error_on_a_peak_level_is_in_its_unit():

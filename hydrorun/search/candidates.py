@@ -12,7 +12,7 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import EVERY
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import AdamSpec, OptimizerSpec
-from hydrorun.spec.overrides import apply_overrides, class_of, optimizer_type, type_of
+from hydrorun.spec.overrides import apply_overrides, class_of, optimizer_for_keys, optimizer_type, type_of
 from hydrorun.spec.search import under
 from hydrorun.stations.record import Record
 
@@ -40,9 +40,7 @@ def candidate(base: Spec, params: Params, record: Record) -> Spec:
         lags = _with_open_approximation(lags, base.wavelet.level if base.wavelet else None)
     values = base.open_ended() | {"lags": lags, "sweep": {}}
 
-    for key in _TYPE_KEYS:  # these come first, as they decide which other keys apply
-        if key in params and _applies(key, values, params):
-            values = apply_overrides(values, {key: params[key]})[0]
+    values = _with_types(values, params)  # these come first, as they decide which other keys apply
     rest = {
         key: value
         for key, value in params.items()
@@ -66,6 +64,18 @@ def cell(value: Any) -> Any:
     if isinstance(value, list | dict | bool):
         return json.dumps(value, ensure_ascii=False).replace('"', "")
     return value
+
+
+def _with_types(values: dict[str, Any], params: Params) -> dict[str, Any]:
+    """A candidate's `values` with the types of model and optimizer that its `params` give, if they give any."""
+    if "model.type" in params:
+        former = values
+        values = apply_overrides(former, {"model.type": params["model.type"]})[0]
+        if former["optimizer"] and not values["optimizer"] and "optimizer.type" not in params:
+            values["optimizer"] = optimizer_for_keys(former, values, params) or None
+    if "optimizer.type" in params and _applies("optimizer.type", values, params):
+        values = apply_overrides(values, {"optimizer.type": params["optimizer.type"]})[0]
+    return values
 
 
 def _by_column(params: Params, record: Record) -> dict[str, Any]:
@@ -156,9 +166,14 @@ def _with_layers(values: dict[str, Any], params: Params, count: Any, type_varies
         return values
     if count is not None and not (type(count) is int and 0 <= count <= MAX_LAYERS):
         raise SpecError(LAYERS, f"needs a whole number from 0 to {MAX_LAYERS}, not {count!r}.")
-    settings = {name: _by_layer(name, model, model_class, params) for name in ("hidden", "activation")}
+    if "activation" not in model_class.model_fields and any(under(key, "model.activation") for key in params):
+        raise SpecKeyError(
+            "model.activation", f"{type_of(values, 'model')} has no activation to vary. Remove this key."
+        )
+    names = [name for name in ("hidden", "activation") if name in model_class.model_fields]
+    settings = {name: _by_layer(name, model, model_class, params) for name in names}
     if count is None:
-        count = 1 + max(*settings["hidden"], *settings["activation"])
+        count = 1 + max(max(by_layer) for by_layer in settings.values())
     for name, by_layer in settings.items():
         model[name] = []
         for layer in range(count):
@@ -175,10 +190,8 @@ def _by_layer(name: str, model: Mapping[str, Any], model_class: Any, params: Par
     """
     default = model_class.model_fields[name].get_default(call_default_factory=True)
     given = params.get(f"model.{name}", model.get(name, default))
-    entries = given if isinstance(given, list) else [given]
-    if not entries:
-        entries = [default] if name == "activation" else default
-    by_layer = dict(enumerate(entries))
+    entries = default if given == [] else given
+    by_layer = dict(enumerate(entries if isinstance(entries, list) else [entries]))
     if f"model.{name}.{EVERY}" in params:
         by_layer = dict.fromkeys(by_layer, params[f"model.{name}.{EVERY}"])
     for key, value in params.items():

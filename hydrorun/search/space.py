@@ -85,7 +85,18 @@ def genes_of(spec: Spec, record: Record) -> list[Gene]:
             continue
         spelt_out = [key.removesuffix(EVERY) + name for name in names]
         genes += [replace(gene, key=each) for each in spelt_out if each not in given]
+    if not genes:  # each stood for the layers of a model that has none
+        raise SpecError(f"search.space.{next(iter(given))}", _without_layers(spec))
     return genes
+
+
+def _without_layers(spec: Spec) -> str:
+    """The message that refuses a search of nothing but the layers of a model that has none."""
+    if "hidden" in type(spec.model).model_fields:
+        return (
+            "model.hidden is empty, so there is no layer to vary. Give it one, as in [8], or search model.layers too."
+        )
+    return f"{spec.model.type} has no layers to vary. Search other keys, or use a model such as ffnn."
 
 
 def _typed(key: str, values: Range | list[Any]) -> Range | list[Any]:
@@ -118,6 +129,8 @@ def _layer_names(spec: Spec, genes: Mapping[str, Gene]) -> list[str]:
     """The position of each hidden layer that a candidate may have, by the search's `genes` or else by the spec."""
     hidden = getattr(spec.model, "hidden", [])
     in_spec = len(hidden) if isinstance(hidden, list) else 1
+    if "model" in genes or "model.type" in genes:  # another type may have a layer where this one has none
+        in_spec = max(in_spec, 1)
     count = _largest(genes.get(LAYERS)) or in_spec
     return [str(layer) for layer in range(min(MAX_LAYERS, count))]
 

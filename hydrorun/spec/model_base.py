@@ -19,6 +19,8 @@ class ModelSpec(Typed):
     """The optimizers that can train this model, the default first. None for a closed-form fit."""
     optimizer_defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this model wants other defaults than its optimizer's own."""
+    shares_optimizer: ClassVar[bool] = True
+    """Whether an `optimizer` section that was written for this model also serves another type in its place."""
     needs_samples: ClassVar[bool] = True
     """Whether it learns from the record, and so needs enough samples to train on."""
 

@@ -225,6 +225,8 @@ class BlendSpec(_NetworkKeys):
     tune: bool = True
     share: Annotated[Number, Field(gt=0, lt=1)] = 0.7
     """The pretrained network's share of each forecast."""
+    keep: bool = False
+    """Keeps the network in an audit, and in a sweep of keys that it does not read. Otherwise those leave it out."""
 
     @property
     def model(self) -> PretrainedSpec:
@@ -254,6 +256,7 @@ class CommitteeSpec(ModelSpec):
         "batch_size": 256,
         "weight_decay": 0.01,
     }
+    shares_optimizer = False  # its members train fast and are held back hard, which suits no single network
 
     type: str = "committee"
     networks: Annotated[Count, Field(le=100)] = 4

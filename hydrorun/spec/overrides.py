@@ -15,6 +15,8 @@ from hydrorun.spec.document import Document
 from hydrorun.spec.features import EVERY, every_column
 from hydrorun.spec.models import ModelSpec
 from hydrorun.spec.optimizers import OptimizerSpec
+from hydrorun.spec.search import dotted, under
+from hydrorun.spec.typed import typed_keys
 
 _BARE_VALUE_KEYS = {
     "data": "path",
@@ -59,21 +61,40 @@ def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> tup
     """The spec's values with dotted keys replaced, and notes on what else had to go.
 
     When an override changes the type of the model or optimizer, the spec's keys that suit only the former
-    type are left out, so that a type can be tried without rewriting the file.
+    type are left out, so that a type can be tried without rewriting the file. The overrides' own keys always count.
     """
-    changed = deepcopy(dict(raw))
-    for key, value in overrides.items():
-        _assign(changed, key, deepcopy(value))
-    dropped = []
-    for section in ("model", "optimizer"):
-        for key in _stale_keys(section, raw, changed, overrides):
-            del changed[section][key]
-            dropped.append(f"{section}.{key}")
+    changed = _with_overrides(raw, overrides)
+    dropped = _drop_stale_keys("model", raw, changed, overrides)
+    of_optimizer = {key: value for key, value in overrides.items() if under(key, "optimizer")}
     if _has_stale_optimizer(raw, changed, overrides):
-        del changed["optimizer"]
-        dropped.append("optimizer")
-    notes = [f"Left out {listed(dropped)}, so that the new type has its own defaults."] if dropped else []
-    return changed, notes
+        fresh = {"optimizer": optimizer_for_keys(raw, changed, overrides) or None}
+        changed |= _with_overrides(fresh, of_optimizer)
+        dropped.append(f"the {type_of(raw, 'model')}'s optimizer")
+        kept = []
+    else:
+        dropped += _drop_stale_keys("optimizer", raw, changed, overrides)
+        kept = _notes_on_kept_optimizer(raw, changed, overrides)
+
+    notes = []
+    if dropped:
+        defaults = "its own defaults for those keys" if kept or of_optimizer else "its own defaults"
+        notes.append(f"Left out {listed(dropped)}, so that the new type has {defaults}.")
+    notes += [*kept, *_share_with_tried_types(changed, of_optimizer)]
+    return changed, [*notes, *notes_on_by_model(changed.get("by_model"), overrides)]
+
+
+def notes_on_by_model(by_model: Any, keys: Iterable[str]) -> list[str]:
+    """A note on those of the dotted `keys` that are set in vain, since each entry of `by_model` has its own section."""
+    if not by_model or not isinstance(by_model, list):
+        return []
+    sections = {key: key.partition(".")[0] for key in keys}
+    in_vain = [key for key in sections if all(isinstance(each, dict) and sections[key] in each for each in by_model)]
+    if not in_vain:
+        return []
+    return [
+        f"by_model overrules {listed(in_vain)} for every model, so that changes nothing. Change its entries, or add "
+        "--set by_model=null to give all the models the spec's own sections."
+    ]
 
 
 def type_of(values: Mapping[str, Any], section: str) -> str:
@@ -100,23 +121,24 @@ def _usual_optimizer_type(values: Mapping[str, Any]) -> str:
     return model.optimizers[0] if model and model.optimizers else ""
 
 
-def _stale_keys(
+def _drop_stale_keys(
     section: str, raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Mapping[str, Any]
 ) -> list[str]:
-    """The keys of the model or optimizer `section` that suit only the type that the overrides have replaced.
+    """Remove the keys of the model or optimizer `section` that suit only the type that the overrides have replaced.
 
-    `raw` has the spec's values before the overrides, and `changed` after them.
+    `raw` has the spec's values before the overrides, and `changed` after them. Returns the dotted keys that went.
     """
     former, present = class_of(raw, section), class_of(changed, section)
     if section == "optimizer" and former is None:
         former = OptimizerSpec.family.get(_usual_optimizer_type(raw))
     if f"{section}.type" not in overrides or present is None or former in (None, present):
         return []
-    return [
-        key
-        for key, value in changed[section].items()
-        if f"{section}.{key}" not in overrides and _is_stale(key, value, former, present)
-    ]
+    dropped = []
+    for key, value in list(changed[section].items()):
+        if f"{section}.{key}" not in overrides and _is_stale(key, value, former, present):
+            del changed[section][key]
+            dropped.append(f"{section}.{key}")
+    return dropped
 
 
 def _is_stale(key: str, value: Any, former: Any, present: Any) -> bool:
@@ -136,17 +158,82 @@ def _is_stale(key: str, value: Any, former: Any, present: Any) -> bool:
     return False
 
 
-def _has_stale_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Iterable[str]) -> bool:
-    """Whether the overrides leave the spec's optimizer alone, but give it a model that it cannot train.
+def _inherits_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Mapping[str, Any]) -> bool:
+    """Whether the overrides change the type of model, and do not replace the whole optimizer that the spec gives.
 
     `raw` has the spec's values before the overrides, and `changed` after them.
     """
     former, present = class_of(raw, "model"), class_of(changed, "model")
-    if former in (None, present) or not present or not raw.get("optimizer"):
+    is_new_type = bool(former and present and former is not present)
+    return is_new_type and bool(raw.get("optimizer")) and "optimizer" not in overrides
+
+
+def _has_stale_optimizer(raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Mapping[str, Any]) -> bool:
+    """Whether a new type of model inherits an optimizer that serves the former type alone, or that cannot train it."""
+    if not _inherits_optimizer(raw, changed, overrides):
         return False
-    if any(key.partition(".")[0] == "optimizer" for key in overrides):
-        return False
-    return optimizer_type(raw) not in present.optimizers
+    if not class_of(raw, "model").shares_optimizer:
+        return True
+    return "optimizer.type" not in overrides and optimizer_type(raw) not in class_of(changed, "model").optimizers
+
+
+def optimizer_for_keys(raw: Mapping[str, Any], changed: Mapping[str, Any], keys: Iterable[str]) -> dict[str, str]:
+    """The section that takes the place of a stale optimizer, before those of the dotted `keys` that are in it are set.
+
+    It is empty, unless the new model's usual optimizer lacks one of them, as lm lacks lr; the former type then stays.
+    `raw` has the spec's values with the former model, and `changed` with the new one.
+    """
+    names = {key.split(".")[1] for key in keys if key.startswith("optimizer.")}
+    usual = OptimizerSpec.family.get(_usual_optimizer_type(changed))
+    former = optimizer_type(raw)
+    if usual and not names <= set(usual.model_fields) and former in class_of(changed, "model").optimizers:
+        return {"type": former}
+    return {}
+
+
+def _notes_on_kept_optimizer(
+    raw: Mapping[str, Any], changed: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> list[str]:
+    """A note if a new type of model is trained by the optimizer that the spec gave for the former one."""
+    if not _inherits_optimizer(raw, changed, overrides):
+        return []
+    return [
+        f"The {type_of(changed, 'model')} keeps the spec's optimizer section, which was written for the "
+        f"{type_of(raw, 'model')}. For its own defaults, add --set optimizer=null."
+    ]
+
+
+def _share_with_tried_types(values: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+    """Have the `overrides` of the optimizer reach the other types of model that a sweep or a search tries.
+
+    Those types do without an optimizer that the spec's model does not share, so each override becomes a key with
+    one value beside the types. Returns a note that says how they are trained.
+    """
+    model = class_of(values, "model")
+    if not model or model.shares_optimizer or not values.get("optimizer"):
+        return []
+    search = values.get("search")
+    space = search.get("space") if isinstance(search, dict) else None
+    grids = [grid for grid in (values.get("sweep"), space) if isinstance(grid, dict)]
+    varied = {key for grid in grids for key, _ in dotted(grid)}
+    for grid in grids:
+        if {"model", "model.type"} & dict(dotted(grid)).keys():
+            for key, value in dotted(typed_keys(_with_overrides({}, overrides).get("optimizer")), "optimizer."):
+                if key not in varied:
+                    grid[key] = [value]
+            return [
+                f"The spec's optimizer is the {type_of(values, 'model')}'s. Other types of model that are tried have "
+                "their own defaults, but for any of its keys that you vary or --set."
+            ]
+    return []
+
+
+def _with_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a spec's values, with the dotted keys of the `overrides` set and nothing else changed."""
+    changed = deepcopy(dict(raw))
+    for key, value in overrides.items():
+        _assign(changed, key, deepcopy(value))
+    return changed
 
 
 def _assign(values: dict[str, Any], key: str, value: Any) -> None:

@@ -100,11 +100,11 @@ class Range(Section):
         return isinstance(self.low, int) and isinstance(self.high, int)
 
 
-def _dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def dotted(value: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each key of a mapping in its dotted form, after `prefix`, with its value. A range's keys stay together."""
     for key, item in value.items():
         if isinstance(item, Mapping) and item and not {"low", "high", "min", "max"} & set(item):
-            yield from _dotted(item, f"{prefix}{key}.")
+            yield from dotted(item, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", item
 
@@ -115,7 +115,7 @@ def _by_key(check: Callable[[str, Any], Any]) -> BeforeValidator:
     def validate(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise fault("needs keys of the spec with their values, such as {lags.flow: [2, 4, 8]}.")
-        return {key: within(key, partial(check, key), item) for key, item in _dotted(value)}
+        return {key: within(key, partial(check, key), item) for key, item in dotted(value)}
 
     return BeforeValidator(validate)
 

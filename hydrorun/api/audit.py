@@ -1,6 +1,7 @@
 """`audit`: one spec, run with and without look-ahead."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,7 +36,10 @@ def audit(
         record = load_inputs(parsed)
 
         from hydrorun.api.auditing import run_audit
+        from hydrorun.search.subject import subject_of_audit
 
-        for note in (*origin.notes, *record.notes):
+        for note in record.notes:
             progress.note(note)
-        return run_audit(parsed, record, Path(out), jobs, scheduler, progress)
+        subject = subject_of_audit(parsed)
+        subject = replace(subject, notes=[*origin.notes, *subject.notes])  # the audit's page and summary show these
+        return run_audit(subject, record, Path(out), jobs, scheduler, progress)

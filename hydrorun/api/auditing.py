@@ -13,6 +13,7 @@ from hydrorun.evaluation.checks import check_test_data
 from hydrorun.evaluation.running import prepare_experiments, run_experiments
 from hydrorun.reporting.comparison.compare import compare
 from hydrorun.search.runner import TrialRunner
+from hydrorun.search.subject import Subject
 from hydrorun.search.tuning import Tuner
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.loading import with_fill
@@ -24,9 +25,10 @@ from hydrorun.studies.variants import CAUSAL, PLAIN, WHOLE, audited
 
 
 def run_audit(
-    spec: Spec, record: Record, out: Path, jobs: int | None, scheduler: str | None, progress: Progress
+    subject: Subject, record: Record, out: Path, jobs: int | None, scheduler: str | None, progress: Progress
 ) -> Audit:
-    """Audit a spec on its record, in a new folder under `out`. `jobs` and `scheduler` serve any search in it."""
+    """Audit a subject on its record, in a new folder under `out`. `jobs` and `scheduler` serve any search in it."""
+    spec = subject.spec
     name = str(spec.name)
     is_searched = bool(spec.search or spec.select)
     tuned = spec.model_copy(update={"sweep": {}})
@@ -36,7 +38,8 @@ def run_audit(
             tuned = Tuner(tuned, record, TrialRunner(workers, progress=progress)).run()
             record = with_fill(record, tuned.data.fill)
 
-    variants, notes = audited(tuned, record)
+    variants, changes = audited(tuned, record)
+    notes = [*subject.notes, *changes]
     if is_searched:
         notes.append("The search ran once, as the spec has it. Every variant has its winner's structure.")
     for variant in variants.values():
@@ -48,7 +51,8 @@ def run_audit(
         comparison = compare(draft.path / slug(key) for key in variants)
         if any(entry.times is not None for entry in comparison.entries):
             notes.append("Gaps cost the variants different samples, so all are scored on those they share.")
-        audit = Audit(draft.final, name, comparison, metrics_on_noise, _variant_as_written(tuned, variants), notes)
+        as_written = _variant_as_written(tuned, variants)
+        audit = Audit(draft.final, name, comparison, metrics_on_noise, as_written, notes, subject.summary)
         audit.write(draft.path, spec.plots.model_dump())
         draft.info["verdict"] = [sentence for sentence, _ in audit.verdict]
     # The folder has been renamed, so its runs are opened again.

@@ -21,7 +21,8 @@ from hydrorun.pretraining.validation import validate
 from hydrorun.spec.pretraining import PretrainSpec
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, finishing, new_resumable_folder
-from hydrorun.store.journal import locked, write_start
+from hydrorun.store.journal import locked
+from hydrorun.store.start import write_start
 from hydrorun.store.tables import write_table
 from hydrorun.store.writing import replace_bytes
 

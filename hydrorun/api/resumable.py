@@ -7,10 +7,13 @@ from pathlib import Path
 from hydrorun.core.progress import Progress
 from hydrorun.core.wording import quoted
 from hydrorun.core.workers.base import Workers
+from hydrorun.search.rechecking import Recheck
 from hydrorun.search.runner import TrialRunner
 from hydrorun.spec.experiment import Spec
+from hydrorun.store import layout
 from hydrorun.store.folder import Draft, finishing
 from hydrorun.store.journal import Journal, TrialsFile, locked
+from hydrorun.store.start import Start
 from hydrorun.store.tables import table_path
 
 
@@ -26,15 +29,16 @@ def files_of(spec: Spec) -> list[str]:
 
 
 @contextmanager
-def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) -> Iterator[TrialRunner]:
+def resumable(draft: Draft, start: Start, workers: Workers, progress: Progress) -> Iterator[TrialRunner]:
     """Gives a trial runner that keeps its results in the `draft`, which is finished when the block ends well.
 
-    `command` is the one that the user is told to resume it with.
+    If its `start` was by another version, that one's results are checked before they are used.
     """
-    how = f"hydrorun {command} --resume {quoted(draft.path)}"
+    how = f"hydrorun {start.kind} --resume {quoted(draft.path)}"
     with locked(draft.path):
         journal = Journal(draft.path)
         trials = TrialsFile(draft.path)
+        recheck = _recheck(draft.path, start, journal)
         if journal:
             progress.note(f"Trials done already: {len(journal):,}.")
         else:
@@ -42,7 +46,7 @@ def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) 
         try:
             with finishing(draft, then=f"then go on with: {how}"):
                 try:
-                    yield TrialRunner(workers, journal, progress, trials.show)
+                    yield TrialRunner(workers, journal, progress, trials.show, recheck)
                 finally:
                     with suppress(OSError):
                         trials.flush()
@@ -54,3 +58,14 @@ def resumable(draft: Draft, command: str, workers: Workers, progress: Progress) 
         except KeyboardInterrupt:
             progress.note(f"Finished trials kept: {len(Journal(draft.path)):,}. Go on with: {how}")
             raise
+
+
+def _recheck(folder: Path, start: Start, journal: Journal) -> Recheck | None:
+    """The check of the results in a folder's `journal`. None if it has none, or this very hydrorun stored them."""
+    if not journal or not start.other_version:
+        return None
+    refusal = (
+        f"{folder}: cannot be resumed, because {{reason}}. Old and new scores would be mixed. Finish it with the "
+        f"hydrorun that started it, or start afresh with: hydrorun {start.kind} {quoted(folder / layout.CONFIG)}"
+    )
+    return Recheck(dict(journal), start.other_version, refusal)

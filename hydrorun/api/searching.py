@@ -11,12 +11,14 @@ from hydrorun.core.progress import Progress
 from hydrorun.core.workers.base import Workers
 from hydrorun.evaluation.checks import check_test_data
 from hydrorun.evaluation.running import prepare_experiments
+from hydrorun.search.subject import notes_on_search
 from hydrorun.search.tuning import Tuner
 from hydrorun.spec.experiment import Spec
 from hydrorun.stations.loading import with_fill
 from hydrorun.stations.record import Record
 from hydrorun.store.folder import Draft, new_resumable_folder
-from hydrorun.store.journal import trial_table, write_start
+from hydrorun.store.journal import trial_table
+from hydrorun.store.start import Start, write_start
 
 
 def start_search(
@@ -35,19 +37,24 @@ def start_search(
     check_test_data(spec, record)
     tuner = Tuner(spec, record)
     draft = new_resumable_folder(out, str(spec.name))
-    write_start(draft.path, "fit", spec.open_ended(), spec_file, files_of(spec))
-    search_into(draft, spec, record, tuner, workers, progress, notes)
+    of_the_spec = [note for note in notes if note not in record.notes]
+    start = write_start(draft.path, "fit", spec.open_ended(), spec_file, files_of(spec), of_the_spec)
+    search_into(draft, start, spec, record, tuner, workers, progress)
     return draft.final
 
 
 def search_into(
-    draft: Draft, spec: Spec, record: Record, tuner: Tuner, workers: Workers, progress: Progress, notes: Sequence[str]
+    draft: Draft, start: Start, spec: Spec, record: Record, tuner: Tuner, workers: Workers, progress: Progress
 ) -> None:
     """Run the trials that the `draft` lacks, fit the winners on the `record` with its test period, and finish it."""
     started = time.perf_counter()
-    with resumable(draft, "fit", workers, progress) as runner:
+    on_the_network = notes_on_search(spec)
+    for note in on_the_network:
+        progress.note(note)
+    with resumable(draft, start, workers, progress) as runner:
         tuner.runner = runner
         winner = tuner.run()
+        notes = [*start.notes, *record.notes, *on_the_network, *runner.closing_notes()]
         experiments = prepare_experiments(winner, with_fill(record, winner.data.fill), progress)
         outcome = replace(train_and_score(winner, experiments, workers, progress), config=spec.open_ended())
         outcome.tables["trials"] = trial_table(tuner.rows())

@@ -1,5 +1,6 @@
 """The work of a sweep, whether new or resumed."""
 
+import shutil
 from pathlib import Path
 
 from hydrorun.api.fitting import fit_into
@@ -9,13 +10,16 @@ from hydrorun.core.progress import Progress
 from hydrorun.core.workers.base import Workers
 from hydrorun.reporting.sweep.page import publish_sweep
 from hydrorun.search.grid import Grid, Point, grid_of
+from hydrorun.search.subject import notes_on_sweep, subject_of_sweep
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.loading import names_a_file
 from hydrorun.spec.origin import Origin
+from hydrorun.spec.overrides import notes_on_by_model
 from hydrorun.stations.loading import with_fill
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, new_resumable_folder, slug
-from hydrorun.store.journal import trial_table, write_start
+from hydrorun.store.journal import trial_table
+from hydrorun.store.start import Start, write_start
 from hydrorun.store.sweep import StoredSweep
 from hydrorun.store.tables import write_table
 
@@ -31,22 +35,28 @@ def swept_files(spec: Spec) -> list[str]:
 
 def start_sweep(out: Path, spec: Spec, origin: Origin, workers: Workers, progress: Progress) -> Path:
     """Run a spec's grid in a new folder under `out`, which can be resumed, and return that folder."""
+    subject = subject_of_sweep(spec)
+    spec = subject.spec
     grid = Grid(spec)
-    for note in (*origin.notes, *grid.notes):
+    notes = [*origin.notes, *subject.notes, *notes_on_by_model(spec.by_model, spec.sweep)]
+    for note in (*notes, *grid.notes, *notes_on_sweep(spec)):
         progress.note(note)
     draft = new_resumable_folder(out, f"{spec.name}-sweep", layout.SWEEP_INFO)
-    write_start(draft.path, "sweep", spec.open_ended(), origin.file, swept_files(spec))
-    sweep_into(draft, grid, workers, progress)
+    start = write_start(draft.path, "sweep", spec.open_ended(), origin.file, swept_files(spec), notes, subject.summary)
+    sweep_into(draft, start, grid, workers, progress)
     return draft.final
 
 
-def sweep_into(draft: Draft, grid: Grid, workers: Workers, progress: Progress) -> None:
+def sweep_into(draft: Draft, start: Start, grid: Grid, workers: Workers, progress: Progress) -> None:
     """Run the trials that the `draft` lacks, write its tables, best runs and report, and finish it."""
-    with resumable(draft, "sweep", workers, progress) as runner:
+    with resumable(draft, start, workers, progress) as runner:
         best = grid.run(runner)
+        notes = [*start.notes, *grid.notes, *notes_on_sweep(grid.spec), *runner.closing_notes()]
         write_table(trial_table(grid.rows()), draft.path / layout.TRIALS)
         scores = grid.scores()
         write_table(scores, draft.path / layout.SCORES)
+        if start.other_version:  # it may have begun the best runs, and with other winners
+            shutil.rmtree(draft.path / layout.BEST, ignore_errors=True)
         places = _best_folders(list(grid.groups))
         tasks = [_BestRun(draft.path / places[group], point) for group, point in best.items()]
         faults = _write_best_runs(tasks, workers, progress)
@@ -58,7 +68,8 @@ def sweep_into(draft: Draft, grid: Grid, workers: Workers, progress: Progress) -
             "best": stored,
             "rows": {"trials": len(grid.points), "scores": len(scores)},
             "plots": grid.spec.plots.model_dump(),
-            "notes": grid.notes + faults,
+            "notes": notes + faults,
+            "tested": start.tested,
             "judged": "cross-validated" if grid.spec.cv else "validation",
         }
         publish_sweep(StoredSweep(draft.path, draft.info))

@@ -2,21 +2,12 @@
 
 from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from hydrorun.core.progress import Progress
 from hydrorun.core.workers.base import LOST, Workers
+from hydrorun.search.rechecking import Keyed, Recheck
 from hydrorun.search.trial import FAILED, Result
-
-
-class Keyed(Protocol):
-    """A trial of any kind: calling it gives its result."""
-
-    @property
-    def key(self) -> str:
-        """Its name in the journal, which is the same for trials that must give the same result."""
-
-    def __call__(self) -> Result: ...
 
 
 @dataclass(frozen=True)
@@ -28,9 +19,14 @@ class TrialRunner:
     progress: Progress = field(default_factory=Progress)
     show: Callable[[Callable[[], list[dict[str, Any]]]], None] = lambda rows: None
     """Called after each trial with a way to get the table of trials so far."""
+    recheck: Recheck | None = None
+    """What checks the journal's results before they are used, if another version of hydrorun stored them."""
 
     def results(self, trials: Sequence[Keyed | Result]) -> Iterator[tuple[int, Result]]:
         """Each position and its result, as they become known. A `Result` stands for a trial that cannot be run."""
+        if self.recheck:
+            runnable = [trial for trial in trials if not isinstance(trial, Result)]
+            self.recheck.require_same(runnable, self.workers)
         new: dict[str, Keyed] = {}
         positions: dict[str, list[int]] = {}  # trials with one key are run once
         for i, trial in enumerate(trials):
@@ -38,8 +34,8 @@ class TrialRunner:
                 yield i, trial
                 continue
             key = trial.key
-            if key in self.journal:
-                yield i, Result(**self.journal[key])
+            if self._is_done(key):
+                yield i, Result.of_stored(self.journal[key])
             else:
                 new.setdefault(key, trial)
                 positions.setdefault(key, []).append(i)
@@ -52,3 +48,15 @@ class TrialRunner:
             self.progress.advance()
             for i in positions[key]:
                 yield i, result or Result(FAILED, reason=LOST)
+
+    def closing_notes(self) -> list[str]:
+        """Once the trials have run, tell the user of any that another version finished. Returns that, for the page."""
+        if not self.recheck:
+            return []
+        self.progress.note(self.recheck.note)
+        return [self.recheck.note]
+
+    def _is_done(self, key: str) -> bool:
+        """Whether the journal has a result for this key. Another version's failure is none: it may have been mended."""
+        is_retried = self.recheck is not None and self.recheck.retries(key)
+        return key in self.journal and not is_retried

@@ -14,6 +14,7 @@ from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result, Trial, fingerprint, recorded
 from hydrorun.search.tuning import Tuner
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.identity import identity
 from hydrorun.stations.loading import with_fill
 from hydrorun.stations.record import Record
 
@@ -35,7 +36,7 @@ class SweepTrial:
     @property
     def key(self) -> str:
         """The trial's name in a journal."""
-        return fingerprint(self.spec.plain())
+        return fingerprint(identity(self.spec))
 
     def __call__(self) -> Result:
         return recorded(self._run)

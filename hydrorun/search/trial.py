@@ -5,7 +5,7 @@ import json
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import Any
 
@@ -25,6 +25,7 @@ from hydrorun.forecasting.splits import Split
 from hydrorun.scoring.metrics import OBJECTIVES, Sample, Undefined, UnfitForecasts
 from hydrorun.search.pruning import PruningRule
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.identity import identity
 from hydrorun.spec.origin import explain
 from hydrorun.stations.loading import with_fill
 from hydrorun.stations.record import Record
@@ -51,6 +52,11 @@ class Result:
     """Whatever else a kind of trial reports, such as a sweep's test scores."""
     numbers: list[int] = field(default_factory=list)
     """Which folds those in `folds` are."""
+
+    @classmethod
+    def of_stored(cls, values: Mapping[str, Any]) -> "Result":
+        """The result with these `values` from a journal, without any that only a later version knows."""
+        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
 
     @classmethod
     def of_error(cls, error: Exception) -> "Result":
@@ -99,7 +105,7 @@ class Trial:
     @property
     def key(self) -> str:
         """The trial's name in a journal. The record and the pruning rule have no part in it."""
-        specs = [each.plain() for each in (*self.earlier_specs, self.spec)]
+        specs = [identity(each) for each in (*self.earlier_specs, self.spec)]
         return fingerprint(specs, self.objective, self.train_weight, *self.only)
 
     def __call__(self) -> Result:

@@ -64,3 +64,5 @@ class SweepFacts(FolderFacts):
     notes: list[str] = Field(default_factory=list)
     judged: str = "validation"
     """What the trials were ranked on: "validation", or "cross-validated"."""
+    tested: str = ""
+    """A few words on how the model that was tested differs from that of the spec as written, if it does."""

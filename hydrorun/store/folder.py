@@ -54,12 +54,19 @@ class Draft:
 
     @classmethod
     def reopened(cls, folder: Path, file: str) -> "Draft":
-        """The draft of a `folder` that is to be resumed, with the name and the start that its `file` states."""
+        """The draft of a `folder` that is to be resumed, with the name and the start that its `file` states.
+
+        What is still to be written will be in this version's format, so a folder of a newer one is refused.
+        """
         try:
             info = json.loads((folder / file).read_text(encoding="utf-8"))
-            return cls(folder, folder, {key: info[key] for key in ("format", "status", "name", "started")}, file)
+            is_newer = info["format"] > layout.FORMAT
+            kept = {key: info[key] for key in ("status", "name", "started")}
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(f"{folder / file}: missing or damaged, so this cannot be resumed. Start afresh.") from None
+        if is_newer:
+            raise InputError(f"{folder}: started by a newer hydrorun, in format {info['format']}. Upgrade hydrorun.")
+        return cls(folder, folder, {"format": layout.FORMAT, **kept}, file)
 
     def mark(self, status: str) -> None:
         """Write the draft's `info` to its file, with this `status`."""

@@ -82,6 +82,8 @@ class Audit:
     as_written: str
     """The variant that the spec is."""
     notes: list[str]
+    tested: str = ""
+    """A few words on how the model that was audited differs from that of the spec as written, if it does."""
 
     def __repr__(self) -> str:
         return f"Audit({str(self.folder)!r})"
@@ -189,7 +191,9 @@ class Audit:
         """Lines by their labels, on the spec's model and on what its causal and same-memory variants read."""
         group = self.comparison.groups[0]
         lines = design(group.runs[self.as_written])
-        facts: dict[str, str] = {key: lines[key] for key in MODEL_LABELS if key in lines}
+        facts: dict[str, str] = {key: lines[key] for key in (*MODEL_LABELS, "Blend") if key in lines}
+        if self.tested:
+            facts["Tested"] = self.tested
         if self.as_written == WHOLE:
             wavelet = group.runs[CAUSAL].specs[0]["wavelet"]
             if wavelet and wavelet["window"]:

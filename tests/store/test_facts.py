@@ -117,6 +117,7 @@ def test_the_facts_of_a_sweep(number, name, started, keys, rows):
         "plots": {"formats": [], "dpi": 200},
         "notes": [],
         "judged": "validation",
+        "tested": "",
     }
 
 

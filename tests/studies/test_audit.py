@@ -119,3 +119,11 @@ def test_a_score_ruined_at_the_edge_of_the_record_gets_no_all_clear(tmp_path):
 def test_few_samples_are_not_tested(station, tmp_path):
     result, _ = audit(station(river(200)), tmp_path, wavelet="haar", split={"test": 15})
     assert "too few samples" in result.verdict[-1][0]
+
+
+def test_a_wavelet_beside_the_pretrained_network_is_audited_on_a_model_that_reads_it(station, tmp_path):
+    result, nse = audit(station(river(300)), tmp_path, model="pretrained", wavelet="db4")
+    assert nse["shuffled, whole-record"][1] > 0.5
+    page = result.report.read_text(encoding="utf-8")
+    assert "a linear regression, in the place of the pretrained network" in page
+    assert "--set model=ffnn" in page

@@ -75,11 +75,13 @@ def sweep_design(sweep: StoredSweep) -> dict[str, str]:
     }
     if varied := varying_keys(sweep, sweep.trials):
         lines["Trials"] += f", over {listed(varied)}"
+    if sweep.facts.tested:
+        lines["Tested"] = sweep.facts.tested
     if len(designs) > 1:
         lines["Models"] = listed(dict.fromkeys(run.specs[0]["model"]["type"] for run in sweep.best.values()))
         return lines
     for label, text in designs[0].items():
-        if label in MODEL_LABELS:
+        if label in (*MODEL_LABELS, "Blend"):
             lines[f"Best {label if label.isupper() else label.lower()}"] = text  # an acronym keeps its capitals
         elif label in ("Train", "Validation", "Test"):
             lines[label] = text

@@ -12,7 +12,7 @@ from hydrorun.core.wording import counted
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.store.writing import replace_text
 from hydrorun.studies.manifest import matches
-from hydrorun.studies.plan import CONTROL, Plan
+from hydrorun.studies.plan import CONTROL, OF_BASELINES, RECIPE, Plan
 from hydrorun.studies.results import BASELINES, Results, sources_of
 
 _EXACT = 1e-4
@@ -25,6 +25,8 @@ _NO_LEARNING = 1e-7
 """Added to the leeway of a sign of work, which may be 0 but for rounding."""
 _NEAR_ZERO = 0.1
 """Added to the size of a score that may lie near 0, before a share of that size is taken as its leeway."""
+_BASELINE_METRICS = ("RMSE", "NSE")
+"""What a reference holds of each baseline. Together they give the variance that turns any model's RMSE into its NSE."""
 _KEYS = ["record", "model", "horizon", "source", "metric"]
 """The columns that identify a figure in a reference file. `record` is the digest of its values."""
 
@@ -83,14 +85,16 @@ def require_reference(plan: Plan) -> None:
 def _checked_figures(results: Results) -> pd.DataFrame:
     """The figures that a reference holds, as `_KEYS` and `value`.
 
-    They are the median test RMSE of each model and the signs of its work, and every test metric of the controls.
+    They are the median test RMSE of each model and the signs of its work, every test metric of the controls, and the
+    baselines' scores.
     """
     table = results.summary["median"].rename("value").reset_index().query("phase == 'test'").dropna(subset="value")
+    table = table[~table["model"].str.startswith(OF_BASELINES)]
     is_control = table["model"].str.startswith(CONTROL)
     is_rmse_of_model = (table["metric"] == "RMSE") & ~table["source"].isin(BASELINES)
     repeats_reproduced = ~table["model"].isin(results.leaky) & table["source"].isin(["live", "causal"])
     table = table[(is_control | is_rmse_of_model) & ~repeats_reproduced & (table["source"] != "climatology")]
-    table = pd.concat([table, _signs_of_work(results)])
+    table = pd.concat([table, _signs_of_work(results), _baselines(results)])
     digests = {fit.model: fit.measurement.digest for fit in results.plan.jobs}
     return table.assign(record=table["model"].map(digests))[[*_KEYS, "value"]].sort_values(_KEYS)
 
@@ -104,6 +108,19 @@ def _signs_of_work(results: Results) -> pd.DataFrame:
         for name, value in row.items()
     ]
     return pd.DataFrame(rows, columns=[*_KEYS[1:], "value"]).groupby(_KEYS[1:], as_index=False).mean()
+
+
+def _baselines(results: Results) -> pd.DataFrame:
+    """The test scores of persistence, climatology and init's recipe, once for each record and horizon."""
+    rows = []
+    for fit, row in results.rows("scores"):
+        is_model = row["forecaster"] == "model"
+        is_wanted = fit.protocol == RECIPE if is_model else fit.model.startswith(OF_BASELINES)
+        if is_wanted and row["phase"] == "test":
+            source = RECIPE if is_model else row["forecaster"]
+            rows += [(fit.model, row["horizon"], source, metric, row[metric]) for metric in _BASELINE_METRICS]
+    table = pd.DataFrame(rows, columns=[*_KEYS[1:], "value"])
+    return table.astype({"horizon": int, "value": float}).dropna(subset="value")
 
 
 def update_reference(results: Results) -> Path:
@@ -122,7 +139,10 @@ def _leeway(plan: Plan, model: str, metric: str, expected: float) -> float:
         return _QUICK_TRIAL_SCORE * abs(expected)
     if metric in _WORK:
         return _WORK[metric] * abs(expected) + _NO_LEARNING
-    share = _EXACT if model.startswith(CONTROL) else plan.study.manifest.drift
+    is_exact = model.startswith(CONTROL)
+    share = _EXACT if is_exact else plan.study.manifest.drift
+    if metric == "NSE" and not is_exact:  # as far as that share of the RMSE moves it
+        return ((1 + share) ** 2 - 1) * (1 - expected)
     may_be_near_zero = not METRICS[metric].has_unit or metric == "BIAS"
     size = abs(expected) + _NEAR_ZERO if may_be_near_zero else abs(expected)
     return share * size

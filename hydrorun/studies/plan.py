@@ -23,6 +23,8 @@ AS_PUBLISHED, CAUSAL, SAME_MEMORY, RECIPE = "as-published", "causal", "same-memo
 """The protocols of a fit: the paper's, its two honest variants, and the spec that `init` would write."""
 CONTROL = "control "
 """Begins the name of a linear model on a study's inputs. It has no training to vary, so a check can be strict."""
+OF_BASELINES = CONTROL + "of the baselines on "
+"""Begins the name of the control that scores persistence and climatology on a record, at all the study's horizons."""
 _CONTROL_RIDGE = 1e-4
 
 
@@ -67,7 +69,9 @@ def make_plan(study: Study, budget_name: str, files: Files, device: str | None) 
     plan = Plan(study, study.budget_name(budget_name), sources, [], _featured_horizon(study, specs.values()))
     _add_models(plan, models, specs)
     for record in sources:
-        _add_recipe(plan, record, [specs[model.name] for model in models if model.record == record])
+        on_record = [specs[model.name] for model in models if model.record == record]
+        _add_baselines(plan, record, on_record)
+        _add_recipe(plan, record, on_record)
     return plan
 
 
@@ -88,7 +92,7 @@ def _read_sources(study: Study, models: list[Model], budget: Budget, files: File
 
 def _featured_horizon(study: Study, specs: Iterable[Spec]) -> int:
     """The horizon that the study's manifest names, if any of the specs has it, and else their first."""
-    horizons = {horizon for spec in specs for horizon in spec.horizons}
+    horizons = _horizons_of(specs)
     asked = study.manifest.horizon
     return asked if asked and asked in horizons else min(horizons)
 
@@ -109,10 +113,27 @@ def _add_models(plan: Plan, models: list[Model], specs: dict[str, Spec]) -> None
             plan.jobs.extend(_fits(CONTROL + model.name, model.record, _control(spec), source, 1, None))
 
 
+def _horizons_of(specs: Iterable[Spec]) -> list[int]:
+    """Every horizon that any of the specs has, the nearest first."""
+    return sorted({horizon for spec in specs for horizon in spec.horizons})
+
+
+def _add_baselines(plan: Plan, record: str, specs: list[Spec]) -> None:
+    """Add a control whose baselines a reference can hold, with the periods and the horizons of the `specs` on a record.
+
+    A model's own will not do, as a search may move its training period, and the climatology with it.
+    """
+    source = plan.sources[record]
+    design = next((spec for spec in specs if not spec.look_ahead), specs[0])
+    spec = _control(design).model_copy(update={"horizons": _horizons_of(specs)})
+    measurement = Measurement(spec, source.record, source.digest)
+    plan.jobs.append(PlannedFit(OF_BASELINES + record, record, AS_PUBLISHED, measurement))
+
+
 def _add_recipe(plan: Plan, record: str, specs: list[Spec]) -> None:
     """Add a fit of `init`'s spec for a record, at the horizons of the `specs` on it; or a note on why there is none."""
     source = plan.sources[record]
-    horizons = sorted({horizon for spec in specs for horizon in spec.horizons})
+    horizons = _horizons_of(specs)
     if plan.budget_name == "quick":
         horizons = sorted({horizons[0], plan.horizon})
     try:

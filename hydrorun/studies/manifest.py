@@ -71,6 +71,8 @@ class PaperTable(Section):
     """For a table of structures, the spec's key under each heading. `lags:rain` is the lags of the rain alone."""
     peaks: Annotated[str, one_of("period of peaks", "test", "record")] = "test"
     """For a table of peaks, what they are the highest of."""
+    note: Text | None = None
+    """Shown under the table, such as why its figures are not met."""
 
     @property
     def printed_number(self) -> str:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -76,12 +77,16 @@ class Study:
         """The rows of models.csv. Any further column there is a dotted key, which overrides the model's spec."""
         path = self.folder / "models.csv"
         models = []
+        parsed: dict[str, Any] = {}  # most cells repeat, and YAML is slow to parse
         for line, row in enumerate(_rows(path, "model", "record", "spec"), start=2):
             name, record, spec = row.pop("model"), row.pop("record"), row.pop("spec")
             if record not in self.manifest.records:
                 choices = listed(self.manifest.records, "or")
                 raise InputError(f"{path}, line {line}: there is no record '{record}'. Write {choices}.")
-            cells = {key: Document.parse(cell, f"{path}, line {line}").value for key, cell in row.items() if cell}
+            for cell in filter(None, row.values()):
+                if cell not in parsed:
+                    parsed[cell] = Document.parse(cell, f"{path}, line {line}").value
+            cells = {key: deepcopy(parsed[cell]) for key, cell in row.items() if cell}
             models.append(Model(name, record, spec, cells))
         return models
 

@@ -33,6 +33,15 @@ class _Score(NamedTuple):
     metric: str
 
 
+class Compared(NamedTuple):
+    """A published test score, and the median and the range of hydrorun's over seeds."""
+
+    published: float
+    median: float
+    lowest: float
+    highest: float
+
+
 def caveats(results: Results, models: list[str]) -> list[str]:
     """What a reader of these models' figures must know: of a stand-in, a smaller budget, or look-ahead."""
     sources = [results.source_of(name) for name in models if name in results.models]
@@ -66,6 +75,21 @@ class Rebuilt:
         left_out = published["model"].nunique() - len(self.models)
         if left_out:
             self.notes.append(f"This budget leaves out {counted(left_out, 'model')} of the table.")
+        if table.note:
+            self.notes.append(table.note)
+
+    def beside_the_paper(self) -> list[Compared]:
+        """The main test score of each row that has one from the paper, and one from hydrorun on the paper's record."""
+        score = _Score("test", self.results.metric)
+        if score not in self.scores:
+            return []
+        compared = []
+        for row in self.rows:
+            published, median = (self._value(row, score, source) for source in ("published", "reproduced"))
+            if self.results.source_of(row["model"]).is_the_papers and not math.isnan(median - published):
+                ends = (self._over_seeds(row, "reproduced", end) for end in ("lowest", "highest"))
+                compared.append(Compared(published, median, *ends))
+        return compared
 
     def side_by_side(self) -> TextTable | None:
         """A table of the one figure that matters most, with a column for each source. None for one of structures."""

@@ -7,13 +7,13 @@ import pytest
 from hydrorun.reporting.formats.document import Leaky
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result
-from hydrorun.studies.check import Verdict, check
+from hydrorun.studies.check import Verdict, check, update_reference
 from hydrorun.studies.claims import Outcomes, count_outcomes
 from hydrorun.studies.duration import _in_words
 from hydrorun.studies.files import Files
 from hydrorun.studies.manifest import Claim, PaperTable
 from hydrorun.studies.page.finding import _outcomes_text, finding
-from hydrorun.studies.plan import make_plan
+from hydrorun.studies.plan import OF_BASELINES, make_plan
 from hydrorun.studies.results import Peak, Results
 from hydrorun.studies.study import Study
 from hydrorun.studies.tables import Rebuilt, _setting, score_text
@@ -31,12 +31,23 @@ def scored(toy):
     def row(forecaster, phase, value):
         return {"forecaster": forecaster, "phase": phase, "horizon": 1, "n": 9, **dict.fromkeys(METRICS, value)}
 
-    def results(plain=0.6, whole=0.99, live=0.4, causal=0.7, same_memory=0.65, persistence=0.5, peaks=()):
+    def results(
+        plain=0.6,
+        whole=0.99,
+        live=0.4,
+        causal=0.7,
+        same_memory=0.65,
+        persistence=0.5,
+        peaks=(),
+        recipe=0.55,
+        climatology=0.3,
+    ):
         scores = {
             ("P", "as-published"): plain,
             ("W", "as-published"): whole,
             ("W", "causal"): causal,
             ("W", "same-memory"): same_memory,
+            ("init on brook", "recipe"): recipe,
         }
         each = []
         for job in plan.jobs:
@@ -44,6 +55,8 @@ def scored(toy):
             if isinstance(value, list):
                 value = value[job.measurement.spec.seed]
             rows = [row("model", "test", value), row("persistence", "test", persistence)]
+            if job.model.startswith(OF_BASELINES):
+                rows.append(row("climatology", "test", climatology))
             if job.measurement.spec.look_ahead:
                 rows.append(row("model", "live", live))
             each.append(Result(OK, extra={"scores": rows, "peaks": list(peaks)}))
@@ -78,6 +91,42 @@ def test_the_finding_gives_the_scores_and_the_fate_of_each_claim(scored):
         "persistence 0.620 and init's recipe 0.550. Without look-ahead, this design scores worse than persistence.",
         "As reproduced, “Wavelets help” holds. Fitted causally, it holds. Against the same memory as well, it is too "
         "close to call.",
+    ]
+
+
+def test_the_finding_says_when_the_causal_fits_gave_no_score(scored):
+    assert finding(scored(causal=math.nan))[-1] == (
+        "As reproduced, “Wavelets help” holds. It cannot be judged without look-ahead, as causal fits gave no score."
+    )
+
+
+def test_a_design_without_a_causal_score_is_not_called_worse_than_persistence(scored):
+    results = scored(causal=math.nan, live=0.4, persistence=0.5)
+    results.plan.study.families.pop("P")
+    assert "has 0.400, and fitted causally no score;" in finding(results)[1]
+    assert "worse than" not in finding(results)[1]
+
+
+def test_the_finding_counts_the_published_scores_that_are_missed(scored):
+    assert not any("misses" in paragraph for paragraph in finding(scored(plain=0.501)))
+    missed = "In Table 1, the median test NSE misses the published one by over 0.1 in 2 of 2 rows."
+    assert finding(scored(plain=0.701, whole=0.879))[2] == missed
+    assert finding(scored(plain=[0.3, 0.4, 0.6], whole=0.879))[2] == (
+        f"{missed} In 1 of those, the published score lies between the worst seed's and the best's."
+    )
+
+
+def test_a_tables_note_stands_under_it(scored):
+    assert Rebuilt(PaperTable(number="1", title="Scores", note="Why."), scored()).side_by_side().notes[-1] == "Why."
+
+
+def test_the_check_holds_init_within_the_drift_and_the_baselines_exactly(scored):
+    update_reference(scored())
+    faults = check(scored(recipe=0.58, climatology=0.301)).faults
+    assert faults == [
+        "control of the baselines on brook, t+1: climatology NSE is 0.301; the reference is 0.3.",
+        "control of the baselines on brook, t+1: climatology RMSE is 0.301; the reference is 0.3.",
+        "init on brook, t+1: recipe RMSE is 0.58; the reference is 0.55.",  # 5% of the RMSE allows this NSE 0.046
     ]
 
 

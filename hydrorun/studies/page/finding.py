@@ -3,21 +3,23 @@
 import math
 from collections.abc import Iterator
 
-from hydrorun.core.wording import listed
+from hydrorun.core.wording import counted, listed
 from hydrorun.scoring.metrics import METRICS
 from hydrorun.studies.claims import Outcomes, count_outcomes
 from hydrorun.studies.manifest import Claim
-from hydrorun.studies.results import BASELINES, SOURCES, Results, source_name
-from hydrorun.studies.tables import score_text
+from hydrorun.studies.results import BASELINES, HONEST_SOURCES, SOURCES, Results, source_name
+from hydrorun.studies.tables import Rebuilt, score_text
 
 _NAMED = 4
 """The most conclusions that get a sentence each; half as many where each needs three. A table has them all."""
+_NEAR = 0.1
+"""A score without a unit that is further than this from the published one is reported as a miss."""
 
 
 def finding(results: Results) -> list[str]:
     """Paragraphs on what a study ran on, how the paper's proposal scored, and whether its first claims hold."""
     most = _NAMED // 2 if results.leaky else _NAMED
-    paragraphs = [" ".join(_on_record(results)), " ".join(_on_scores(results))]
+    paragraphs = [" ".join(_on_record(results)), " ".join(_on_scores(results)), " ".join(_on_misses(results))]
     paragraphs += [_on_claim(claim, results) for claim in results.plan.study.manifest.claims[:most]]
     return [paragraph for paragraph in paragraphs if paragraph]
 
@@ -57,9 +59,10 @@ def _on_scores(results: Results) -> Iterator[str]:
     published = f", where the paper has {text['published']}" if text["published"] else ""
     yield f"{label}, {where}: the {score} is {text['reproduced']} by the paper's protocol{published}."
     if results.any_leaky(models):
+        live, causal, same_memory = (text[source] or "no score" for source in HONEST_SOURCES)
         yield (
-            f"That protocol looks ahead. Run live, the score is {text['live']}, and fitted causally {text['causal']}; "
-            f"the same memory without a decomposition gives {text['same_memory']}."
+            f"That protocol looks ahead. Run live, the design has {live}, and fitted causally {causal}; "
+            f"the same memory without a decomposition gives {same_memory}."
         )
     if baselines := [f"{source_name(source)} {text[source]}" for source in BASELINES if text[source]]:
         yield f"Beside it stand {listed(baselines)}."
@@ -67,11 +70,33 @@ def _on_scores(results: Results) -> Iterator[str]:
         yield f"Without look-ahead, this design scores worse than {listed(better)}."
 
 
+def _on_misses(results: Results) -> Iterator[str]:
+    """A sentence for each table whose published test scores hydrorun misses on the paper's own record."""
+    if METRICS[results.metric].has_unit:
+        return
+    for table in results.plan.study.manifest.tables:
+        scores = Rebuilt(table, results).beside_the_paper()
+        missed = [each for each in scores if abs(each.median - each.published) > _NEAR]
+        if not missed:
+            continue
+        yield (
+            f"In Table {table.printed_number}, the median test {results.metric} misses the published one by over "
+            f"{_NEAR} in {len(missed)} of {counted(len(scores), 'row')}."
+        )
+        if reached := sum(each.lowest <= each.published <= each.highest for each in missed):
+            yield f"In {reached} of those, the published score lies between the worst seed's and the best's."
+        if table.note:
+            yield "The note under that table says more."
+
+
 def _better_baselines(values: dict[str, float], metric: str) -> list[str]:
-    """Those of persistence and climatology that beat both the live and the causal score, among `values` by source."""
+    """Those of persistence and climatology that beat both the live and the causal score, among `values` by source.
+
+    Empty if either score is missing, since that one might have been the better.
+    """
     loss = METRICS[metric].loss
-    honest = [loss(values[source]) for source in ("live", "causal") if not math.isnan(values[source])]
-    if not honest:
+    honest = [loss(values[source]) for source in ("live", "causal")]
+    if any(map(math.isnan, honest)):
         return []
     return [baseline for baseline in ("persistence", "climatology") if loss(values[baseline]) < min(honest)]
 
@@ -84,7 +109,9 @@ def _on_claim(claim: Claim, results: Results) -> str:
     if not any(reproduced):
         return ""
     sentences = [f"As reproduced, “{claim.text}” {_outcomes_text(reproduced)}."]
-    if causal != reproduced or any(same_memory):
+    if sum(causal) < sum(reproduced):
+        sentences.append("It cannot be judged without look-ahead, as causal fits gave no score.")
+    elif causal != reproduced or any(same_memory):
         sentences.append(f"Fitted causally, it {_outcomes_text(causal)}.")
     if any(same_memory):
         sentences.append(f"Against the same memory as well, it {_outcomes_text(same_memory)}.")

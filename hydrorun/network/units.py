@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydrorun.core.arrays import Array
+from hydrorun.stations.processing.suspects import outliers
 from hydrorun.stations.record import Record
 from hydrorun.stations.roles import RAIN
 
@@ -19,6 +20,7 @@ def unit_fault(record: Record, role: str, name: str, steps: int) -> str | None:
     """Why the column `name` is evidently not in the unit of its role, judging by its heading and first `steps`."""
     values, unit = record.observed[name][:steps], record.columns[name].unit
     values = values[np.isfinite(values)]
+    values = np.delete(values, outliers(values))  # a faulty reading says nothing of the unit
     reason = None
     if unit in _OTHER_UNITS:
         reason = f"is in {'inches' if unit == 'in' else unit}"

@@ -23,12 +23,10 @@ from hydrorun.operation.outages import MOST_BRIDGED, Outage
 from hydrorun.spec.experiment import Spec
 from hydrorun.spec.operation import Threshold
 from hydrorun.stations.processing.gaps import gap_around
-from hydrorun.stations.processing.suspects import newest_value_warnings, threshold_warnings
+from hydrorun.stations.processing.suspects import threshold_warnings
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
 
-_LOW_MARGIN = 0.02
-"""A value this share of the training range below the lowest known is only a recession, and gets no warning."""
 _ENOUGH_FOR_A_MEAN = 0.75
 """A trailing mean whose window has less than this share of its values gets a warning."""
 
@@ -82,11 +80,12 @@ def about_time(forecaster: Forecaster, record: Record, issue: int, is_stale: boo
 def about_period(gauge: Gauge, record: Record, issue: int) -> Iterator[Caution]:
     """Cautions if the latest file is older than the run's own record, or than what the model was fitted on."""
     known = gauge.known
-    if record.steps_at(known.times[-1:])[0] >= len(record):
+    observed = known.times[np.isfinite(known.observed[known.target])]
+    if record.steps_at(observed[-1:])[0] >= len(record):
         yield Caution(
             "old file: it ends before the run's own record",
             f"{record.file} ends at {iso(record.times[-1])}, before the run's own record, which goes on to "
-            f"{iso(known.times[-1])}. Check that it is the latest file. To replay a past time, use --at.",
+            f"{iso(observed[-1])}. Check that it is the latest file. To replay a past time, use --at.",
         )
     if gauge.fitted_until is not None and record.times[issue] < gauge.fitted_until:
         yield Caution(
@@ -169,8 +168,8 @@ def _about_bridged_flows(record: Record, longest: int) -> Iterator[Caution]:
         )
 
 
-def about_values(forecaster: Forecaster, record: Record) -> Iterator[Caution]:
-    """Cautions on the latest values: means over many gaps, values unlike those of training, and a suspect last one."""
+def about_means(forecaster: Forecaster, record: Record) -> Iterator[Caution]:
+    """A caution for each column whose trailing means rest on a window with many gaps."""
     issue = len(record) - 1
     for block in forecaster.blocks:
         if not isinstance(block, MeanBlock):
@@ -181,27 +180,6 @@ def about_values(forecaster: Forecaster, record: Record) -> Iterator[Caution]:
                 f"{block.column} has many recent gaps",
                 f"{block.column} has only {present.sum()} of the last {len(present)} values; its means rest on those.",
             )
-    needed = steps_needed(forecaster, record, issue)
-    for part in forecaster.parts_at(record.times[issue]):
-        for column in dict.fromkeys([record.target, *(block.column for block in part.encoding.blocks)]):
-            low, high = part.encoding.lowest[column], part.encoding.highest[column]
-            yield from _about_range(record, column, needed.get(column, [issue]), low, high)
-    for warning in newest_value_warnings(record, issue):
-        yield Caution(f"check the newest {record.target}", warning)
-
-
-def _about_range(record: Record, column: str, steps: list[int], low: float, high: float) -> Iterator[Caution]:
-    """A caution on the value, of a column's at these steps, that lies furthest outside its training range."""
-    values = record.inputs(column)[steps]
-    floor = max(low - _LOW_MARGIN * (high - low), low / 2) if low >= 0 else low
-    beyond = np.nan_to_num(np.maximum(values - high, floor - values))
-    if beyond.max() > 0:
-        worst, text = int(beyond.argmax()), record.kind_of(column).text
-        yield Caution(
-            f"{column} is outside the training range",
-            f"{column} is {text(values[worst])} at {iso(record.times[steps[worst]])}, outside the training range of "
-            f"{text(low)} to {text(high)}. The forecast and its interval are less sure than usual.",
-        )
 
 
 def about_zero(forecaster: Forecaster, record: Record, forecasts: Array) -> Iterator[Caution]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.core.arrays import Array
+from hydrorun.core.arrays import Array, Mask, at
 from hydrorun.core.device import computing
 from hydrorun.core.errors import InputError
-from hydrorun.features.weather import as_issued
+from hydrorun.features.weather import Weather, as_issued
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.forecasts import Forecasts, spread_over
 from hydrorun.forecasting.storing import Restored
@@ -19,12 +20,21 @@ from hydrorun.forecasting.uncertainty.conformal import ConformalUncertainty
 from hydrorun.forecasting.uncertainty.distribution import CHANCE, Distribution
 from hydrorun.forecasting.uncertainty.network import own_uncertainty
 from hydrorun.operation import cautions as about
+from hydrorun.operation import clock
 from hydrorun.operation.gauge import Gauge
-from hydrorun.operation.issued import Caution, IssuedForecast
+from hydrorun.operation.influence import Inputs
+from hydrorun.operation.issued import IssuedForecast
 from hydrorun.operation.latest_record import Latest
 from hydrorun.operation.latest_weather import coming_weather, read_forecasts, weather_cautions
 from hydrorun.operation.outage_uncertainty import OutageUncertainty
 from hydrorun.operation.outages import Outage, bridge, find_outage
+from hydrorun.operation.plausibility import (
+    Screening,
+    about_influence,
+    about_values,
+    kept_values,
+    require_plausible_weather,
+)
 from hydrorun.operation.stored_errors import stored_errors
 from hydrorun.operation.timing import require_fresh, require_real_replay
 from hydrorun.spec.operation import Threshold
@@ -53,19 +63,20 @@ class Request:
 
 def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Request) -> IssuedForecast:
     """Forecast from the last step of the latest record that has, or can be given, all its inputs."""
-    forecaster, spec = model.forecaster, model.forecaster.spec
-    if forecaster.bridges_gaps:
-        latest = replace(latest, record=replace(latest.record, filled={}))
-    issue, outage = _issue_time(forecaster, latest.record)
-    require_fresh(latest.record, issue, request.max_age, request.at)
+    forecaster, spec, horizons = model.forecaster, model.forecaster.spec, model.forecaster.horizons
+    screening = Screening.of(forecaster, latest.record, kept_values(latest.data))
+    whole, issue, outage = _record_to_issue_from(forecaster, screening)
+    require_fresh(whole, issue, request.max_age, request.at)
     if request.at is not None:
-        require_real_replay(gauge, latest.record, issue)
-    whole = read_forecasts(gauge, spec, latest, request.future, issue) if spec.future else latest.record
+        require_real_replay(gauge, whole, issue)
+    if spec.future:
+        whole = read_forecasts(gauge, spec, replace(latest, record=whole), request.future, issue)
     record = whole.first(issue + 1)  # nothing later can reach the forecast
+    weather = _weather(gauge, forecaster, record, request, screening.kept)
 
     with computing():
         treated = bridge(forecaster, record, np.array([issue]), outage.bridged)
-        forecasts = _forecasts(gauge, forecaster, treated, was_given=request.future is not None)
+        forecasts = _forecasts(forecaster, treated, weather)
         uncertainty = _uncertainty_of(gauge, model, record.times[issue])
         track_record = TrackRecord(forecaster, record, _hindcasts(forecaster, record, uncertainty))
         distribution = uncertainty.distribution(forecasts, track_record) if uncertainty else None
@@ -74,18 +85,28 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
             wider = after_outage.distribution(forecasts, replace(track_record, record=treated))
             distribution = wider.no_narrower_than(distribution)
 
-    values, thresholds = forecasts.values[0], {**spec.thresholds, **request.thresholds}
+        values, again = forecasts.values[0], partial(_forecast_again, forecaster, outage)
+        foreseen = float(at(track_record.hindcasts.values[:, 0], np.array([issue - horizons[0]]))[0])
+        rests_on = list(about_influence(forecaster, again, Inputs(record, weather), values, foreseen))
+        as_written = _as_written(forecaster, screening, issue, weather)
+
+    thresholds = {**spec.thresholds, **request.thresholds}
     has_bounds = distribution is not None and bool(np.isfinite(distribution.quantiles).all())
-    is_stale = issue + max(forecaster.horizons) < len(whole)
+    is_stale = issue + max(horizons) < len(whole)
+    passed = clock.have_passed(whole, issue, horizons, request.at)
     seen = _seen_so_far(record, gauge.known)
     cautions = [
+        *screening.cautions(as_written),
         *about.about_time(forecaster, whole, issue, is_stale),
+        *([] if is_stale else clock.about_passed(whole, issue, horizons, passed)),
         *latest.cautions,
         *(about.about_period(gauge, whole, issue) if request.at is None else about.about_replay(whole, request.at)),
         *weather_cautions(forecaster, record, forecasts, was_given=request.future is not None),
         *about.about_outage(record, outage, is_widened=has_bounds and bool(outage.recent.span)),
         *about.about_network(spec, record),
-        *about.about_values(forecaster, record),
+        *about.about_means(forecaster, record),
+        *about_values(forecaster, record),
+        *rests_on,
         *about.about_zero(forecaster, record, values if distribution is None else distribution.quantiles),
         *about.about_run(gauge, record, uncertainty, has_bounds),
         *about.about_thresholds(gauge, record, thresholds, seen),
@@ -100,17 +121,44 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
         gauge=gauge,
         record=whole,
         issue=issue,
-        table=_table(gauge, record, forecaster.horizons, {"forecast": values, **columns}, cautions),
-        warnings=list(dict.fromkeys(caution.warning for caution in cautions if caution.warning)),
+        table=_table(gauge, record, horizons, {"forecast": values, **columns}),
+        warnings=[],
         thresholds=thresholds,
         assumed=treated.inputs(record.target),
         coming={name: coming[0] for name, coming in read_weather.items()},
         hindcast=track_record.hindcasts.values[:, 0],
         high_flow=high_flow,
-        chance_of_high_flow=_highest_chance(distribution, high_flow),
+        chance_of_high_flow=_highest_chance(distribution, high_flow, passed),
         is_stale=is_stale,
         is_replay=request.at is not None,
-    )
+        passed=tuple(np.array(horizons)[passed].tolist()),
+        may_hide_a_flood=screening.may_hide_a_flood(values, as_written),
+    ).with_cautions(cautions)
+
+
+def _record_to_issue_from(forecaster: Forecaster, screening: Screening) -> tuple[Record, int, Outage]:
+    """The record as the forecaster is to read it, the step to issue at, and what that step lacks.
+
+    A joined file may run on beyond the gauge's newest value. Those steps are dropped if none can be issued from.
+    """
+    record = _as_read_by(forecaster, screening.believed())
+    try:
+        issue, outage = _issue_time(forecaster, record)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *(each.warning for each in screening.cautions())])) from None
+    if len(record.sources) > 1:
+        record = record.first(max(issue, _newest(record)) + 1)
+    return record, issue, outage
+
+
+def _newest(record: Record) -> int:
+    """The step of the target's newest observation."""
+    return int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1])
+
+
+def _as_read_by(forecaster: Forecaster, record: Record) -> Record:
+    """The record, without any filled values if the forecaster copes with gaps itself."""
+    return replace(record, filled={}) if forecaster.bridges_gaps else record
 
 
 def _issue_time(forecaster: Forecaster, record: Record) -> tuple[int, Outage]:
@@ -118,7 +166,7 @@ def _issue_time(forecaster: Forecaster, record: Record) -> tuple[int, Outage]:
 
     At least one of the forecast's horizons must lie after the newest observation.
     """
-    newest = int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1])
+    newest = _newest(record)
     if newest + 1 < forecaster.steps_read:
         raise InputError(
             f"{record.file}: the model reads the last {record.step.span(forecaster.steps_read)}, but the record has "
@@ -135,9 +183,37 @@ def _issue_time(forecaster: Forecaster, record: Record) -> tuple[int, Outage]:
     )
 
 
-def _forecasts(gauge: Gauge, forecaster: Forecaster, record: Record, was_given: bool) -> Forecasts:
-    """The forecasts from the record's last step. `was_given` says whether the user named a weather forecast."""
-    weather = coming_weather(forecaster, record, gauge.known, was_given) if forecaster.spec.future else None
+def _weather(
+    gauge: Gauge, forecaster: Forecaster, record: Record, request: Request, kept: list[float]
+) -> Weather | None:
+    """The weather forecast for the record's last step, if the forecaster reads one. `kept` values are believed."""
+    if not forecaster.spec.future:
+        return None
+    weather = coming_weather(forecaster, record, was_given=request.future is not None)
+    if record.weather:
+        require_plausible_weather(weather, record.weather[-1].source.name, gauge.known, kept)
+    return weather
+
+
+def _forecast_again(forecaster: Forecaster, outage: Outage, record: Record, weather: Weather | None) -> Array:
+    """The forecasts from a record's last step, one for each horizon, with the `outage` bridged."""
+    issues = np.array([len(record) - 1])
+    treated = bridge(forecaster, record, issues, outage.bridged)
+    return np.asarray(forecaster.forecasts(treated, issues, weather).values[0])
+
+
+def _as_written(forecaster: Forecaster, screening: Screening, issue: int, weather: Weather | None) -> Array | None:
+    """The forecasts from the step `issue` with no reading left out. None if none up to then was, or they fail."""
+    if not any(fault.start <= issue for fault in screening.faults):
+        return None
+    record = _as_read_by(forecaster, screening.written).first(issue + 1)
+    outage = find_outage(forecaster, record, issue)
+    values = None if outage is None else _forecast_again(forecaster, outage, record, weather)
+    return values if values is not None and np.isfinite(values).all() else None
+
+
+def _forecasts(forecaster: Forecaster, record: Record, weather: Weather | None) -> Forecasts:
+    """The forecasts from the record's last step. Raises `InputError` if an input is missing."""
     forecasts = forecaster.forecasts(record, np.array([len(record) - 1]), weather)
     if np.isnan(forecasts.past_only).any():
         raise InputError(f"{record.file}: an input is missing at {iso(record.times[-1])}. Supply the latest values.")
@@ -194,19 +270,19 @@ def _seen_so_far(record: Record, known: Record) -> Array:
     return np.asarray(values[np.isfinite(values)])
 
 
-def _highest_chance(distribution: Distribution | None, value: float) -> float:
-    """The highest chance, over the horizons, of being above a value. NaN without a distribution."""
-    return float(distribution.chance(Threshold(above=value)).max()) if distribution else np.nan
+def _highest_chance(distribution: Distribution | None, value: float, passed: Mask) -> float:
+    """The highest chance of being above a value, over the horizons that have not `passed`, or else over all.
+
+    NaN without a distribution.
+    """
+    if not distribution:
+        return np.nan
+    chances = distribution.chance(Threshold(above=value))
+    return float(chances.max() if passed.all() else chances[~passed].max())
 
 
-def _table(
-    gauge: Gauge, record: Record, horizons: list[int], values: Mapping[str, Array], cautions: list[Caution]
-) -> pd.DataFrame:
+def _table(gauge: Gauge, record: Record, horizons: list[int], values: Mapping[str, Array]) -> pd.DataFrame:
     """The table of a forecast from the record's last step: a row for each horizon, with the columns in `values`."""
-    notes = []
-    for horizon in horizons:
-        own = (each.note for each in cautions if each.note and horizon in (each.horizons or horizons))
-        notes.append("; ".join(dict.fromkeys(own)))
     table = pd.DataFrame(
         {
             "issued": record.issued[-1],
@@ -215,7 +291,7 @@ def _table(
             **values,
             "gauge": gauge.name,
             "unit": gauge.target.unit or record.columns[record.target].unit or "",
-            "notes": notes,
+            "notes": "",
         }
     )
     utc_offset = gauge.utc_offset if record.utc_offset is None else record.utc_offset

@@ -15,6 +15,7 @@ from hydrorun.core.wording import listed
 from hydrorun.features.inputs import columns_of
 from hydrorun.network.registry import find_design
 from hydrorun.network.units import unit_fault
+from hydrorun.operation.clock import up_to_now
 from hydrorun.operation.issued import Caution
 from hydrorun.operation.matching import disagreements, matched, with_past
 from hydrorun.operation.timing import parse_time
@@ -38,6 +39,13 @@ class Latest:
     data: DataSpec
     """The keys that the newest data were read with."""
     cautions: list[Caution] = field(default_factory=list)
+
+    def as_of(self, at: pd.Timestamp | None) -> "Latest":
+        """Without the rows whose time has not come. A replay of the time `at` is cut there already."""
+        if at is not None:
+            return self
+        record, cautions = up_to_now(self.record, keeps_values=bool(self.data.generate or self.data.step))
+        return replace(self, record=record, cautions=[*self.cautions, *cautions])
 
 
 def run_specs(run: StoredRun) -> list[Spec]:
@@ -133,14 +141,15 @@ def _odd_units(spec: Spec, record: Record) -> Iterator[Caution]:
 
 
 def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime | None) -> Latest:
-    """Read a file that belongs to no run, up to the time `at`. `overrides` has keys of a spec's `data` section."""
+    """Read a file that belongs to no run, up to now or the time `at`. `overrides` has keys of `data`."""
     if file.suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"{file}: this is a spec. Run hydrorun fit on it first, and name the run's folder here.")
     with with_set_hints(file):
         data = data_section({"path": file}, overrides)
         record = load_record(data)
-    record = cut_at(record, parse_time(at, record.step.whole_days, record.utc_offset))
-    return Latest(record, record, data)
+    until = parse_time(at, record.step.whole_days, record.utc_offset)
+    latest = Latest(cut_at(record, until), record, data).as_of(until)
+    return replace(latest, known=latest.record)
 
 
 def cut_at(record: Record, until: pd.Timestamp | None) -> Record:

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hydrorun.core.errors import InputError
 from hydrorun.core.wording import listed
 from hydrorun.features.weather import Weather, as_issued, issue_steps, max_age
 from hydrorun.forecasting.forecaster import Forecaster
@@ -22,9 +21,6 @@ from hydrorun.stations.record import Record, Source, WeatherForecasts
 from hydrorun.stations.step import iso
 from hydrorun.stations.weather.archive import compare_with_record
 from hydrorun.stations.weather.reader import NoForecastsError, read_weather, shown_name
-
-_BEYOND = 2
-"""A value so many times the record's range outside that range is no weather."""
 
 
 def read_forecasts(gauge: Gauge, spec: Spec, latest: Latest, file: Path | None, issue: int) -> Record:
@@ -83,26 +79,11 @@ def _only_ahead(forecasts: WeatherForecasts, record: Record) -> WeatherForecasts
     return replace(forecasts, issued=forecasts.issued[rows], valid=forecasts.valid[rows], values=values)
 
 
-def coming_weather(forecaster: Forecaster, record: Record, known: Record, was_given: bool) -> Weather:
+def coming_weather(forecaster: Forecaster, record: Record, was_given: bool) -> Weather:
     """The weather forecast for the record's last step: from the user's file if one `was_given`, or the archive."""
     if was_given:  # the archive must not cover for a file that is at fault
         record = replace(record, weather=record.weather[-1:])
-    weather = as_issued(forecaster.spec, record, np.array([len(record) - 1]), max(forecaster.horizons))
-    _require_plausible(weather, record, known)
-    return weather
-
-
-def _require_plausible(weather: Weather, record: Record, known: Record) -> None:
-    """Raise `InputError` if the `weather` lies so far outside the `known` record's that it must be in another unit."""
-    for column, values in weather.items():
-        low, high = np.nanmin(known.observed[column]), np.nanmax(known.observed[column])
-        beyond = (values > high + _BEYOND * (high - low)) | (values < low - _BEYOND * (high - low))
-        if beyond.any():
-            unit = known.columns[column].unit or f"the unit of {known.file}"
-            raise InputError(
-                f"{record.weather[-1].source.name}: {column} is forecast at {values[beyond][0]:g}, but has lain "
-                f"between {low:.4g} and {high:.4g}, so it seems to be in another unit. Convert it to {unit}."
-            )
+    return as_issued(forecaster.spec, record, np.array([len(record) - 1]), max(forecaster.horizons))
 
 
 def weather_cautions(

@@ -25,7 +25,7 @@ from hydrorun.network.registry import RECOMMENDED
 from hydrorun.network.units import unit_fault
 from hydrorun.network.weights import read_weights, weights_of
 from hydrorun.operation.gauge import Gauge
-from hydrorun.operation.issued import IssuedForecast
+from hydrorun.operation.issued import Caution, IssuedForecast
 from hydrorun.operation.issuing import Request, issue_forecast
 from hydrorun.operation.latest_record import Latest
 from hydrorun.scoring.metrics import Sample, score
@@ -88,9 +88,9 @@ def forecast_from_file(spec: Spec, latest: Latest, request: Request, device: str
     forecaster = untrained_forecaster(spec, latest.record, device)
     gauge = Gauge.of_record(str(spec.name), latest.record, forecaster.spec)
     issued = issue_forecast(gauge, Restored(forecaster, None, {}), latest, request)
-    record = latest.record.first(issued.issue + 1)
+    record = issued.record.first(issued.issue + 1)
     scores = last_year(forecaster, record)
-    return replace(issued, last_year=scores, warnings=[*issued.warnings, *_warnings(forecaster.spec, record, scores)])
+    return replace(issued, last_year=scores).with_cautions(list(_cautions(forecaster.spec, record, scores)))
 
 
 def untrained_forecaster(spec: Spec, record: Record, device: str) -> Forecaster:
@@ -143,20 +143,22 @@ def last_year(forecaster: Forecaster, record: Record) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _warnings(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[str]:
-    """Warnings on the `scores` of the record's last year, and on a record without rain."""
+def _cautions(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[Caution]:
+    """Cautions on the `scores` of the record's last year, and on a record without rain."""
     assert spec.network
     seen_until = weights_of(spec.network).seen_until
     if record.times[_first_of_last_year(record)] <= seen_until:
-        yield hindsight_note(seen_until, "this file's last year")
-    if scores["Gbench"].mean() < 0:
-        yield (
-            "On this file's last year the network did worse than repeating the last value. Do not rely on it here: "
-            "try hydrorun init and fit."
+        yield Caution("", hindsight_note(seen_until, "this file's last year"))
+    if lost := scores.loc[scores["Gbench"] < 0, "horizon"].tolist():
+        yield Caution(
+            "worse than persistence last year",
+            f"On this file's last year the network did worse than repeating the last value at "
+            f"{listed(f't+{horizon}' for horizon in lost)}. Do not rely on it there: try hydrorun init and fit.",
+            tuple(lost),
         )
     if not spec.network.rain:
         others = [name for name in record.observed if name != record.target]
         advice = (
             f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."
         )
-        yield f"No rain was found in {record.file}, so the network reads none. {advice}"
+        yield Caution("", f"No rain was found in {record.file}, so the network reads none. {advice}")

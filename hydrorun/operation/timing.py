@@ -2,11 +2,12 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 import pandas as pd
 
 from hydrorun.core.errors import InputError
+from hydrorun.operation.clock import now_for, step_ends
 from hydrorun.operation.gauge import Gauge
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
@@ -62,10 +63,8 @@ def require_fresh(record: Record, issue: int, max_age: pd.Timedelta | None, at: 
     """
     if max_age is None:
         return
-    if at is None and record.utc_offset is not None:
-        at = pd.Timestamp(datetime.now(UTC).replace(tzinfo=None)) + pd.Timedelta(seconds=record.utc_offset)
-    now = max(pd.Timestamp.now() if at is None else at, record.times[-1])
-    end = record.calendar(1)[issue + 1] if record.step.whole_days else record.issued[issue]
+    now = max(now_for(record, at), record.times[-1])  # a record without a time zone may be ahead of this computer
+    end = step_ends(record)[issue]
     if now - end > max_age:
         raise InputError(
             f"{record.file}: the newest forecast that can be issued is that of {iso(record.times[issue])}, which is "

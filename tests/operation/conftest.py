@@ -1,5 +1,7 @@
 import shutil
+from datetime import datetime
 
+import numpy as np
 import pytest
 
 import hydrorun
@@ -7,6 +9,25 @@ from tests.helpers import NO_PLOTS
 from tests.records import river
 
 KEYS = {"model": "linear", "lags": {"flow": 3, "rain": 2}, "horizons": [1, 2, 3], "intervals": [0.9], **NO_PLOTS}
+
+
+@pytest.fixture(autouse=True)
+def _old_records_are_current(request, monkeypatch):
+    """The made-up records lie in the past. Only a test that sets the `clock` has their forecasts marked so."""
+    if "clock" not in request.fixturenames:
+        monkeypatch.setattr(
+            "hydrorun.operation.clock.have_passed", lambda record, issue, horizons, at: np.zeros(len(horizons), bool)
+        )
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Sets the present, from a time with the offset of the computer's zone."""
+
+    def set_to(time):
+        monkeypatch.setattr("hydrorun.operation.clock.read_clock", lambda: datetime.fromisoformat(time))
+
+    return set_to
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from hydrorun.forecasting.storing import Restored
 from hydrorun.operation.gauge import Gauge
+from hydrorun.operation.issuing import Request, issue_forecast
+from hydrorun.operation.latest_record import Latest
 from tests.forecasting.helpers import forecaster_of
 from tests.records import made_record
 
@@ -43,3 +46,17 @@ def said(cautions):
 
 def notes(cautions):
     return [caution.note for caution in cautions]
+
+
+def with_value(record, column, steps, value):
+    """The record with one value at some steps of a column."""
+    values = record.observed[column].copy()
+    values[steps] = value
+    return replace(record, observed={**record.observed, column: values})
+
+
+def issue_from(forecaster, record, keep=(), **request):
+    """A forecast without intervals, from the rows of a record whose time has come."""
+    latest = Latest(record, record, forecaster.spec.data.model_copy(update={"keep": list(keep)}))
+    model = Restored(forecaster, None, {})
+    return issue_forecast(gauge_of(record), model, latest.as_of(request.get("at")), Request(**request))

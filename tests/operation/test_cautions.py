@@ -143,36 +143,8 @@ def test_a_blend_says_when_the_record_is_too_short_for_its_network(flows, expect
     [([11, 12, 19], []), ([12, 13, 19], ["rain has only 5 of the last 8 values; its means rest on those."])],
 )
 def test_a_mean_needs_three_quarters_of_its_values(missing, warnings):
-    cautions = about.about_values(ramp_forecaster(means={"rain": [4, 8]}), without(JANUARY, rain=missing))
+    cautions = about.about_means(ramp_forecaster(means={"rain": [4, 8]}), without(JANUARY, rain=missing))
     assert [caution.warning for caution in cautions] == warnings
-
-
-@pytest.mark.parametrize(
-    ("flows", "worst"),
-    [
-        ([135, 99.4], None),
-        ([135.1, 130], "135.1 at 2001-01-01"),
-        ([135.1, 99], "99 at 2001-01-02"),
-        ([120, 99.2], "99.2 at 2001-01-02"),
-    ],
-)
-def test_a_value_outside_the_training_range_but_for_a_small_recession(flows, worst):
-    warning = (
-        f"flow is {worst}, outside the training range of 100 to 135. "
-        "The forecast and its interval are less sure than usual."
-    )
-    expected = [("flow is outside the training range", warning)] if worst else []
-    assert said(about.about_values(ramp_forecaster(lags=2), made_record(flows))) == expected
-
-
-@pytest.mark.parametrize(("low", "inside", "outside"), [(1, 0.5, 0.49), (0, 0, -0.01), (-10, -10, -10.01)])
-def test_the_margin_below_the_range_is_at_most_half_the_lowest_flow_and_none_below_zero(low, inside, outside):
-    counts = [len(list(about._about_range(made_record([each]), "flow", [0], low, 1000))) for each in (inside, outside)]
-    assert counts == [0, 1]
-
-
-def test_a_leap_in_the_newest_value_is_pointed_out():
-    assert notes(about.about_values(ramp_forecaster(), made_record([1, 1.1, 1, 120]))) == ["check the newest flow"]
 
 
 def test_a_flow_well_below_zero_is_cut():

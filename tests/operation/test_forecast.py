@@ -94,12 +94,13 @@ def changed(column, rows, value):
 @pytest.mark.parametrize(
     ("frame", "code", "expected"),
     [
-        (changed(FLOW, [699], 500), 0, "outside the training range"),
+        (changed(FLOW, [699], 100), 0, "outside the training range"),
         (changed("rain", [699], np.nan), 0, "issued at 2002-11-30, because rain is missing at 2002-12-01"),
         (changed("rain", range(690, 700), np.nan), 2, "rain is missing at 2002-12-01"),
         (LATER[-5:], 2, "reads the last 10 days"),
         (LATER[-20:], 0, "cannot follow the last year's errors"),
-        (changed(FLOW, [699], 500), 0, "Check that reading"),
+        (changed(FLOW, [699], 0.1), 0, "Check that reading"),
+        (changed(FLOW, [699], 500), 0, 'If it is real, add --set "data.keep=[500]"'),
         (changed(FLOW, range(680, 700), FRAME[FLOW][680:].median()), 0, "not stuck"),
         (changed(FLOW, range(680, 700), FRAME[FLOW] * 35), 2, "another unit"),
         (FRAME.assign(date=FRAME["date"] + pd.Timedelta("9h"), rain=FRAME["rain"] / 25), 2, "another unit"),

@@ -190,7 +190,7 @@ def test_the_network_is_given_no_filled_values():
     record = made_river(200)
     model, gappy = Restored(forecaster_of(record, model="pretrained"), None, {}), without(record, flow=[199])
     plain, filled = (
-        issue_forecast(gauge_of(record), model, Latest(each, record, None), Request())
+        issue_forecast(gauge_of(record), model, Latest(each, record, model.forecaster.spec.data), Request())
         for each in (gappy, with_fill(gappy, 3))
     )
     pd.testing.assert_frame_equal(plain.table, filled.table)

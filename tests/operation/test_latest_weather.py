@@ -32,7 +32,7 @@ def issued_on(day, rain, name="wx.csv", notes=()):
 
 def cautions_for(forecaster, *weather, was_given=True):
     record = replace(TODAY, weather=weather)
-    forecasts = forecaster.forecasts(record, np.array([9]), coming_weather(forecaster, record, TODAY, was_given))
+    forecasts = forecaster.forecasts(record, np.array([9]), coming_weather(forecaster, record, was_given))
     return [
         (each.note, each.warning, each.horizons) for each in weather_cautions(forecaster, record, forecasts, was_given)
     ]
@@ -41,20 +41,7 @@ def cautions_for(forecaster, *weather, was_given=True):
 @pytest.mark.parametrize(("was_given", "expected"), [(True, [3, None]), (False, [3, 2])])
 def test_the_archive_does_not_cover_for_a_file_that_was_given(forecaster, was_given, expected):
     record = replace(TODAY, weather=(issued_on(10, [1, 2]), issued_on(10, [3])))
-    assert_equal(coming_weather(forecaster, record, TODAY, was_given)["rain"], [expected])
-
-
-@pytest.mark.parametrize(("inside", "outside"), [(22, 22.5), (2, 1.5)])
-def test_weather_more_than_twice_the_range_outside_it_is_in_another_unit(forecaster, inside, outside):
-    known = replace(TODAY, observed={"rain": TODAY.observed["rain"] + 10})
-    coming_weather(forecaster, replace(TODAY, weather=(issued_on(10, [inside]),)), known, True)
-    weather = issued_on(10, [0], "archive.csv"), issued_on(10, [12, outside])
-    with pytest.raises(InputError) as error:
-        coming_weather(forecaster, replace(TODAY, weather=weather), known, False)
-    assert str(error.value) == (
-        f"wx.csv: rain is forecast at {outside}, but has lain between 10 and 14, so it seems to be in another unit. "
-        "Convert it to the unit of river.csv."
-    )
+    assert_equal(coming_weather(forecaster, record, was_given)["rain"], [expected])
 
 
 WANTED = "Give a forecast for each day from 2001-01-11 to 2001-01-12."

@@ -82,14 +82,17 @@ def test_the_last_year_has_365_forecasts_for_the_next_day(monkeypatch):
 @pytest.mark.parametrize(
     ("start", "skill", "others", "expected"),
     [
-        ("2001-01-01", [-0.5, 0.5], {"rain": RAIN}, []),
+        ("2001-01-01", [0, np.nan], {"rain": RAIN}, []),
         ("2000-12-31", [0.5], {"rain": RAIN}, ["and this file's last year starts before 2001-01-01"]),
-        ("2001-01-01", [-0.6, 0.5], {"rain": RAIN}, ["the network did worse than repeating the last value"]),
+        ("2001-01-01", [0.9, -0.1], {"rain": RAIN}, ["did worse than repeating the last value at t+2. Do not"]),
         ("2001-01-01", [0.5], {}, ["so the network reads none. With rain it does far better."]),
         ("2001-01-01", [0.5], {"a": RAIN, "b": RAIN}, ["reads none. If a or b is rain in mm, rename it rain."]),
     ],
 )
 def test_warnings(start, skill, others, expected):
     record = made_record(FLOW, start=start, **others)
-    warnings = list(station_file._warnings(spec_for(record), record, pd.DataFrame({"Gbench": skill})))
-    assert all(part in warning for part, warning in zip(expected, warnings, strict=True))
+    scores = pd.DataFrame({"horizon": range(1, len(skill) + 1), "Gbench": skill})
+    cautions = list(station_file._cautions(spec_for(record), record, scores))
+    assert all(part in caution.warning for part, caution in zip(expected, cautions, strict=True))
+    marked = [(each.note, each.horizons) for each in cautions if each.note]
+    assert marked == ([("worse than persistence last year", (2,))] if -0.1 in skill else [])

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
+from hydrorun.operation import clock
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.forecast.tables import (
     issued_text,
     last_year_sentences,
+    out_of_date,
     outlook_table,
     overview_table,
     risk,
@@ -30,7 +31,9 @@ class _Panel:
 
     name: str
     issued: str
-    is_stale: bool
+    out_of_date: str
+    """STALE or PAST if every time that it forecasts is over, and else empty."""
+    may_hide_a_flood: bool
     level: str
     """The class of its badge: high, watch or low."""
     chance: str
@@ -58,7 +61,8 @@ def _panel(forecast: IssuedForecast, chart: Picture | None) -> _Panel:
     return _Panel(
         name=forecast.gauge.name,
         issued=issued_text(forecast),
-        is_stale=forecast.is_stale,
+        out_of_date=out_of_date(forecast),
+        may_hide_a_flood=forecast.may_hide_a_flood and not out_of_date(forecast),
         level=_level(chance),
         chance=chance_text(chance) or "unknown",
         what=what,
@@ -78,7 +82,7 @@ def render_bulletin(
     `failures` has the reason for each gauge that has no forecast.
     """
     gauges = [_panel(forecast, chart) for forecast, chart in zip(forecasts, charts, strict=True)]
-    made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
+    made = f"{clock.read_clock():%Y-%m-%d %H:%M %Z}"
     return environment().get_template("bulletin.html").render(gauges=gauges, failures=failures, made=made, mark=MARK)
 
 

@@ -13,7 +13,7 @@ from hydrorun.features.seasons import season_of
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.reporting.drawing import style
 from hydrorun.reporting.drawing.saving import Drawing, save_figure
-from hydrorun.reporting.forecast.tables import issued_text, levels_in
+from hydrorun.reporting.forecast.tables import issued_text, levels_in, out_of_date
 from hydrorun.reporting.formats.document import Picture
 from hydrorun.reporting.wording import quantity, threshold_heading
 from hydrorun.spec.operation import Threshold
@@ -84,11 +84,12 @@ def small_fan_chart(forecast: IssuedForecast, logged: pd.DataFrame) -> Picture |
 
 
 def _title(forecast: IssuedForecast, is_full_width: bool) -> str:
-    """A chart's title. A narrow chart stands under its gauge's name, so it has one only to say that it is stale."""
+    """A chart's title. A narrow chart stands under its gauge's name, so it has one only if it is out of date."""
+    mark = out_of_date(forecast)
     if not is_full_width:
-        return "STALE: every time forecast is past" if forecast.is_stale else ""
+        return f"{mark}: every time forecast is past" if mark else ""
     title = f"{forecast.gauge.name}, {issued_text(forecast)}"
-    return f"STALE: {title}" if forecast.is_stale else title
+    return f"{mark}: {title}" if mark else title
 
 
 def _set_time_axis(axes: Axes, times: pd.DatetimeIndex, step: Step, width: float) -> None:

@@ -70,6 +70,8 @@ def outlook_table(forecast: IssuedForecast) -> TextTable:
 
     target = forecast.gauge.target
     title = f"{with_unit(target.name, target)}, {issued_text(forecast)}"
+    if mark := out_of_date(forecast):
+        title = f"{mark}: {title}"
     headings = ["Horizon", "Valid", *value_headings.values(), *chance_headings]
     notes = ["A threshold's column gives the chance of passing it."] if forecast.thresholds else []
     return TextTable(title, headings, [rows], labels=2, notes=notes)
@@ -115,23 +117,38 @@ def last_year_sentences(forecast: IssuedForecast) -> list[str]:
 
 
 def risk(forecast: IssuedForecast) -> Risk:
-    """The highest chance of passing any threshold at any horizon, and of what; without thresholds, of a high flow."""
+    """The highest chance of passing a threshold at a time to come, and of what; without thresholds, of a high flow."""
     unit = forecast.table["unit"].iloc[0]
     if not forecast.thresholds:
         flow = f"{forecast.gauge.kind.text(forecast.high_flow)} {unit}".rstrip()
         return Risk(forecast.chance_of_high_flow, f"above {flow} (highest 5%)")
     risks = [
-        Risk(float(forecast.table[CHANCE + name].max()), threshold_text(name, threshold, unit))
+        Risk(float(forecast.ahead[CHANCE + name].max()), threshold_text(name, threshold, unit))
         for name, threshold in forecast.thresholds.items()
     ]
     return max(risks, key=lambda each: each.chance)
 
 
+def out_of_date(forecast: IssuedForecast) -> str:
+    """The mark of a forecast whose times are all over: STALE if its own file goes beyond them, else PAST. Or empty."""
+    if forecast.is_stale:
+        return "STALE"
+    return "PAST" if forecast.is_past else ""
+
+
 def by_risk(forecasts: Sequence[F]) -> list[F]:
     """The forecasts sorted by their risk in whole percent, the highest first, and then by the chance of a high flow.
 
-    A stale forecast, or one without chances, says nothing of the risk, and comes last.
+    One that may hide a flood ranks as an alarm at least. Past forecasts follow the current ones. A stale one, or one
+    without chances, says nothing of the risk, and comes last.
     """
+
+    def rank(forecast: F) -> tuple[bool, float, float]:
+        chance = round(risk(forecast).chance, 2)
+        if forecast.may_hide_a_flood:
+            chance = max(chance, ALARM)
+        return forecast.is_past, -chance, -forecast.chance_of_high_flow
+
     telling = []
     silent = []
     for forecast in forecasts:
@@ -139,8 +156,7 @@ def by_risk(forecasts: Sequence[F]) -> list[F]:
             silent.append(forecast)
         else:
             telling.append(forecast)
-    telling.sort(key=lambda forecast: (-round(risk(forecast).chance, 2), -forecast.chance_of_high_flow))
-    return telling + silent
+    return sorted(telling, key=rank) + silent
 
 
 def short_notes(forecast: IssuedForecast) -> list[str]:
@@ -157,8 +173,14 @@ def overview_table(forecasts: Sequence[IssuedForecast]) -> TextTable:
     for forecast in forecasts:
         table = forecast.table
         chance, what = risk(forecast)
-        highest_chance = "STALE" if forecast.is_stale else f"{chance_text(chance) or 'unknown'} {what}"
-        highest_value = value_text(table["forecast"].max(), forecast.gauge.kind)
+        highest_chance = f"{chance_text(chance) or 'unknown'} {what}"
+        if forecast.is_stale:
+            highest_chance = "STALE"
+        elif forecast.is_past:
+            highest_chance = f"PAST: was {highest_chance}"
+        elif forecast.may_hide_a_flood:
+            highest_chance = f"CHECK: {highest_chance}"
+        highest_value = value_text(forecast.ahead["forecast"].max(), forecast.gauge.kind)
         highest_forecast = f"{highest_value} {table['unit'].iloc[0]}".strip()
         rows.append([forecast.gauge.name, time_text(table["issued"].iloc[0]), highest_chance, highest_forecast])
     return TextTable("Gauges, by risk", ["Gauge", "Issued", "Highest chance", "Highest forecast"], [rows], labels=3)

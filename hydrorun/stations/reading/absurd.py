@@ -50,7 +50,7 @@ def blank_absurd(
     rows = outliers(np.where(kept, np.nan, values))
     if len(rows):
         notes.append(
-            f"{where(rows)}, far from all its other values, and is used as written. If that is a fault, add "
+            f"{where(rows)}, far from all its other values. A fit uses it as written. If that is a fault, add "
             f"{key}.missing: {shown(rows)}."
         )
     return notes

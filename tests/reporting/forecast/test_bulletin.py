@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrorun.reporting.forecast.bulletin import MARK, bulletin_summary, outlook_summary, render_bulletin
-from hydrorun.reporting.forecast.tables import last_year_sentences, outlook_table, overview_table
+from hydrorun.reporting.forecast.tables import by_risk, last_year_sentences, outlook_table, overview_table, risk
 from hydrorun.reporting.formats.document import Document, Picture
 from tests.reporting.forecast.made_up import LAST_YEAR, at_risk, issued, record_of
 
@@ -80,3 +80,25 @@ def test_a_notebook_shows_many_forecasts_with_each_warning_under_its_gauges_name
         notes=["A note."],
     )
     assert bulletin_summary([], {}, []) == Document("River bulletin")
+
+
+def test_a_past_forecast_raises_no_alarm_and_follows_the_current_ones():
+    old, calm = at_risk(1.0, name="Old", passed=(1, 2)), at_risk(0.02, name="Calm")
+    forecasts = by_risk([old, calm])
+    page = render_bulletin(forecasts, [CHART] * 2, {})
+    assert [each.gauge.name for each in forecasts] == ["Calm", "Old"]
+    assert re.findall(r'class="badge (\w+)">([^<]+)', page) == [("low", "2%"), ("stale", "PAST")] * 2
+    assert "No current forecast for Old." in page
+    assert outlook_table(old).title == "PAST: flow (m³/s), issued 2001-01-20"
+    assert overview_table([old]).rows[0][2] == "PAST: was >99% above 40 m³/s (flood)"
+
+
+def test_the_risk_is_that_of_the_times_to_come():
+    assert risk(at_risk(0.9, passed=(2,))).chance == 0
+
+
+def test_a_gauge_whose_doubted_reading_may_be_a_flood_ranks_as_an_alarm():
+    gauges = [at_risk(0.4, name="Wet"), at_risk(0.01, name="Odd", may_hide_a_flood=True), at_risk(0.6, name="High")]
+    assert [each.gauge.name for each in by_risk(gauges)] == ["High", "Odd", "Wet"]
+    assert re.findall("Check (.+) now", render_bulletin(gauges, [CHART] * 3, {})) == ["Odd"]
+    assert overview_table(gauges).rows[1][2] == "CHECK: 1% above 40 m³/s (flood)"

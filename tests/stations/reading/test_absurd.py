@@ -40,7 +40,7 @@ def test_the_note_says_how_to_keep_it():
 def test_another_value_that_stands_far_apart_is_pointed_out_and_stays():
     values = [5000, *range(12), 4000]
     note = (
-        "flow is 5000 on 2001-01-01, and as far out in 1 more row, far from all its other values, and is used as "
+        "flow is 5000 on 2001-01-01, and as far out in 1 more row, far from all its other values. A fit uses it as "
         "written. If that is a fault, add data.missing: [4000, 5000]."
     )
     assert checked("flow", values) == (values, [note])

@@ -1,9 +1,10 @@
 """Columns into which a user has moved later values by hand."""
 
+import math
 import re
-from collections.abc import Iterable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrorun.stations.columns import words
 from hydrorun.stations.record import Array, Record
@@ -25,12 +26,12 @@ def holds_later_values(record: Record, name: str, steps: int) -> str | None:
     if name == record.target:
         return None
     window = slice(max(0, steps - _COMPARED_STEPS), steps)
-    values = record.observed[name][window]
+    bends = np.diff(record.observed[name][window], 2)
     for other in record.observed:
-        if other != name and not _is_lagged_copy(record, other):
-            for what, later in _later_values(record.observed[other][window]):
-                if _moves_with(values, later):
-                    return f"it equals {other} {what}"
+        if other == name or _is_lagged_copy(record, other):
+            continue
+        if what := _how_copied(bends, record.observed[other][window]):
+            return f"it equals {other} {what}"
     if not _LATER.isdisjoint(words(name)) or re.search(r"t ?(\+|plus) ?\d", name):
         return "its name says so"
     return None
@@ -43,25 +44,30 @@ def _is_lagged_copy(record: Record, name: str) -> bool:
     return name != record.target and bool(starts_late or says_so)
 
 
-def _later_values(values: Array) -> Iterable[tuple[str, Array]]:
-    """Each series that a user might make of later `values`, by a shift or a sum, after the words for it."""
-    total = np.zeros(len(values))
-    for shift in range(1, min(_MOST_STEPS, len(values) - 1) + 1):
-        later = np.append(values[shift:], np.full(shift, np.nan))
-        total = total + later
-        yield f"moved up by {shift} {'row' if shift == 1 else 'rows'}", later
-        if shift > 1:
-            yield f"summed over the next {shift} rows", total
-
-
-def _moves_with(first: Array, second: Array) -> bool:
-    """Whether two series are the same but for scale and offset.
+def _how_copied(bends: Array, source: Array) -> str | None:
+    """Words for the shift or the sum of later `source` values that has these second differences; else None.
 
     It goes by second differences, for a smooth series is much like itself at any shift.
     """
-    changes = np.diff([first, second], 2)
-    changes = changes[:, np.isfinite(changes).all(axis=0)]
-    if np.count_nonzero(changes, axis=1).min() < _LEAST_CHANGES:
+    if np.count_nonzero(np.nan_to_num(bends)) < _LEAST_CHANGES:
+        return None
+    later = sliding_window_view(np.append(source[1:], np.full(_MOST_STEPS, np.nan)), len(source))
+    total = np.zeros(len(source))
+    for shift, moved in enumerate(later, start=1):
+        total += moved
+        if _are_in_proportion(bends, moved):
+            return f"moved up by {shift} {'row' if shift == 1 else 'rows'}"
+        if shift > 1 and _are_in_proportion(bends, total):
+            return f"summed over the next {shift} rows"
+    return None
+
+
+def _are_in_proportion(bends: Array, series: Array) -> bool:
+    """Whether the second differences of a `series` are the `bends` of another, but for their scale."""
+    changes = series[1:] - series[:-1]
+    other = changes[1:] - changes[:-1]
+    shared = np.isfinite(bends + other)
+    one, other = bends[shared], other[shared]
+    if one.dot(other) <= _SAME * math.sqrt(one.dot(one) * other.dot(other)):
         return False
-    one, other = changes
-    return bool(one @ other > _SAME * np.sqrt((one @ one) * (other @ other)))
+    return min(np.count_nonzero(one), np.count_nonzero(other)) >= _LEAST_CHANGES

@@ -1,4 +1,4 @@
-"""What a column's heading says: its name, its unit, and whether it is flow, rain or temperature."""
+"""What a column's heading says: its name, its unit, and what it measures."""
 
 import re
 import unicodedata
@@ -6,70 +6,41 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from hydrorun.core.wording import did_you_mean, listed
+from hydrorun.stations.vocabulary import DEGREES, FURTHER_UNITS, RARE_UNITS, UNITS, WORDS
 
 DIMENSIONLESS = "dimensionless units"
 
-_WORDS = {
-    "flow": "flow flows q qobs qmm qls discharge streamflow runoff inflow debit debits qmnj qjm caudal caudales gasto "
-    "vazao vazoes abfluss durchfluss portata",
-    "rain": "rain rainfall p pr prec prcp precip precipitation precipitations ppt ptot pluie lluvia chuva niederschlag "
-    "precipitacion precipitacao pioggia",
-    "temp": "temp temperature tmean tavg temperatur temperatura",
-    "level": "level levels stage height hauteur niveau nivel altura cota wasserstand waterlevel wl livello "
-    "hydrometry idrometro idrometrico",
-    "value": "value values val wert messwert valeur valor valore verdi varde waarde numeriekewaarde data "
-    "reading result obs mean",
-    "date": "date dates time datetime timestamp datenum day month year datum zeit zeitpunkt zeitstempel fecha data dia "
-    "jour temps",
-    "elsewhere": "upstream downstream tributary amont aval",
-    "flag": "flag flags quality qual qua qc qa qcode code codes cd status statut symbol symbole sym grade approval "
-    "qualifier qualification qualite qualitat qualitaet calidad qualidade methode continuite completeness remark "
-    "remarks remarque comment comments bemerkung",
-    "unit": "unit units unidad unidade unite einheit eenheid",
-    "variant": "min max minimum maximum median stdev std sim simulated anomaly percentile depth filtered metric "
-    "dewpoint",
-    "simulated": "sim simulated qsim forecast predicted modelled modeled",
-    "station": "station site gauge gage estacion estacao messstelle stn",
-    "index": "id index no nr num number row unnamed lat lon latitude longitude doy hour week",
+_SPELLINGS = {each: unit for units in UNITS.values() for unit, spellings in units.items() for each in spellings.split()}
+_RARE_SPELLINGS = {each: unit for unit, spellings in RARE_UNITS.items() for each in spellings.split()}
+_FURTHER_SPELLINGS = {
+    each: unit for units in FURTHER_UNITS.values() for unit, spellings in units.items() for each in spellings.split()
 }
-"""The words by which a heading `suggests` each kind of thing, in lower case and without accents."""
-_UNITS = {
-    "flow": {
-        "m³/s": "m3/s m3s m3s-1 m3.s-1 m3·s-1 m3/sec m3/seg m**3/s cms cumec cumecs cbm/s cubicmeterpersecond "
-        "cubicmeterspersecond cubicmetrespersecond",
-        "ft³/s": "ft3/s cfs cusec cusecs cubicfeetpersecond",
-        "L/s": "l/s ls-1 l/sec",
-        "ML/day": "ml/d ml/day mld",
-        "ML/month": "ml/month",
-    },
-    "rain": {
-        "mm": "mm",
-        "mm/day": "mm/d mm/day mm/j",
-        "mm/h": "mm/h mm/hr",
-        "mm/month": "mm/month",
-        "in": "in inches",
-    },
-    "temp": {"°C": "°c degc", "°F": "°f degf"},
-    "level": {"m": "m", "cm": "cm", "ft": "ft feet"},
-}
-"""For each kind of series, its units and their spellings. In brackets, these are cut from a column's name."""
-_RARE_UNITS = {
-    "m³/s": "mc/s cubicmetres/sec cubicmeters/sec",
-    "ft³/s": "ft3s-1",
-    "mm/day": "mmd-1 mmday-1",
-    "°C": "celsius degree_celsius",
-    "m": "masl m.a.s.l. maod mahd mnn müm müa",
-}
-"""Further spellings, which stay in a column's name, by which stored runs know it. A new spelling goes here."""
-_SPELLINGS = {
-    each: unit for units in _UNITS.values() for unit, spellings in units.items() for each in spellings.split()
-}
-_RARE_SPELLINGS = {each: unit for unit, spellings in _RARE_UNITS.items() for each in spellings.split()}
-_LABEL_WORDS = {*_WORDS["date"].split(), *_WORDS["index"].split()} - {"data"}
+_QUANTITY_OF_UNIT = {unit: kind for table in (UNITS, FURTHER_UNITS) for kind, units in table.items() for unit in units}
+_LABEL_WORDS = {*WORDS["date"].split(), *WORDS["index"].split()} - {"data"}
 """Last words of the headings that date or number the rows. In English, data are values."""
 _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _NAME_AND_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 """A name, and the text in the round or square brackets that end the heading."""
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_SERVICES_RAIN = re.compile(r"(?i:.*(prectot|chirps|imerg|tprate).*|pcp|apcp|mtpr|prate|rainf)|tp")
+"""Weather services' names for rain, such as NASA POWER's PRECTOTCORR and ERA5's tp. TP is phosphorus."""
+_SERVICES_TEMP = re.compile(r"(?i)(t2m|2t|tas)(_?(mean|max|min))?|airtc?(_avg)?")
+"""Services' and loggers' names for the air's temperature. They give a column that role only in °C."""
+_ABOUT_A_FLOW = re.compile(
+    r"\b(?:(?:in|stream)?flow|discharge) (temp|temperature|level|stage|height|velocity|speed|conductivity|salinity)$"
+    r"|\bflow (depth)$|\b(sediment) (?:flow|discharge)\b"
+)
+"""Words with flow or discharge among them, in which the group names the quantity that is meant."""
+_ENDING = r"(_(mean|avg|max|min|obs|mm))?( ?[(\[].*| \d+)?"
+"""What may follow a short heading: a statistic, a unit, or the number of a repeated column."""
+_LEVEL_HEADING = re.compile(
+    rf"(?i)(h|w|gh|stg|lvl|wse){_ENDING}|.*(elev|pegel|depth|waterstand|vannstand|profondeur|水位|уровень).*"
+)
+"""Headings of a level that are not whole Latin words: H, W 2, PoolElev."""
+_OTHER_HEADING = re.compile(rf"(?i)(ec|ph|rh|pet|et[0op]?|wind|snow|battery|battv|srad|(rh|qv|ws|wd)\d+m){_ENDING}")
+"""Short headings of other quantities, which count only alone."""
+_WATERCOURSES = {"outflow", "release", "releases", "spill", "river", "creek", "brook", "beck"}
+"""Last words that make a flow of a heading such as Storage release or Speed River."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +53,8 @@ class Column:
     unit: str | None = None
     total: bool = False
     """An amount for each step, such as rain: summed when resampled, and 0 when filled."""
+    quantity: str | None = None
+    """What the file says elsewhere that the column measures, where its name does not. See `quantity_of`."""
 
 
 def words(heading: str) -> list[str]:
@@ -93,7 +66,7 @@ def words(heading: str) -> list[str]:
 def suggests(heading: str, kind: str) -> bool:
     """Whether a heading has a word for a `kind` of thing, such as flow, date or flag. MeanDischarge has two words."""
     found = {*words(heading), *words(_CAMEL_CASE_JOINT.sub(" ", heading))}
-    return not found.isdisjoint(_WORDS[kind].split())
+    return not found.isdisjoint(WORDS[kind].split())
 
 
 def is_label(heading: str) -> bool:
@@ -114,6 +87,19 @@ def _spelling(text: str) -> str:
     return re.sub(r"[\s^()\[\]]", "", re.sub(r"^[(\[]?(in|en|em) ", "", plain))
 
 
+def stated_unit(text: str, heading: str = "") -> str | None:
+    """The usual spelling of `text`, which stands where a unit is expected, for the column with this `heading`.
+
+    It knows more units than `known_unit`, such as µS/cm.
+    """
+    spelling = _spelling(text)
+    if spelling in DEGREES and (suggests(heading, "temp") or _SERVICES_TEMP.match(heading)):
+        return DEGREES[spelling]
+    unit = known_unit(text) or _FURTHER_SPELLINGS.get(spelling)
+    lacks_its_time = unit in FURTHER_UNITS["volume"] and suggests(heading, "flow")  # ML may stand for ML/day
+    return None if lacks_its_time else unit
+
+
 def same_unit(one: str, other: str) -> bool:
     """Whether two series on one step have the same unit. On one step, mm and mm/day are the same."""
     per_step = {"mm/day": "mm", "mm/h": "mm", "mm/month": "mm"}
@@ -124,7 +110,7 @@ def units_in(text: str, kind: str) -> list[str]:
     """The units for a `kind` of series that some text mentions, each once and in its usual spelling."""
     text = re.sub(r"(?i)cubic \w+( per second|/sec)", lambda unit: unit[0].replace(" ", ""), text)
     found = (known_unit(word) for word in re.split(r"[\s,;:()\[\]\"]+", text) if word != "in")
-    return [unit for unit in dict.fromkeys(found) if unit and unit in _UNITS[kind]]
+    return [unit for unit in dict.fromkeys(found) if unit and unit in UNITS[kind]]
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
@@ -133,11 +119,25 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if bracketed and (unit := known_unit(bracketed[2])):
         is_usual = _spelling(bracketed[2]) in _SPELLINGS
         return (bracketed[1] if is_usual else heading), unit
+    return heading, _unit_at_end(heading) or _unit_within(heading)
+
+
+def _unit_at_end(heading: str) -> str | None:
+    """The unit that is the last word of a heading, as in flow_cfs."""
     *name, suffix = re.split(r"[_ ]", heading)
     unit = known_unit(suffix) if name else None
-    if unit == "in" and not suggests(heading, "rain"):  # Q_in is an inflow
-        return heading, None
-    return heading, unit
+    is_inflow = unit == "in" and not suggests(heading, "rain")  # as in Q_in
+    return None if is_inflow else unit
+
+
+def _unit_within(heading: str) -> str | None:
+    """The unit in a heading that goes on after it, as "H (m) 2" and "Depth, feet (logger 111)" do."""
+    heading = unicodedata.normalize("NFKC", heading)  # for full-width brackets
+    outside = " ".join(_BRACKETS.sub(" ", heading).split())
+    for text in (*_BRACKETS.findall(heading), *outside.split(",")[1:]):
+        if unit := stated_unit(text, heading):
+            return unit
+    return _unit_at_end(outside)
 
 
 def describe(name: str, unit: str | None) -> Column:
@@ -147,17 +147,53 @@ def describe(name: str, unit: str | None) -> Column:
 
 
 def _kind_of_column(name: str, unit: str | None) -> str | None:
-    """Rain, flow or temp, by a word of the name; else flow, by the unit; else None, as for a column of flags."""
-    if suggests(name, "flag"):
+    """Rain, flow or temp, by the name unless the unit rules that out; else flow, by the unit; else None."""
+    by_unit = _QUANTITY_OF_UNIT.get(unit or known_unit(name) or "")
+    if suggests(name, "flag") or by_unit == "other":
         return None
-    for kind in ("rain", "flow", "temp"):
-        if suggests(name, kind):
+    name = name if by_unit in ("flow", "rain") else _what_is_meant(name)
+    for kind in ("rain", "flow"):
+        if suggests(name, kind) and by_unit != "temp":
             return kind
-    return "flow" if (unit or known_unit(name)) in _UNITS["flow"] else None
+    is_celsius = unit == "°C" or (not unit and name.startswith("T2M"))  # in capitals, it is NASA POWER's
+    if suggests(name, "temp") or (is_celsius and _SERVICES_TEMP.fullmatch(name)):
+        return "temp"
+    if by_unit == "flow":
+        return "flow"
+    return "rain" if _SERVICES_RAIN.fullmatch(_BRACKETS.sub("", name).strip()) else None
+
+
+def _what_is_meant(name: str) -> str:
+    """The word that counts in a name such as "Flow velocity" or "Sediment discharge"; any other name as it is."""
+    found = _ABOUT_A_FLOW.search(" ".join(words(_BRACKETS.sub("", name))))
+    return next(filter(None, found.groups())) if found else name
+
+
+def quantity_of(column: Column) -> str | None:
+    """What a column measures: flow, level, rain, temp, or other for such as storage. None if nothing tells."""
+    name, by_unit = column.name, _QUANTITY_OF_UNIT.get(column.unit or "")
+    if column.kind:
+        return "level" if (column.kind, by_unit) == ("flow", "level") else column.kind
+    if column.quantity:
+        return column.quantity
+    if by_unit in ("temp", "other"):
+        return by_unit
+    if _SERVICES_TEMP.fullmatch(name) or {"tmin", "tmax"} & set(words(name)):
+        return "temp"
+    if suggests(name, "level"):
+        return "level"
+    if _OTHER_HEADING.fullmatch(name) or (suggests(name, "other") and _WATERCOURSES.isdisjoint(words(name)[-1:])):
+        return "other"
+    return "level" if by_unit == "level" or _LEVEL_HEADING.fullmatch(name) else None
+
+
+def may_be_flow_or_level(column: Column) -> bool:
+    """Whether nothing says that a column holds something else, such as rain, a temperature or a storage."""
+    return quantity_of(column) in ("flow", "level", None)
 
 
 def match(name: str, columns: Iterable[Column]) -> list[str]:
-    """The columns that a name in a spec may mean: by spelling, in another letter case, or by kind.
+    """The columns that a name in a spec may mean: by spelling, in another letter case, by kind, or by how they begin.
 
     Of several of a kind, a plain one outranks a minimum, a maximum or a simulation.
     """
@@ -169,7 +205,13 @@ def match(name: str, columns: Iterable[Column]) -> list[str]:
         or [column.name for column in columns if column.name.casefold() == bare]
         or [each for each in alike if not suggests(each, "variant")]
         or alike
+        or [column.name for column in columns if _opening(column.name).casefold() == name.casefold()]
     )
+
+
+def _opening(name: str) -> str:
+    """A name up to any comma or bracket: Sensor Depth, of "Sensor Depth, feet (logger 111)"."""
+    return re.split(r"[,(\[]", name)[0].strip()
 
 
 def with_totals(columns: Iterable[Column], names: list[str]) -> list[Column]:

@@ -1,15 +1,17 @@
-"""Whether a series is a flow, a level or a signed quantity. Codes, transforms, floors and digits follow from that."""
+"""Whether a series is a flow, a level, an amount or signed. Codes, transforms, floors and digits follow from that."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrorun.stations.columns import Column, suggests, words
+from hydrorun.stations.columns import Column, quantity_of, suggests, words
 
 FLOW, LEVEL, SIGNED = "flow", "level", "signed"
+AMOUNT = "amount"
+"""Rain, evaporation, storage, conductivity and the like: no flow, but never below 0, and so treated as one."""
+NEVER_NEGATIVE = (FLOW, AMOUNT)
 TINY = 0.02
 """Of a series' root mean square: a reading so little below 0 is the gauge's noise."""
 _RARE = 0.001
@@ -18,24 +20,28 @@ _FAR_FROM_ZERO = 10
 """A long series that stays so many times its range above 0 is measured from a datum."""
 _LONG = 300
 """The steps that a series needs before a narrow range makes it a level."""
-_LENGTHS = ("m", "cm", "ft")
-_LEVEL_HEADING = re.compile(r"(?i)[hw]|.*(elev|pegel|水位|уровень).*")
-"""Headings of a level that are not whole Latin words: H, W, PoolElev."""
-_MEANINGS = {FLOW: "never below 0", LEVEL: "may fall below the gauge's 0", SIGNED: "may be below 0"}
+_KIND_OF_QUANTITY = {"flow": FLOW, "level": LEVEL, "temp": SIGNED, "rain": AMOUNT, "other": AMOUNT}
+_MEANINGS = {
+    FLOW: "never below 0",
+    AMOUNT: "never below 0",
+    LEVEL: "may fall below the gauge's 0",
+    SIGNED: "may be below 0",
+}
 
 
 @dataclass(frozen=True)
 class SeriesKind:
-    """What a series is, `FLOW`, `LEVEL` or `SIGNED`, and the reason for thinking so."""
+    """What a series is, `FLOW`, `LEVEL`, `AMOUNT` or `SIGNED`, and the reason for thinking so."""
 
     name: str
     reason: str
     decimals: int | None
-    """The decimals that show a usual step's change. None for a flow, which is shown to four figures."""
+    """The decimals that show a usual step's change. None for a flow or an amount, which is shown to four figures."""
 
     @property
     def is_flow(self) -> bool:
-        return self.name == FLOW
+        """Whether the series is treated as a flow, as an amount is too."""
+        return self.name in NEVER_NEGATIVE
 
     @property
     def meaning(self) -> str:
@@ -53,14 +59,11 @@ class SeriesKind:
 
 
 def kind_by_heading(column: Column) -> str | None:
-    """`FLOW`, `LEVEL` or `SIGNED`, if a column's name or unit says. Rain counts as a flow; a temperature is signed."""
-    if column.kind == "temp" or {"net", "tmin", "tmax"} & set(words(column.name)):
+    """A column's kind of series, if its name or its unit says. A temperature is signed, and so is a net inflow."""
+    if "net" in words(column.name):
         return SIGNED
-    is_length = column.unit in _LENGTHS
-    if column.kind and not (column.kind == "flow" and is_length):
-        return FLOW
-    if is_length or suggests(column.name, "level") or _LEVEL_HEADING.fullmatch(column.name):
-        return LEVEL
+    if quantity := quantity_of(column):
+        return _KIND_OF_QUANTITY[quantity]
     return FLOW if suggests(column.name, "elsewhere") else None
 
 
@@ -76,7 +79,7 @@ def series_kind(column: Column, values: NDArray[np.float64], given: str | None =
     """A column's kind of series: the `given` one; else by the heading, unless the values show a flow to be none."""
     values = values[np.isfinite(values)]
     name, reason = (given, "by data.kind") if given else _evident_kind(column, values)
-    return SeriesKind(name, reason, None if name == FLOW else _decimals(values))
+    return SeriesKind(name, reason, None if name in NEVER_NEGATIVE else _decimals(values))
 
 
 def _evident_kind(column: Column, values: NDArray[np.float64]) -> tuple[str, str]:
@@ -87,11 +90,11 @@ def _evident_kind(column: Column, values: NDArray[np.float64]) -> tuple[str, str
     negative = values[well_below_zero(values)]
     if len(negative) > max(2, _RARE * len(values)) and np.ptp(negative):  # one repeated value would be a code
         return SIGNED, f"as it is at {len(negative):,} of {len(values):,} steps"
-    if by_heading:
+    if by_heading == FLOW:
         return FLOW, "by its heading"
     if len(values) >= _LONG and values.min() > _FAR_FROM_ZERO * np.ptp(values) > 0:
         return LEVEL, "it varies little, far from 0"
-    return FLOW, "by its values"
+    return (AMOUNT, "by its heading") if by_heading else (FLOW, "by its values")
 
 
 def _decimals(values: NDArray[np.float64]) -> int:

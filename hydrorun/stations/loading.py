@@ -10,7 +10,7 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import known_unit, same_unit, with_totals
 from hydrorun.stations.processing.gaps import fill
 from hydrorun.stations.processing.join import extended_to, join, on_clock, select
-from hydrorun.stations.processing.resample import resample, summed
+from hydrorun.stations.processing.resample import rates_as_amounts, resample, summed
 from hydrorun.stations.reading.reader import read_station
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import Step
@@ -86,7 +86,9 @@ def _resampled(station: Record, spec: DataSpec) -> Record:
     if spec.totals is not None:
         columns = with_totals(station.columns.values(), spec.totals)
         station = replace(station, columns={column.name: column for column in columns})
-    return resample(station, Step.parse(spec.resample), spec.coverage) if spec.resample else station
+    if not spec.resample or (step := Step.parse(spec.resample)) == station.step:
+        return station
+    return resample(rates_as_amounts(station) if spec.totals is None else station, step, spec.coverage)
 
 
 def in_season(record: Record, months: list[int] | None) -> Record:

@@ -8,7 +8,7 @@ import numpy as np
 from hydrorun.core.errors import InputError, SpecError
 from hydrorun.core.wording import listed
 from hydrorun.spec.data import DataSpec
-from hydrorun.stations.columns import Column, is_label, match, suggests
+from hydrorun.stations.columns import Column, is_label, match, may_be_flow_or_level, quantity_of, suggests
 from hydrorun.stations.layouts.across import run_along_the_rows
 from hydrorun.stations.record import Array, Record
 
@@ -29,22 +29,46 @@ def with_target(record: Record, main: Record, spec: DataSpec) -> Record:
     name = spec.target or main.target
     if not name:
         name, is_plain = _choose_target(main)
-        if not is_plain:
-            notes += (f"{main.file}: taking '{name}' as the target. For another column, set data.target.",)
+        if level := _level_for_empty_flow(main, name, spec):
+            notes += (f"{main.file}: {name} has no values, so the target is the level '{level}'.",)
+            name = level
+        elif not is_plain:
+            no_flow = "" if may_be_flow_or_level(main.columns[name]) else ", though it is no flow or level"
+            notes += (f"{main.file}: taking '{name}' as the target{no_flow}. For another column, set data.target.",)
     target = record.find(name, "data.target")
     if np.isnan(record.observed[target]).all():
-        remedy = _remedy_for_no_values(record, target, spec)
-        raise InputError(f"{record.file}: {target} has no values. {remedy}, or set data.target to another column.")
+        raise _no_values(record, target, spec)
     return replace(record, target=target, notes=notes, given_kind=spec.kind)
 
 
-def _remedy_for_no_values(record: Record, target: str, spec: DataSpec) -> str:
-    """Advice on the keys that are likeliest to have emptied the target."""
+def _level_for_empty_flow(main: Record, flow: str, spec: DataSpec) -> str | None:
+    """The file's one column of levels, if the column `flow` is empty and no key can have emptied it. Else None."""
+    is_empty = flow in main.observed and np.isnan(main.observed[flow]).all()
+    if not is_empty or spec.missing or spec.exclude or spec.start or spec.end or spec.kind == "flow":
+        return None
+    levels = [name for name in _series(main) if quantity_of(main.columns[name]) == "level"]
+    return levels[0] if len(levels) == 1 else None
+
+
+def _series(record: Record) -> list[str]:
+    """The names of the columns that hold values which vary, and are no labels."""
+    return [name for name, values in record.observed.items() if not is_label(name) and _varies(values)]
+
+
+def _no_values(record: Record, target: str, spec: DataSpec) -> InputError:
+    """The refusal of an empty target. It names the keys that are likeliest to have emptied it, and other columns."""
+    causes = [f"data.{key}" for key in ("missing", "start", "end") if getattr(spec, key)]
     if any(flag.excluded for flag in record.flags.get(target, ())):
-        return "Exclude fewer flags"
-    if spec.resample:
-        return "Lower data.coverage"
-    return "Check data.missing, data.start and data.end"
+        remedy = "Exclude fewer flags"
+    elif spec.resample:
+        remedy = "Lower data.coverage"
+    else:
+        remedy = f"Check {listed(causes)}" if causes else "Use a file that has some"
+    problem = f"{record.file}: {target} has no values. {remedy}"
+    if not (others := _series(record)):
+        return InputError(f"{problem}.")
+    error = InputError(f"{problem}, or set data.target to {listed(others, 'or')}.")
+    return error if causes or spec.resample or spec.exclude else error.advising({"data.target": others[0]})
 
 
 def _own_flows(columns: list[Column]) -> list[str]:
@@ -60,7 +84,7 @@ def _of_unknown_kind(columns: list[Column]) -> list[str]:
 def _varies(values: Array) -> bool:
     """Whether a column is a series: neither one number throughout, nor a count of the rows."""
     changes = np.diff(values[np.isfinite(values)])
-    counts_rows = len(changes) > 10 and set(changes) in ({1}, {-1})
+    counts_rows = len(changes) > 10 and max(np.mean(changes == 1), np.mean(changes == -1)) >= 0.9
     return bool(changes.any()) and not counts_rows
 
 
@@ -75,7 +99,10 @@ def _choose_target(main: Record) -> tuple[str, bool]:
     readable = [name for name in unknown if name in main.observed]
     varying = [name for name in readable if _varies(main.observed[name])]
     like_flows = [name for name in varying if _LIKE_FLOW.match(name)]
-    candidates = not_empty or flows or like_flows or varying or readable or unknown
+    of_the_river = [name for name in varying if may_be_flow_or_level(main.columns[name])]
+    series = [column.name for column in columns if not is_label(column.name)]
+    lone = series if len(series) == 1 and not suggests(series[0], "elsewhere") else []
+    candidates = not_empty or flows or like_flows or of_the_river or varying or readable or unknown or lone
     if len(candidates) != 1:
         raise _no_one_target(main, candidates)
     target = candidates[0]

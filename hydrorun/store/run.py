@@ -19,6 +19,7 @@ from hydrorun.stations.kinds import SeriesKind, series_kind
 from hydrorun.stations.step import Step
 from hydrorun.store import layout
 from hydrorun.store.checksums import require_unchanged
+from hydrorun.store.earlier_totals import specs_as_fitted
 from hydrorun.store.facts import FolderFacts, RunFacts
 from hydrorun.store.tables import table_path, unguarded
 
@@ -164,7 +165,7 @@ class StoredRun:
         path = self.folder / layout.MODEL
         try:
             model = json.loads(self.checked_bytes(layout.MODEL))
-            return [part["spec"] for part in model.get("parts") or [model]]
+            return specs_as_fitted(model.get("parts") or [model])
         except (OSError, ValueError, KeyError, AttributeError):
             raise damaged(path, "it cannot be read as JSON") from None
 

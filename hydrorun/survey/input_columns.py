@@ -4,6 +4,7 @@ import numpy as np
 
 from hydrorun.core.wording import listed
 from hydrorun.stations.columns import is_label, suggests
+from hydrorun.stations.processing.counters import is_counter, is_running_total
 from hydrorun.stations.processing.gaps import unbroken
 from hydrorun.stations.processing.shifted import holds_later_values
 from hydrorun.stations.processing.suspects import outliers
@@ -19,6 +20,8 @@ _COMPLETE = 0.8
 _CLOSED_DAYS = 60
 _CLOSED_STEPS = 6
 """A column that stopped so many days and steps before the target is taken to have closed."""
+_LEAST_FROM_A_START = 100
+"""A later start is advised only if it leaves so many samples."""
 
 
 def gives_a_sample(record: Record, name: str) -> np.ndarray:
@@ -35,9 +38,13 @@ def choose_columns(record: Record, training: int, is_short: bool, notes: list[st
     left_out = {}
     sound = []
     for name in record.observed:
-        if name == record.target or is_label(name):
+        if name == record.target:
             continue
-        if reason := _reason_to_leave_out(record, name, training, is_short):
+        if is_counter(record.observed[name][:training]):
+            left_out[name] = "it only counts the rows or the time"
+        elif is_label(name):
+            continue
+        elif reason := _reason_to_leave_out(record, name, training, is_short):
             left_out[name] = reason
         else:
             sound.append(name)
@@ -67,7 +74,9 @@ def _reason_to_leave_out(record: Record, name: str, training: int, is_short: boo
     if _has_closed(record, name):
         return f"it ends at {iso(record.times[_last_step(record, name)])}"
     if _has_many_gaps(record, name):
-        return "too many gaps"
+        return _late_start(record, name) or "too many gaps"
+    if record.columns[name].total and is_running_total(values):
+        return "it is a running total"
     later = holds_later_values(record, name, training)
     if later is not None:
         return f"it seems to hold later values: {later}"
@@ -93,8 +102,25 @@ def _has_closed(record: Record, name: str) -> bool:
     return target_end - end >= _CLOSED_STEPS and days >= _CLOSED_DAYS
 
 
-def _has_many_gaps(record: Record, name: str) -> bool:
-    """Whether a column's gaps would cost too many of the first, the second or the last third of the samples."""
-    thirds = np.array_split(np.flatnonzero(gives_a_sample(record, record.target)), 3)
+def _has_many_gaps(record: Record, name: str, first: int = 0) -> bool:
+    """Whether a column's gaps would cost too many of any third of the samples, from the step `first` on."""
+    thirds = np.array_split(_samples_from(record, first), 3)
     is_whole = gives_a_sample(record, name)
     return any(is_whole[steps].mean() < _COMPLETE for steps in thirds)
+
+
+def _samples_from(record: Record, first: int) -> np.ndarray:
+    """The steps at which the target would give a sample, if the record began at the step `first`."""
+    steps = np.flatnonzero(gives_a_sample(record, record.target))
+    return steps[steps >= first + _SAMPLE_STEPS - 1]
+
+
+def _late_start(record: Record, name: str) -> str | None:
+    """Words on a column whose only fault is that it starts late, with the remedy if enough would remain. Else None."""
+    first = int(np.isfinite(record.observed[name]).argmax())
+    start = iso(record.times[first])
+    if len(_samples_from(record, first)) < _LEAST_FROM_A_START:
+        return f"it starts only on {start}" if first else None
+    if _has_many_gaps(record, name, first):
+        return None
+    return f"it starts only on {start}; to use it, drop the time before with --set data.start={start}"

@@ -17,8 +17,9 @@ from hydrorun.reporting.formats.document import Document, TextTable
 from hydrorun.reporting.wording import number, value_text
 from hydrorun.spec.features import AUTO
 from hydrorun.stations.columns import is_label
-from hydrorun.stations.kinds import FLOW
+from hydrorun.stations.kinds import NEVER_NEGATIVE
 from hydrorun.stations.processing import suspects
+from hydrorun.stations.processing.counters import is_counter
 from hydrorun.stations.processing.gaps import runs
 from hydrorun.stations.reading.flags import flags_text
 from hydrorun.stations.record import Record
@@ -127,7 +128,8 @@ class Inspection:
         training = np.arange(len(record)) < _TRAINING * len(record)
         if np.isfinite(record.observed[record.target][training]).sum() < _LEAST_FOR_LAGS:
             return {}
-        names = list(dict.fromkeys([record.target, *(name for name in record.observed if not is_label(name))]))
+        series = [name for name, values in record.observed.items() if not is_counter(values[training])]
+        names = list(dict.fromkeys([record.target, *(name for name in series if not is_label(name))]))
         lags = choose_lags(dict.fromkeys(names[:_MOST_WITH_LAGS], AUTO), {}, [1], record, training)
         return {name: each for name, each in lags.items() if each}
 
@@ -209,7 +211,7 @@ class Inspection:
             if column["fault"] and self.record.columns[name].kind and not _is_series(column)
         ]
         negative = facts["columns"][facts["target"]]["negative"]
-        if negative and facts["target_kind"] == FLOW:
+        if negative and facts["target_kind"] in NEVER_NEGATIVE:
             warnings.append(f"{facts['target']} is negative at {counted(negative, 'step')}.")
         return [(warning, True) for warning in warnings]
 

@@ -8,8 +8,9 @@ from hydrorun.core.arrays import Array, at
 from hydrorun.network.design import Design
 from hydrorun.network.registry import RECOMMENDED
 from hydrorun.network.units import unit_fault
+from hydrorun.stations.columns import may_be_flow_or_level
 from hydrorun.stations.record import Record
-from hydrorun.stations.roles import WEATHER_ROLES, column_for
+from hydrorun.stations.roles import column_for
 from hydrorun.survey.schedule import paired_correlation
 
 _LEAST_FOR_COMMITTEE = 1500
@@ -81,7 +82,7 @@ def _is_like_a_river(record: Record, before: int) -> bool:
     values = record.observed[record.target][:before]
     is_flow = record.kind_of(record.target, slice(before)).is_flow
     may_reach_zero = not is_flow and 2 * np.nanmin(values) < np.nanmax(values)
-    return record.columns[record.target].kind not in WEATHER_ROLES and not may_reach_zero
+    return may_be_flow_or_level(record.columns[record.target]) and not may_reach_zero
 
 
 def _share(gain: float, samples: int) -> float:

@@ -10,7 +10,8 @@ from hydrorun.core.arrays import Array
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import listed
 from hydrorun.spec.document import flow_style
-from hydrorun.stations.kinds import well_below_zero
+from hydrorun.stations.columns import quantity_of
+from hydrorun.stations.kinds import AMOUNT, well_below_zero
 from hydrorun.stations.record import Record
 from hydrorun.stations.roles import RAIN
 from hydrorun.stations.step import DAY, HOUR, Step, iso
@@ -174,7 +175,8 @@ def _add_data(recipe: Recipe, record: Record, data: Mapping[str, Any], periods: 
     recipe.kind = kind.name
     recipe.lines.append("data:")
     comments = {"path": "relative to this file", "target": "what is forecast", "kind": kind.meaning}
-    for key, value in {**data, "target": record.target, "kind": kind.name}.items():
+    stated_kind = {} if kind.name == AMOUNT else {"kind": kind.name}  # only a heading makes an amount
+    for key, value in {**data, "target": record.target, **stated_kind}.items():
         recipe.add(f"  {key}", value, comments.get(key, ""))
     if "fill" not in data and np.isnan(record.observed[record.target]).any():
         recipe.add("  fill", 0, "3 would bridge the first 3 steps of each gap")
@@ -193,6 +195,8 @@ def _ask_for_units(recipe: Recipe, record: Record, columns: list[str]) -> None:
             continue
         if column.kind == RAIN:
             proposed[name] = "mm"
+        elif (quantity := quantity_of(column)) in ("temp", "other"):
+            proposed[name] = "°C" if quantity == "temp" else "UNIT"
         else:
             proposed[name] = "m" if recipe.kind == "level" else "m3/s"
     if proposed:

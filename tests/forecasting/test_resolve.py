@@ -160,7 +160,7 @@ def test_auto_says_what_it_passes_over_and_what_it_finds_no_delay_for():
     spec, notes = resolved(made_record(FLOW, temp=np.ones(200), flag=FLOW), lags="auto")
     assert spec.lags["temp"] == []
     assert notes == [
-        "lags: auto passes over flag, as flags or for their gaps. To use one, name it in lags.",
+        "lags: auto passes over flag, as flags or counters, or for their gaps. To use one, name it in lags.",
         "lags: auto finds no delay at which temp tells about flow.",
     ]
 

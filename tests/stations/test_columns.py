@@ -66,6 +66,13 @@ def test_the_units_in_a_text_are_those_of_one_kind_each_once():
         ("cfs", "cfs", None),
         ("rain_in", "rain_in", "in"),
         ("Q_in", "Q_in", None),
+        ("H (m) 2", "H (m) 2", "m"),
+        ("Sensor Depth, feet (LGR S/N: 1)", "Sensor Depth, feet (LGR S/N: 1)", "ft"),
+        ("EC (uS/cm)", "EC (uS/cm)", "µS/cm"),
+        ("Temp (C)", "Temp (C)", "°C"),
+        ("Flow (C)", "Flow (C)", None),
+        ("Flow (ML)", "Flow (ML)", None),
+        ("flow meter", "flow meter", None),
     ],
 )
 def test_a_heading_splits_into_a_name_and_a_unit(heading, name, unit):
@@ -77,7 +84,20 @@ def test_a_heading_splits_into_a_name_and_a_unit(heading, name, unit):
     [
         ("Q", None, "flow"),
         ("runoff rain", None, "rain"),
-        ("flow temp", None, "flow"),
+        ("flow temp", None, "temp"),
+        ("temp gauge flow", None, "flow"),
+        ("PRECTOTCORR", None, "rain"),
+        ("IMERG_PRECTOT", None, "rain"),
+        ("tp", "m", "rain"),
+        ("TP", None, None),
+        ("chirps", None, "rain"),
+        ("Q_chirps", None, "flow"),
+        ("P", "hPa", None),
+        ("precipitation_probability", "%", None),
+        ("PRCP_ATTRIBUTES", None, None),
+        ("T2M", None, "temp"),
+        ("t2m", "°C", "temp"),
+        ("t2m", None, None),
         ("tmean", "m³/s", "temp"),
         ("Bewdley", "ft³/s", "flow"),
         ("cumecs", None, "flow"),
@@ -95,6 +115,8 @@ def test_a_name_matches_by_spelling_then_letter_case_then_kind():
     assert match("flow", columns("Q max", "Q", "rain", "discharge")) == ["Q", "discharge"]
     assert match("flow", columns("Q max", "rain")) == ["Q max"]
     assert match("flow", columns("rain")) == []
+    assert match("rain", columns("precipitation_hours", "precipitation_sum")) == ["precipitation_sum"]
+    assert match("depth", columns("Depth, feet (logger 1)", "Depth to bed")) == ["Depth, feet (logger 1)"]
 
 
 def test_named_totals_take_the_place_of_the_rain():

@@ -14,7 +14,24 @@ def kind(heading, values, given=None):
     ("name", "unit", "expected"),
     [
         ("flow", None, "flow"),
-        ("rain", "cm", "flow"),
+        ("rain", "cm", "amount"),
+        ("Pan evaporation", "mm", "amount"),
+        ("storage", None, "amount"),
+        ("EC", None, "amount"),
+        ("Mire", "µS/cm", "amount"),
+        ("Flow velocity", None, "amount"),
+        ("Sediment discharge", None, "amount"),
+        ("Storage level", None, "level"),
+        ("Storage release", None, None),
+        ("Wind River", None, None),
+        ("W1", None, None),
+        ("W Fork", None, None),
+        ("H 2", None, "level"),
+        ("Depth", None, "level"),
+        ("Flow depth", None, "level"),
+        ("Flow depth", "mm", "flow"),
+        ("Mire", "°C", "signed"),
+        ("flow", "°C", "signed"),
         ("temp", None, "signed"),
         ("net inflow", None, "signed"),
         ("Tmax", None, "signed"),
@@ -60,6 +77,11 @@ def test_the_kind_of_a_series_and_its_reason(heading, values, expected):
     found = kind(heading, values)
     assert str(found) == expected
     assert found.is_flow == expected.startswith("flow") == (found.decimals is None)
+
+
+def test_an_amount_is_not_called_a_flow_but_is_treated_as_one():
+    found = kind("evaporation", [1, 3])
+    assert (str(found), found.is_flow, found.decimals) == ("amount: never below 0 (by its heading)", True, None)
 
 
 def test_a_given_kind_outranks_the_heading_and_the_values():

@@ -30,6 +30,7 @@ def test_the_possible_targets_by_the_headings():
         ({"discharge": VARIES, "upstream_flow": VARIES}, "discharge", True),
         ({"runoff": EMPTY, "discharge": [1, NAN, 2]}, "discharge", True),
         ({"Mire": VARIES, "Qin": VARIES}, "Qin", True),
+        ({"Batt": VARIES, "Stage": VARIES}, "Stage", True),
         ({"Mire": [1, 1, 2], "Qin": [4, NAN, 4]}, "Mire", True),
         ({"Mire": [4, 4, 4], "rain": VARIES}, "Mire", True),
         ({"n": range(12), "Mire": range(0, 24, 2)}, "Mire", True),
@@ -65,7 +66,8 @@ def test_an_unreadable_target_is_not_passed_over(name, other):
 @pytest.mark.parametrize(
     ("keys", "excluded", "remedy"),
     [
-        ({}, False, "Check data.missing, data.start and data.end"),
+        ({}, False, "Use a file that has some"),
+        ({"missing": ["0"], "end": "2001"}, False, "Check data.missing and data.end"),
         ({"resample": "monthly"}, False, "Lower data.coverage"),
         ({"resample": "monthly"}, True, "Exclude fewer flags"),
     ],
@@ -73,7 +75,22 @@ def test_an_unreadable_target_is_not_passed_over(name, other):
 def test_an_empty_target_is_refused_with_its_likeliest_cause(keys, excluded, remedy):
     flags = {"flow": [Flag("A", None, 1, False), Flag("E", None, 2, excluded)]}
     error = refusal(targeted, record_with({"flow": EMPTY, "Mire": VARIES}, flags=flags), **keys)
-    assert str(error) == f"a.csv: flow has no values. {remedy}, or set data.target to another column."
+    assert str(error) == f"a.csv: flow has no values. {remedy}, or set data.target to Mire."
+
+
+def test_the_one_level_stands_in_for_a_flow_that_the_file_leaves_empty():
+    record = targeted(record_with({"stage": VARIES, "flow": EMPTY}))
+    assert (record.target, *record.notes) == ("stage", "a.csv: flow has no values, so the target is the level 'stage'.")
+    for keys in ({"target": "flow"}, {"missing": ["0"]}, {"kind": "flow"}):
+        assert "flow has no values" in str(refusal(targeted, record_with({"stage": VARIES, "flow": EMPTY}), **keys))
+    error = refusal(targeted, record_with({"stage": VARIES, "level": VARIES, "flow": EMPTY}))
+    assert error.settings == {"data.target": "stage"}
+
+
+@pytest.mark.parametrize("name", ["rain", "temp", "storage"])
+def test_a_lone_series_that_is_no_flow_or_level_is_taken_with_a_note_that_says_so(name):
+    (note,) = targeted(record_with({name: VARIES})).notes
+    assert note.startswith(f"a.csv: taking '{name}' as the target, though it is no flow or level.")
 
 
 def test_a_file_without_one_evident_target_is_refused_with_the_choices():

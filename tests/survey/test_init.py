@@ -130,7 +130,7 @@ def test_unfit_columns_are_left_out_and_odd_names_survive(station):
     values = yaml.safe_load(spec.text)
     assert list(values["lags"]) == ["flow", "rain: #1, [a]"]
     assert (values["data"]["path"], values["transform"]) == ("../river.csv", {"flow": ["change"]})
-    assert "still (nearly constant) and late (too many gaps)" in spec.notes[-1]
+    assert "still (nearly constant) and late (it starts only on 2003-06-21;" in spec.notes[-1]
 
 
 def test_the_test_period_plays_no_part_in_the_recipe(station):

@@ -21,6 +21,7 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.spec.features import AUTO, EVERY, ColumnLags, Lags
 from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.columns import is_label
+from hydrorun.stations.processing.counters import is_counter
 from hydrorun.stations.processing.gaps import unbroken
 from hydrorun.stations.record import Record
 
@@ -99,7 +100,10 @@ def _resolve_columns(spec: Spec, record: Record, split: Split, notes: list[str])
     lags, transform = named_lags(spec, record), _by_column(spec.transform, record, "transform")
     means = {column: windows for column, windows in _by_column(spec.means, record, "means").items() if windows}
     if EVERY in spec.lags and (left := [name for name in record.observed if name not in lags]):
-        notes.append(f"lags: auto passes over {listed(left)}, as flags or for their gaps. To use one, name it in lags.")
+        notes.append(
+            f"lags: auto passes over {listed(left)}, as flags or counters, or for their gaps. To use one, name it "
+            "in lags."
+        )
     if AUTO in lags.values():
         lags = choose_lags(lags, transform, spec.horizons, record, split.train)
         if unrelated := [column for column, each in lags.items() if each == []]:
@@ -146,6 +150,7 @@ def _complete_columns(spec: Spec, record: Record) -> list[str]:
     samples = has_every_lag(record.target)
     enough = _COMPLETE * max(samples.sum(), 1)
     others = [name for name in record.observed if name != record.target and not is_label(name)]
+    others = [name for name in others if not is_counter(record.observed[name][before_test])]
     return [record.target, *(name for name in others if (has_every_lag(name) & samples).sum() >= enough)]
 
 

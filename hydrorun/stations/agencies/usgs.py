@@ -23,7 +23,14 @@ USGS_LEGEND = {
     **dict.fromkeys(("A", "R", "1", "2"), ""),
     **{"P": "provisional", "e": "estimated", "E": "estimated", "&": "affected", "~": "interpolated"},
     **{"<": "upper-limit", ">": "lower-limit", "[4]": "partial", "Ice": "ice", "Eqp": "equipment"},
+    **{"Bkw": "backwater", "Fld": "flood-damage", "Mnt": "maintenance", "Rat": "rating", "ZFl": "", "Dry": ""},
 }
+_NO_FLOW = {"zfl", "dry"}
+"""The status codes for zero flow and for a dry bed, in lower case. Every other code stands for a gap."""
+_NO_VALUE = ("", "-999999")
+"""What stands for the value where the status code is among the flags."""
+_DESCRIBED = re.compile(r"#\s+\d+\s+(?P<parameter>\d{5})\s+(?:\d{5}\s+)?(?P<words>[A-Za-z].*)")
+"""A comment that says what a parameter is, after the numbers of the sensor, the parameter and any statistic."""
 _SERIES = re.compile(r"(?P<sensor>\d+)_(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?")
 """The heading of a column of values, such as 7_00060_00003."""
 _FLAG = re.compile(r"\[\d+\]|[A-Z][a-z]{2}\b|ZFl|[^\s:,]")
@@ -33,6 +40,8 @@ _WIDTH = re.compile(r"\d+[sdn]")
 
 _Cells = dict[str, str]
 """The cells of one row, by heading."""
+_Words = dict[str, Counter[str]]
+"""How often each word stood in for a value, under what it was taken as."""
 
 
 def usgs(sheet: Sheet) -> bool:
@@ -41,13 +50,15 @@ def usgs(sheet: Sheet) -> bool:
     if start is None:
         return False
     rows, words = _read_rows(sheet.rows[start:])
-    if words:
-        sheet.note(f"{listed(words, most=6)} in {counted(words.total(), 'cell')}: taken as missing.")
+    for reading, found in words.items():
+        if found:
+            sheet.note(f"{listed(found, most=6)} in {counted(found.total(), 'cell')}: taken as {reading}.")
     columns = list(dict.fromkeys(name for _, row in rows for name in row)) or ["date"]
     if len({row["site"] for _, row in rows}) == 1:
         columns.remove("site")
     heading_line, _ = sheet.rows[start]
-    sheet.rows = [(heading_line, [FLAGS if name.startswith(FLAGS) else name for name in columns])]
+    sheet.rows = _descriptions(sheet.rows[:start], columns)
+    sheet.rows.append((heading_line, [FLAGS if name.startswith(FLAGS) else name for name in columns]))
     for line, row in rows:
         sheet.rows.append((line, [row.get(name, "") for name in columns]))
     sheet.legend = USGS_LEGEND
@@ -62,21 +73,31 @@ def usgs_flags(cell: str) -> str:
 
 def _is_heading(cells: list[str]) -> bool:
     """Whether a row holds the headings of an RDB table."""
-    return cells[0] == "agency_cd" and "datetime" in cells
+    return cells[0].lower() == "agency_cd" and "datetime" in map(str.lower, cells)
 
 
-def _read_rows(rows: list[Row]) -> tuple[list[tuple[int, _Cells]], Counter[str]]:
-    """Each row of data with its line, under our headings; and a count of the words that stood in for values.
+def _descriptions(comments: list[Row], columns: list[str]) -> list[Row]:
+    """A comment such as "# parameter_00095: Specific conductance" for each of the `columns` that has only a number."""
+    rows = []
+    for line, cells in comments:
+        if found := _DESCRIBED.fullmatch(" ".join(cells)):
+            names = [name for name in columns if f"parameter_{found['parameter']}" in name and FLAGS not in name]
+            rows += [(line, [f"# {name}: {found['words']}"]) for name in names]
+    return rows
+
+
+def _read_rows(rows: list[Row]) -> tuple[list[tuple[int, _Cells]], _Words]:
+    """Each row of data with its line, under our headings; and the words that stood in for values.
 
     `rows` opens with a heading row. Each further site has one of its own.
     """
     headings: list[str] = []
     names: dict[str, str] = {}
-    words: Counter[str] = Counter()
+    words: _Words = {"missing": Counter(), "a flow of 0": Counter()}
     renamed = []
     for line, cells in rows:
         if _is_heading(cells):
-            headings = cells
+            headings = [cell.lower() for cell in cells]
             names = _names(headings)
         elif not is_comment(cells) and not _WIDTH.fullmatch(cells[0]):
             renamed.append((line, _renamed(dict(zip(headings, cells, strict=False)), names, words)))
@@ -98,17 +119,22 @@ def _names(headings: list[str]) -> dict[str, str]:
     return names
 
 
-def _renamed(row: _Cells, names: dict[str, str], words: Counter[str]) -> _Cells:
+def _renamed(row: _Cells, names: dict[str, str], words: _Words) -> _Cells:
     """A row's date and site, then each value and its flags under the name that `names` gives its heading.
 
-    A word in the place of a value, such as Ice, is blanked, and counted in `words`.
+    A word in the place of a value, such as Ice, is blanked, and counted in `words`. A flow that is Dry or ZFl is 0.
     """
     renamed = {"date": f"{row.get('datetime', '')} {row.get('tz_cd', '')}".strip(), "site": row.get("site_no", "")}
     for heading, name in names.items():
-        cell = row.get(heading, "")
-        if cell and not is_number(cell) and not any(map(str.isdigit, cell)):
-            words[cell] += 1
+        cell, flags = row.get(heading, ""), usgs_flags(row.get(f"{heading}_cd", ""))
+        statuses = flags.split() if cell in _NO_VALUE else [cell]
+        dry = [status for status in statuses if status.casefold() in _NO_FLOW]
+        if dry and "flow" in name:
+            words["a flow of 0"][dry[0]] += 1
+            cell = "0"
+        elif cell and not is_number(cell) and not any(map(str.isdigit, cell)):
+            words["missing"][cell] += 1
             cell = ""
         renamed[name] = cell
-        renamed[FLAGS + name] = usgs_flags(row.get(f"{heading}_cd", ""))
+        renamed[FLAGS + name] = flags
     return renamed

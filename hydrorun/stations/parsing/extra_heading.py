@@ -55,21 +55,39 @@ def without_extra_heading(sheet: Sheet, headings: list[str], body: list[Row], da
     are_rows_short = all(len(cells) < width for _, cells in body)
     _, first_row = body[0]
     data = _Data(first_row, sheet.separator, date_column, numeric, are_rows_short)
-    for position in reversed(range(width)):
-        extra = _Extra(headings[position], position, headings[:position] + headings[position + 1 : width])
-        if position <= date_column and not suggests(cell_at(extra.others, date_column), "date"):
+    extras = [_Extra(headings[i], i, headings[:i] + headings[i + 1 : width]) for i in reversed(range(width))]
+    extras.sort(key=lambda extra: not _opens_a_quantity(extra, data))
+    for extra in extras:
+        if extra.position <= date_column and not suggests(cell_at(extra.others, date_column), "date"):
             continue
         if _heads_nothing(extra, data):
             sheet.note(
                 f"the heading '{extra.heading}' has no column of its own, so those after it move one to the left."
             )
-            return extra.others
+            return without_extra_heading(sheet, extra.others, body, date_column)
         if mended := _as_unit_of_previous(extra, data):
             return mended
         if mended := _as_unit_of_statistics(extra, data) or _as_title_of_values(extra, data):
             sheet.note(f"the heading '{extra.heading}' has no column of its own, and is taken to describe the values.")
             return mended
     return headings
+
+
+def former_headings(sheet: Sheet, written: list[str], headings: list[str]) -> list[str]:
+    """What an earlier release made of the `written` headings, which are now `headings`; empty if the same.
+
+    Of "Date Mean Flow" it kept Mean, where Flow is kept now.
+    """
+    dropped = [i for i, each in enumerate(written) if each.casefold() == "mean" and each not in headings]
+    if sheet.separator != " " or not dropped or len(written) != len(headings) + 1:
+        return []
+    return written[: dropped[0] + 1] + written[dropped[0] + 2 :]
+
+
+def _opens_a_quantity(extra: _Extra, data: _Data) -> bool:
+    """Whether a heading is the first word of one such as Mean Flow, which spaces have split."""
+    is_first_word = data.separator == " " and extra.heading.casefold() in _FIRST_WORDS
+    return is_first_word and _is_quantity(cell_at(extra.others, extra.position))
 
 
 def _has_number(rows: list[Row], column: int) -> bool:
@@ -130,6 +148,8 @@ def _as_title_of_values(extra: _Extra, data: _Data) -> list[str] | None:
     own = extra.others[column]
     if not own:
         return extra.others_with({column: extra.heading})
+    if known_unit(own):
+        return None
     is_flow_or_level = _is_quantity(name) and describe(name, unit).kind in ("flow", None)
     own_names_a_gauge = bool(unit) and is_flow_or_level and data.are_rows_short and not _is_quantity(own)
     if not suggests(own, "value") and not own_names_a_gauge:

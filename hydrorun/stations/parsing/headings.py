@@ -11,13 +11,19 @@ _RULE = re.compile(r"[-=_+]{2,}")
 """A cell of a line that is drawn under the headings."""
 _LONGEST_HEADING = 40
 """A cell of so many characters in a comment is prose, and no heading."""
+_STATISTICS = {"", "avg", "min", "max", "tot", "smp", "std", "med", "mean", "sum", "total", "average", "sample"}
+"""The cells of a third row of headings, in lower case."""
+_LOGGER_FORMAT = "TOA5"
+"""The first cell of a Campbell Scientific logger's file."""
 
 
 class Headings(NamedTuple):
-    """The two rows that describe the columns. Each is empty if the file lacks it."""
+    """The rows that describe the columns. Each is empty if the file lacks it."""
 
     names: list[str]
     units: list[str]
+    statistics: list[str]
+    """A third row, in which a logger says how it made each value: Avg, Max, Tot."""
 
 
 def find_headings(above: list[list[str]], first_row: list[str], date_column: int, after_preamble: bool) -> Headings:
@@ -30,19 +36,31 @@ def find_headings(above: list[list[str]], first_row: list[str], date_column: int
     candidates = [
         cells for cells in above if len(cells) >= width and not _is_fact(cells, date_column) and not _is_rule(cells)
     ]
+    if _ends_with_statistics(candidates, date_column, above):
+        return Headings(*candidates[-3:])
     units = []
     if len(candidates) > 1 and _is_unit_row(candidates[-1], candidates[-2]):
         units = candidates.pop()
     found = _likely_headings(candidates) or _narrow_headings(above, date_column)
     if not found:
-        return Headings([], units)
+        return Headings([], units, [])
     names = found[-1]
     if not _heads_dates(names, date_column):
         if after_preamble and names is not above[-1]:  # a line of the preamble
-            return Headings([], units)
+            return Headings([], units, [])
         if not after_preamble and date_column > 0 and width_of(names) == 1:  # a title
-            return Headings([], units)
-    return Headings(_without_comment_mark(names, first_row), units)
+            return Headings([], units, [])
+    return Headings(_without_comment_mark(names, first_row), units, [])
+
+
+def _ends_with_statistics(candidates: list[list[str]], date_column: int, above: list[list[str]]) -> bool:
+    """Whether the last three `candidates` are names, units and statistics, as in a logger's file."""
+    if len(candidates) < 3 or any(map(is_comment, candidates[-3:])):
+        return False
+    names, _, statistics = candidates[-3:]
+    if not _heads_dates(names, date_column) or cell_at(statistics, date_column):
+        return False
+    return above[0][0] == _LOGGER_FORMAT or all(cell.casefold() in _STATISTICS for cell in statistics)
 
 
 def _likely_headings(candidates: list[list[str]]) -> list[list[str]]:
@@ -83,7 +101,7 @@ def _names_a_column(cell: str) -> bool:
 
 def _is_fact(cells: list[str], date_column: int) -> bool:
     """Whether a row states a fact about the station, such as "Station:; Mire Beck" or "Catchment area; 130"."""
-    label = next(filter(None, cells))
+    label = next(filter(None, cells), "")
     if label.endswith(":"):
         return True
     return any(map(is_number, cells)) and not _heads_dates(cells, date_column)

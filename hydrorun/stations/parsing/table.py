@@ -7,7 +7,7 @@ from hydrorun.core.errors import InputError
 from hydrorun.core.wording import counted
 from hydrorun.stations.cells.numbers import BadCell, is_number
 from hydrorun.stations.columns import suggests
-from hydrorun.stations.parsing.extra_heading import without_extra_heading
+from hydrorun.stations.parsing.extra_heading import former_headings, without_extra_heading
 from hydrorun.stations.parsing.headings import find_headings
 from hydrorun.stations.parsing.no_dates import without_dates
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, IsDate, Row, Sheet, cell_at, is_comment, width_of
@@ -35,6 +35,8 @@ class Table:
     columns: list[tuple[str, ...]]
     preamble: str
     """What stands above the data."""
+    former_headings: list[str] | None = None
+    """The headings that an earlier release gave the columns, if they were others. Old specs and runs use those."""
 
     def error(self, row: int, problem: str) -> InputError:
         """An error, for the caller to raise, that names the file and the line of a `row` before the `problem`."""
@@ -57,22 +59,30 @@ def read_table(sheet: Sheet, is_date: IsDate) -> Table:
     first = _first_row_of_data(sheet.rows, start, date_column)
     above = [cells for _, cells in sheet.rows[:first]]
     _, first_row = sheet.rows[first]
-    names, units = find_headings(above, first_row, date_column, after_preamble=start > dated[0])
+    names, units, statistics = find_headings(above, first_row, date_column, after_preamble=start > dated[0])
 
-    body = [row for row in sheet.rows[first:] if not is_comment(row[1]) and row[1] not in (names, units)]
+    repeated = above if statistics else [names, units]  # as where files were put end to end
+    body = [row for row in sheet.rows[first:] if not is_comment(row[1]) and row[1] not in repeated]
     body = _without_footer(sheet, body, date_column, is_date)
     headings = names or [""] * max(width_of(cells) for _, cells in body)
     headings = without_extra_heading(sheet, headings, body, date_column)
+    former = statistics or former_headings(sheet, names, headings)
     _check_long_rows(sheet, body, len(headings))
     _note_short_rows(sheet, body, width_of(headings))
     return Table(
         sheet.file,
-        headings=[heading or f"column{number}" for number, heading in enumerate(headings, start=1)],
+        headings=_numbered(headings),
         units=_fitted(units, len(headings)),
         lines=[line for line, _ in body],
         columns=list(zip(*(_fitted(cells, len(headings)) for _, cells in body), strict=True)),
         preamble="\n".join(" ".join(cells) for cells in above if cells is not names),
+        former_headings=_numbered(_fitted(former, len(headings))) if former else None,
     )
+
+
+def _numbered(headings: list[str]) -> list[str]:
+    """The headings, with a name such as column3 for each that is empty."""
+    return [heading or f"column{number}" for number, heading in enumerate(headings, start=1)]
 
 
 def _fitted(cells: list[str], width: int) -> list[str]:

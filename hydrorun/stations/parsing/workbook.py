@@ -38,10 +38,10 @@ def read_workbook(content: bytes, name: str | None, file: str, key: str) -> Shee
     `file` is the workbook's name and `key` the spec's section, for messages.
     """
     sheets = _read_sheets(content, name, file, key)
-    title = _title_with_data(sheets, file, key)
+    title, others = _title_with_data(sheets, file, key)
     sheet = Sheet(file, key, sheets[title], separator="")
     if len(sheets) > 1:
-        sheet.note(f"reading the sheet '{title}'. For another, set {key}.sheet.")
+        sheet.note(f"reading the sheet '{title}'. For {listed(others, 'or') or 'another'}, set {key}.sheet.")
     return sheet
 
 
@@ -99,16 +99,21 @@ def _title_named(name: str, titles: list[str], file: str, key: str) -> str:
     )
 
 
-def _title_with_data(sheets: dict[str, list[Row]], file: str, key: str) -> str:
-    """The title of the only sheet that has many rows with numbers. Refuses a workbook with none, or with several."""
+def _title_with_data(sheets: dict[str, list[Row]], file: str, key: str) -> tuple[str, list[str]]:
+    """The title of the only sheet that has many rows with numbers, and the titles of those that have a few.
+
+    Refuses a workbook with no such sheet, or with several.
+    """
     counts = {title: _count_rows_with_numbers(rows) for title, rows in sheets.items()}
     full = [title for title, count in counts.items() if count and count >= _LEAST_SHARE * max(counts.values())]
     if not full:
         raise InputError(f"{file}: no sheet holds numbers. If they come from formulas, open the file and save it.")
+    short = [title for title, count in counts.items() if count > 1 and title not in full]
     if len(full) > 1:
-        error = SpecError(f"{key}.sheet", f"{file} has data on several sheets. Set this key to {listed(full, 'or')}.")
+        choices = listed([*full, *short], "or")
+        error = SpecError(f"{key}.sheet", f"{file} has data on several sheets. Set this key to {choices}.")
         raise error.advising({f"{key}.sheet": full[0]})
-    return full[0]
+    return full[0], short
 
 
 def _count_rows_with_numbers(rows: list[Row]) -> int:

@@ -20,7 +20,7 @@ def select(station: Record, spec: JoinSpec, key: str) -> Record:
     for name, heading in spec.columns.items():
         source = station.columns[station.find(heading, f"{key}.columns.{name}")]
         renamed = describe(name, source.unit)
-        columns[name] = renamed if renamed.kind else replace(renamed, total=source.total)
+        columns[name] = renamed if renamed.kind else replace(renamed, total=source.total, quantity=source.quantity)
         observed[name] = station.observed[source.name]
         flags[name] = station.flags.get(source.name, ())
     return replace(station, columns=columns, observed=observed, faults={}, flags=flags)

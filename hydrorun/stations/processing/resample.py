@@ -16,6 +16,8 @@ _A_MONDAY = 4 * DAY
 """5 January 1970, in seconds since that year began."""
 _PER_STEP = {HOUR: "/h", DAY: "/day"}
 """How the unit of an amount for each step ends, by the step in seconds."""
+_SECONDS_PER = {"s": 1, "h": HOUR, "day": DAY}
+"""The time that a rate such as mm/h is for."""
 
 
 def period_starts(step: Step, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -114,6 +116,27 @@ def resample(record: Record, step: Step, coverage: float) -> Record:
         observed=observed,
         notes=tuple(notes),
     )
+
+
+def rates_as_amounts(record: Record) -> Record:
+    """The record with any rain that is a rate for another time than its step turned into what fell in each step.
+
+    Half-hourly mm/h are halved, for example, so that they can be summed.
+    """
+    columns, observed, notes = dict(record.columns), dict(record.observed), list(record.notes)
+    for name, values in record.observed.items():
+        column = record.columns[name]
+        depth, _, per = (column.unit or "").partition("/")
+        is_per_step = not record.step.months and _SECONDS_PER.get(per) == record.step.size
+        if column.total and per in _SECONDS_PER and not is_per_step:
+            seconds = np.diff(record.calendar(1).to_numpy()) / np.timedelta64(1, "s")
+            observed[name] = values * seconds / _SECONDS_PER[per]
+            columns[name] = replace(column, unit=depth)
+            notes.append(
+                f"{record.file}: {name} is a rate, in {column.unit}, and is turned into the {depth} that fell in each "
+                f"{record.step.noun}. To sum it as it is written, name it in data.totals."
+            )
+    return replace(record, columns=columns, observed=observed, notes=tuple(notes))
 
 
 def summed(column: Column, fine: Step) -> Column:

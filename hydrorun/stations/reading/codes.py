@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hydrorun.core.wording import counted, listed
 from hydrorun.stations.columns import Column
-from hydrorun.stations.kinds import FLOW, SIGNED, TINY, kind_by_heading
+from hydrorun.stations.kinds import FLOW, NEVER_NEGATIVE, SIGNED, TINY, kind_by_heading
 from hydrorun.stations.parsing.table import Table
 from hydrorun.stations.record import Array
 
@@ -157,7 +157,7 @@ def _suspect_notes(table: Table, column: Column, values: Array, key: str, kind: 
     suspects: list[float] = []
     negative = np.unique(values[values < 0]).tolist()
     are_few = len(negative) <= 3 and (values >= 0).any()
-    if are_few and (kind == FLOW or (kind is None and all(map(_is_round, negative)))):
+    if are_few and (kind in NEVER_NEGATIVE or (kind is None and all(map(_is_round, negative)))):
         suspects += negative
     largest = np.fmax.reduce(values)
     if largest in _CODES and (largest >= 999 or (values == largest).sum() > 1):

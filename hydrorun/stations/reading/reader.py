@@ -8,7 +8,7 @@ import numpy as np
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import counted
 from hydrorun.spec import frames
-from hydrorun.spec.data import DataSpec, FileSpec
+from hydrorun.spec.data import DataSpec, FileSpec, JoinSpec
 from hydrorun.stations.agencies import recognise
 from hydrorun.stations.cells.dates import looks_like_date
 from hydrorun.stations.cells.numbers import BadCell, NumberReader, evident_mark
@@ -18,12 +18,14 @@ from hydrorun.stations.parsing.opening import read_sheet
 from hydrorun.stations.parsing.rows import Sheet
 from hydrorun.stations.parsing.table import Table, read_table
 from hydrorun.stations.parsing.text import read_bytes
+from hydrorun.stations.processing.counters import is_running_total
 from hydrorun.stations.reading.absurd import blank_absurd
 from hydrorun.stations.reading.codes import blank_codes
+from hydrorun.stations.reading.descriptions import with_true_quantity
 from hydrorun.stations.reading.flags import apply_flags, flag_cells, flag_notes, unmatched_note
 from hydrorun.stations.reading.repeats import keep_rows, merge_repeats
 from hydrorun.stations.reading.timeline import Timeline, read_timeline
-from hydrorun.stations.reading.value_columns import value_columns
+from hydrorun.stations.reading.value_columns import under_former_headings, value_columns
 from hydrorun.stations.record import Array, Fault, Flag, Record, Source
 from hydrorun.stations.target import possible_targets
 
@@ -41,12 +43,15 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     content = read_bytes(spec.path, key)
     is_date = partial(looks_like_date, date_format=spec.date_format)
     sheet = read_sheet(content, spec, key)
+    agency = None
     if content.startswith(frames.MARK):
         del sheet.rows[0]
     elif agency := recognise(sheet):
         sheet.note(f"read as {agency} data.")
     one_date_a_row(sheet, is_date, spec, data)
-    table = keep_rows(read_table(sheet, is_date), spec.where, key)
+    table = read_table(sheet, is_date)
+    table = under_former_headings(with_true_quantity(table) if agency else table, _named_columns(spec), sheet)
+    table = keep_rows(table, spec.where, key)
     table, timeline = read_timeline(table, spec, key, data, sheet.notes)
     columns = value_columns(table, timeline.columns, sheet)
     if data.totals is not None and timeline.places is None:  # irregular readings are summed or averaged here
@@ -68,6 +73,13 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
         notes=tuple(dict.fromkeys(sheet.notes)),
         flags=values.flags,
     )
+
+
+def _named_columns(spec: FileSpec) -> list[str]:
+    """The headings that a file's own section of the spec names."""
+    if isinstance(spec, JoinSpec):
+        return list((spec.columns or {}).values())
+    return [spec.target] if isinstance(spec, DataSpec) and spec.target else []
 
 
 @dataclass
@@ -101,6 +113,7 @@ def _read_columns(
                     result.flags[name] = apply_flags(values, marks[i], sheet.legend, spec.exclude)
                     remarks += flag_notes(name, result.flags[name], count, key)
                 remarks += blank_absurd(column, values, timeline.times, timeline.step, spec.keep, key)
+                remarks += _doubts_on_a_total(column, values, timeline) if column.total else []
                 for remark in remarks:
                     sheet.note(remark)
             merged, conflicts = merge_repeats(name, timeline.times, values, table, spec, key)
@@ -114,3 +127,15 @@ def _read_columns(
     if note := unmatched_note(every_flag, spec.exclude, key):
         sheet.note(note)
     return result
+
+
+def _doubts_on_a_total(column: Column, values: Array, timeline: Timeline) -> list[str]:
+    """A remark on a column that is taken as an amount for each row, if it seems to be something else."""
+    if is_running_total(values):
+        return [
+            f"{column.name} seems to be a running total, but is taken as what fell in each step. If it is one, "
+            "replace it by its rises from one row to the next."
+        ]
+    if timeline.places is None and "/" in (column.unit or ""):
+        return [f"{column.name} is a rate, in {column.unit}, but its readings are summed. Give what fell between rows."]
+    return []

@@ -2,12 +2,24 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from hydrorun.core.wording import listed
 from hydrorun.stations.cells.numbers import is_number
-from hydrorun.stations.columns import Column, describe, is_label, known_unit, split_heading, suggests, units_in
+from hydrorun.stations.columns import (
+    Column,
+    describe,
+    is_label,
+    known_unit,
+    quantity_of,
+    split_heading,
+    stated_unit,
+    suggests,
+    units_in,
+)
 from hydrorun.stations.parsing.rows import FLAGS, Sheet
 from hydrorun.stations.parsing.table import Table
+from hydrorun.stations.reading.descriptions import stated_series, with_description
 
 _UNNAMED = re.compile(r"column\d+")
 """The heading that a table gives to a column without one."""
@@ -24,7 +36,25 @@ def value_columns(table: Table, dated: list[int], sheet: Sheet) -> dict[int, Col
         sheet.note(f"left out as remarks beside the table: {listed(headed, most=4)}.")
     headings = _distinct_headings(table, [*dated, *remarks], sheet)
     columns = _described(headings, table.units)
-    return columns | (_unit_from_a_column(columns, table) or _unit_from_above(columns, table, sheet))
+    columns |= _unit_from_a_column(columns, table) or _unit_from_above(columns, table, sheet)
+    columns = {i: with_description(column, table.preamble) for i, column in columns.items()}
+    return columns | _as_stated_above(columns, table) | _in_tenths(columns, table, sheet)
+
+
+def under_former_headings(table: Table, wanted: list[str], sheet: Sheet) -> Table:
+    """The table under the headings of an earlier release, if a spec's `wanted` names are only among those."""
+    if not table.former_headings:
+        return table
+    current = {split_heading(heading)[0].casefold() for heading in table.headings}
+    for place, heading in enumerate(table.former_headings):
+        spellings = {split_heading(heading)[0].casefold(), f"{heading} {place + 1}".casefold()} - current
+        if used := [name for name in wanted if name.casefold() in spellings]:
+            sheet.note(
+                f"'{used[0]}' is an earlier release's name for {table.headings[place]}, so the columns keep their "
+                "old names. In a new spec, use the file's own."
+            )
+            return replace(table, headings=table.former_headings)
+    return table
 
 
 def _remarks(table: Table, dated: list[int]) -> list[int]:
@@ -71,7 +101,7 @@ def _described(headings: dict[int, str], units: list[str]) -> dict[int, Column]:
     columns = {}
     for i, heading in headings.items():
         name, unit = split_heading(heading)
-        columns[i] = describe(name if names[name] == 1 else heading, unit or known_unit(units[i]))
+        columns[i] = describe(name if names[name] == 1 else heading, unit or stated_unit(units[i], heading))
     return columns
 
 
@@ -101,6 +131,8 @@ def _unit_from_above(columns: dict[int, Column], table: Table, sheet: Sheet) -> 
     if len(flows) != 1 or columns[flows[0]].unit:
         return {}
     column = columns[flows[0]]
+    if not column.kind and quantity_of(column):  # a level, say, which is in no unit of flow or rain
+        return {}
     is_about_rain = suggests(table.preamble, "rain") and not suggests(table.preamble, "flow")
     units = units_in(table.preamble, column.kind or ("rain" if is_about_rain else "flow"))
     if len(units) != 1:
@@ -108,3 +140,32 @@ def _unit_from_above(columns: dict[int, Column], table: Table, sheet: Sheet) -> 
     if not table.preamble.rstrip().endswith(f"({units[0]})"):
         sheet.note(f"{column.name} is taken to be in {units[0]}, as the lines above the data say.")
     return {flows[0]: describe(column.name, units[0])}
+
+
+def _as_stated_above(columns: dict[int, Column], table: Table) -> dict[int, Column]:
+    """A lone series, by its place, with what its heading leaves to facts such as "Parameter: Stage"; else empty."""
+    stated = stated_series(table.preamble)
+    numeric = _numeric(columns, table) if stated else []
+    if len(numeric) > 1:  # the others may be codes
+        numeric = [i for i in numeric if len(set(table.columns[i])) > 1]
+    if not stated or len(numeric) != 1:
+        return {}
+    column = columns[numeric[0]]
+    unit = column.unit or stated.unit
+    if quantity_of(column):
+        return {numeric[0]: replace(column, unit=unit)} if quantity_of(column) == quantity_of(stated) else {}
+    return {numeric[0]: replace(stated, name=column.name, unit=unit, quantity=quantity_of(stated))}
+
+
+def _in_tenths(columns: dict[int, Column], table: Table, sheet: Sheet) -> dict[int, Column]:
+    """GHCN's rain, by its place, with its unit if it is in whole numbers, which are tenths of a mm; else empty."""
+    if "PRCP_ATTRIBUTES" not in table.headings:
+        return {}
+    for i, column in columns.items():
+        if column.name == "PRCP" and not column.unit and "".join(table.columns[i]).isdigit():
+            sheet.note(
+                "PRCP is in whole numbers, which in GHCN's files are tenths of a mm. The pretrained network needs "
+                "mm: divide it by 10, or download it in metric units."
+            )
+            return {i: replace(column, unit="0.1 mm")}
+    return {}

@@ -81,3 +81,14 @@ def test_other_tables_are_not_taken(headings):
 )
 def test_flags_are_parted_by_spaces(cell, flags):
     assert usgs_flags(cell) == flags
+
+
+def test_zero_flow_and_a_dry_bed_are_a_flow_of_0_but_no_stage():
+    rows = ["ZFl,P,ZFl", "Dry,P,Dry", ",P Dry,", "-999999,P:ZFl,", "0.2,P Dry,1", "Ssn,P,"]
+    sheet = rewritten(f"{START},7_00060,7_00060_cd,8_00065", *(f"USGS,01,d,{row}" for row in rows))
+    assert [cells[1] for _, cells in sheet.rows[1:]] == ["0", "0", "0", "0", "0.2", ""]
+    assert [cells[3] for _, cells in sheet.rows[1:]] == ["", "", "", "", "1", ""]
+    assert sheet.notes == [
+        "a.csv: ZFl, Dry and Ssn in 3 cells: taken as missing.",
+        "a.csv: ZFl and Dry in 4 cells: taken as a flow of 0.",
+    ]

@@ -19,6 +19,8 @@ def mended(headings, *rows, separator=",", date_column=0):
         ("Station,Date,Flow", "D,1.5", ",", "Date,Flow", "Station"),
         ("Date,Time,Flow", "D 06:00,1.5", ",", "Date,Flow", "Time"),
         ("Date,Daily,Flow", "D,1.5", " ", "Date,Flow", "Daily"),
+        ("Date,Mean,Flow", "D,1.5", " ", "Date,Flow", "Mean"),
+        ("Date,Mean,Level,(m)", "D,1.5", " ", "Date,Level (m)", "Mean"),
     ],
 )
 def test_a_heading_that_heads_nothing_is_dropped(headings, row, separator, expected, extra):
@@ -67,6 +69,7 @@ def test_a_title_describes_the_values(headings, row, expected, extra):
         ("Date,Flow,Rain (mm)", "D,1.5"),
         ("Date,Flow,Level (m)", "D,1.5"),
         ("Date,Mire (m),m3/s", "D,1.5"),
+        ("Date,Flow (cfs),m3/s", "D,1.5"),
         ("Date,Flag,m3/s", "D,A"),
         ("Station,When,Flow", "D,1.5"),
         ("Remark,Date,Flow", "D,1.5"),

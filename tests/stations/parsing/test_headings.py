@@ -4,7 +4,7 @@ from hydrorun.stations.parsing.headings import find_headings
 
 
 def found(*above, row="D,1.5", date_column=0, after_preamble=False):
-    names, units = find_headings([line.split(",") for line in above], row.split(","), date_column, after_preamble)
+    names, units, _ = find_headings([line.split(",") for line in above], row.split(","), date_column, after_preamble)
     return ",".join(names), ",".join(units)
 
 
@@ -85,3 +85,20 @@ def test_one_cell_left_of_the_dates_is_a_title(line, date_column, names):
 )
 def test_after_a_preamble_headings_must_name_the_dates_or_stand_right_above_them(above, names):
     assert found(*above, after_preamble=True) == (names, "")
+
+
+@pytest.mark.parametrize(
+    ("above", "names", "units"),
+    [
+        (["TOA5,Mire", "TIMESTAMP,Stage", "TS,furlongs", ",WVc"], "TIMESTAMP,Stage", "TS,furlongs"),
+        (["Date,Stage", "UTC,m", ",Avg"], "Date,Stage", "UTC,m"),
+        (["Date,Stage", "UTC,m", ",Mire"], ",Mire", ""),
+        (["River,Mire", "Region,North", ",Avg"], ",Avg", ""),
+    ],
+)
+def test_a_loggers_row_of_statistics_is_not_its_headings(above, names, units):
+    assert found(*above) == (names, units)
+
+
+def test_a_row_that_a_format_has_emptied_is_passed_over():
+    assert found("When,Q", ",") == ("When,Q", "")

@@ -153,3 +153,11 @@ def test_a_sheet_may_reach_each_limit_but_not_pass_it(monkeypatch, limit, messag
 )
 def test_a_number_never_has_just_three_decimals(value, text):
     assert number_text(value) == text
+
+
+def test_a_short_sheet_is_among_the_choices():
+    error = refusal(read, xls(Gauge=[[1]] * 2, Rain=[[1]] * 30, Upper=[[1]] * 30))
+    assert str(error).endswith("Set this key to Rain, Upper or Gauge.")
+    assert read(xls(Gauge=[[1]] * 2, Rain=[[1]] * 30)).notes == [
+        "a.xls: reading the sheet 'Rain'. For Gauge, set data.sheet."
+    ]

@@ -1,7 +1,7 @@
 import pytest
 
 from hydrorun.stations.columns import Column
-from hydrorun.stations.processing.resample import period_starts, resample, summed
+from hydrorun.stations.processing.resample import period_starts, rates_as_amounts, resample, summed
 from hydrorun.stations.step import Step
 from tests.stations.builders import NAN, listing, record_with, refusal, texts_of, times_of
 
@@ -90,3 +90,20 @@ def test_fewer_than_two_whole_periods_are_refused(days):
 )
 def test_the_unit_of_a_sum(unit, total, fine, expected):
     assert summed(Column("x", None, unit, total), Step.parse(fine)) == Column("x", None, expected, total)
+
+
+@pytest.mark.parametrize(
+    ("unit", "step", "amounts"),
+    [
+        ("mm/h", "30min", [12, 24]),
+        ("mm/day", "hourly", [1, 2]),
+        ("mm/day", "monthly", [31 * 24, 28 * 48]),
+        ("mm/s", "hourly", [3600 * 24, 3600 * 48]),
+    ],
+)
+def test_a_rate_of_rain_becomes_what_fell_in_each_step(unit, step, amounts):
+    record = record_with({"rain": [24, 48], "runoff": [24, 48]}, step)
+    record.columns.update(rain=Column("rain", "rain", unit, total=True), runoff=Column("runoff", "flow", unit))
+    turned = rates_as_amounts(record)
+    assert [listing(values) for values in turned.observed.values()] == [amounts, [24, 48]]
+    assert (turned.columns["rain"].unit, len(turned.notes)) == ("mm", 1)

@@ -1,0 +1,19 @@
+import pytest
+
+from hydrorun.store.earlier_totals import specs_as_fitted
+
+
+@pytest.mark.parametrize(
+    ("column", "data", "totals"),
+    [
+        ({"name": "PRECTOTCORR", "total": False}, {}, []),
+        ({"name": "PRECTOTCORR", "total": False}, {"totals": ["snow"]}, ["snow"]),
+        ({"name": "rain", "total": True}, {"resample": "daily"}, ["rain"]),
+        ({"name": "rain", "total": True, "quantity": None}, {"resample": "daily"}, None),
+        ({"name": "rain", "total": True, "unit": "mm"}, {"resample": "daily"}, None),
+        ({"name": "rain", "total": True}, {}, None),
+    ],
+)
+def test_an_earlier_run_keeps_the_totals_that_it_learnt_from(column, data, totals):
+    (spec,) = specs_as_fitted([{"spec": {"data": data}, "columns": [{"unit": None} | column]}])
+    assert spec["data"].get("totals") == totals

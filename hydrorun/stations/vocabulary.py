@@ -25,7 +25,7 @@ WORDS = {
     "sunshine snowfall snowmelt swe windspeed speed velocity batt voltage volt volts",
     "simulated": "sim simulated qsim forecast predicted modelled modeled",
     "station": "station site gauge gage estacion estacao messstelle stn",
-    "index": "id index no nr num number row unnamed lat lon latitude longitude doy hour week",
+    "index": "id index no nr num number row unnamed lat lon latitude longitude doy hour week type",
 }
 """The words by which a heading `suggests` each kind of thing, in lower case and without accents."""
 UNITS = {

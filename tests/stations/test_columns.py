@@ -32,7 +32,7 @@ def test_a_heading_suggests_a_kind_by_whole_words_or_their_capitals():
 
 
 def test_a_label_flags_dates_or_numbers_the_rows():
-    for heading in ("flow_flag", "Date", "row", "gauge read time", "Station No"):
+    for heading in ("flow_flag", "Date", "row", "gauge read time", "Station No", "Interpolation Type"):
         assert is_label(heading), heading
     for heading in ("flow per day", "level no", "data", "day mean", "Bewdley", "流量"):
         assert not is_label(heading), heading

@@ -70,4 +70,4 @@ def _are_in_proportion(bends: Array, series: Array) -> bool:
     one, other = bends[shared], other[shared]
     if one.dot(other) <= _SAME * math.sqrt(one.dot(one) * other.dot(other)):
         return False
-    return min(np.count_nonzero(one), np.count_nonzero(other)) >= _LEAST_CHANGES
+    return bool(min(np.count_nonzero(one), np.count_nonzero(other)) >= _LEAST_CHANGES)

@@ -118,7 +118,8 @@ def _rename_namesakes(gauges: Gauges) -> None:
             names |= zip(places, own, strict=True)
             gauges.notes.append(
                 f"{len(own)} gauges are named {name}, so here they are {listed(own)}. Give each a name and a file name "
-                "of its own, since a folder of data or of weather is searched by name."
+                "of its own, since a folder of data or of weather is searched by name. If they are one gauge, move the "
+                "older away."
             )
     gauges.found = [replace(each, name=names.get(each.run.folder, each.name)) for each in gauges.found]
     gauges.stations = [replace(each, name=names.get(each.path, each.name)) for each in gauges.stations]

@@ -71,13 +71,14 @@ def compare_records(old: pd.Series, new: pd.Series, is_converted: bool, is_flow:
     shared = pd.concat([old, new], axis=1, join="inner").dropna().to_numpy(float)
     if len(shared) < _LEAST_SHARED:
         return Likeness(True, "their records share too few dates to be compared")
-    before, after = shared.T
+    ratio = typical_ratio(new, old)
+    before, after = shared[:, 0] * (ratio if is_converted else 1), shared[:, 1]
     spread = min(np.abs(each - np.median(each)).mean() for each in (before, after))
     together = np.diff(before) * np.diff(after)
     if (together > 0).sum() < _IN_STEP * np.count_nonzero(together):
         is_close = np.abs(after - before).mean() <= _CLOSE * spread
         return Likeness(True, "their records differ a little") if is_close else Likeness(False)
-    if not is_a_revision(ratio := typical_ratio(new, old)):
+    if not is_a_revision(ratio):
         doubt = "" if is_converted else f"that has values {ratio:.3g} times as large"
         return Likeness(True, doubt, "are in another unit")
     if not is_flow and abs(np.median(after - before)) > _NEW_DATUM * spread:

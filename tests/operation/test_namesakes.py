@@ -30,6 +30,11 @@ def test_one_gauges_records_rise_and_fall_together(new, expected):
     assert compare_records(FLOW, new, is_converted=False, is_flow=True) == expected
 
 
+def test_a_record_that_is_both_converted_and_a_little_revised_is_still_one_gauges():
+    calm = 10 + pd.Series(np.sin(np.arange(200) / 20))
+    assert compare_records(calm, 35.3 * (calm + 0.01 * OTHER), True, is_flow=True).is_one_gauge
+
+
 def test_a_stated_change_of_unit_or_a_new_datum_leaves_no_doubt_but_parts_the_logs():
     assert compare_records(FLOW, 35.3 * FLOW, True, is_flow=True) == Likeness(True, change="are in another unit")
     assert compare_records(FLOW + 100, FLOW + 102, False, is_flow=False) == Likeness(

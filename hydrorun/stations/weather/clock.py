@@ -68,6 +68,7 @@ def _local_times(record: Record, in_utc: pd.DatetimeIndex, zone: str | None) -> 
     if record.utc_offset is None or (record.utc_offset == 0 and has_plain_days):  # days in UTC tell of no zone
         return None
     local = in_utc + pd.Timedelta(seconds=record.utc_offset)
-    if has_plain_days and (abs(local - local.round("D")) <= _HOUR).all():  # one of the two is in summer time
+    from_midnight = (local - local.round("D")).to_series().abs()
+    if has_plain_days and from_midnight.max() <= _HOUR:  # one of the two may be in summer time
         return local.round("D")
     return local

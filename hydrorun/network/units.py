@@ -7,7 +7,7 @@ from hydrorun.stations.processing.suspects import outliers
 from hydrorun.stations.record import Record
 from hydrorun.stations.roles import RAIN
 
-_OTHER_UNITS = ("in", "°F", "cm", "m", "mm/h", "mm/month")
+_OTHER_UNITS = ("in", "°F", "cm", "m", "mm/h", "mm/month", "0.1 mm", "mm/s", "in/h", "K")
 _WET_DAY = (0.9, 40.0)
 """mm: where rain is frequent, the mean of a wet day lies between these."""
 _WETTEST_CLIMATE = 20.0

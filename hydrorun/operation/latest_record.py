@@ -76,6 +76,7 @@ def read_latest(
     with with_set_hints(run.folder):
         own_keys = _reader_keys(specs[0].data, run.folder, files=[])
         known = load_record(DataSpec.model_validate(own_keys | {"units": {}}))
+        _require_columns(run, specs, known)
         data = data_section(_reader_keys(specs[0].data, run.folder, files), overrides)
         if not files and not overrides:
             return Latest(cut_at(known, until), known, data)
@@ -104,6 +105,15 @@ def read_latest(
             notes.append(f"Taking {pairs}.")
         record = replace(with_past(record, known), notes=tuple(notes))
         return Latest(with_fill(record, _fill_of(data, record, known)), known, data, cautions)
+
+
+def _require_columns(run: StoredRun, specs: list[Spec], known: Record) -> None:
+    """Raise `InputError` if a run reads a column that its own record no longer has, as its headings were misread."""
+    if lost := [name for spec in specs for name in columns_of(spec) if name not in known.observed]:
+        raise InputError(
+            f"{run.folder}: its model reads '{lost[0]}', a heading that was misread when it was fitted. {known.file} "
+            f"has {listed(known.observed)}. Put those names in its config.yaml, and fit that."
+        )
 
 
 def _reader_keys(data: DataSpec, folder: Path, files: Sequence[Path]) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def likeness(older: StoredRun, newer: StoredRun) -> Likeness:
     found = Likeness(True)
     if not is_one_source:
         try:
-            found = compare_records(_observed(older), _observed(newer), is_converted, newer.kind.name == "flow")
+            found = compare_records(_observed(older), _observed(newer), is_converted, newer.kind.is_flow)
         except InputError:
             found = Likeness(True, "the record of one of them is damaged")
     if is_converted:

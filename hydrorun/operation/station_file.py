@@ -32,6 +32,7 @@ from hydrorun.scoring.metrics import Sample, score
 from hydrorun.spec.experiment import USUAL_LEVEL, Spec
 from hydrorun.spec.models import PretrainedSpec
 from hydrorun.spec.operation import FutureSpec
+from hydrorun.stations.columns import may_be_flow_or_level, quantity_of
 from hydrorun.stations.record import Record
 from hydrorun.stations.roles import WEATHER_ROLES, column_for
 
@@ -49,7 +50,7 @@ def network_spec(
     horizons = sorted(set(horizons or range(1, design.furthest + 1)))
     if fault := design.record_fault(record, horizons, len(record)):
         raise InputError(f"{record.file}: {fault}")
-    if record.columns[record.target].kind in WEATHER_ROLES:
+    if quantity_of(record.columns[record.target]) in WEATHER_ROLES:
         raise InputError(
             f"{record.file}: the network forecasts flows and levels. For {record.target}, use hydrorun init."
         )
@@ -144,11 +145,17 @@ def last_year(forecaster: Forecaster, record: Record) -> pd.DataFrame:
 
 
 def _cautions(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[Caution]:
-    """Cautions on the `scores` of the record's last year, and on a record without rain."""
+    """Cautions on the `scores` of the record's last year, on a target that is no river's, and on no rain."""
     assert spec.network
     seen_until = weights_of(spec.network).seen_until
     if record.times[_first_of_last_year(record)] <= seen_until:
         yield Caution("", hindsight_note(seen_until, "this file's last year"))
+    if not may_be_flow_or_level(record.columns[record.target]):
+        yield Caution(
+            "not a flow or a level",
+            f"The network has learnt from flows, and {record.target} is something else. Judge it by the last year's "
+            "scores, or use hydrorun init and fit. If another column is meant, name it with --target.",
+        )
     if lost := scores.loc[scores["Gbench"] < 0, "horizon"].tolist():
         yield Caution(
             "worse than persistence last year",

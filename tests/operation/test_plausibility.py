@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hydrorun.core.errors import InputError
+from hydrorun.network.units import unit_fault
 from hydrorun.operation import plausibility
 from hydrorun.operation.influence import Inputs, Standout, find_standouts, movement
 from hydrorun.operation.plausibility import Screening, kept_values, require_plausible_weather
@@ -187,3 +188,8 @@ def test_a_leap_in_the_newest_value_is_pointed_out():
     assert notes(plausibility.about_values(ramp_forecaster(), made_record([1, 1.1, 1, 120]))) == [
         "check the newest flow"
     ]
+
+
+def test_one_faulty_reading_says_nothing_of_a_columns_unit():
+    assert unit_fault(with_value(RIVER, "temp", 9, 1e5), "temp", "temp", len(RIVER)) is None
+    assert unit_fault(with_value(RIVER, "temp", slice(None), 280), "temp", "temp", len(RIVER)).endswith("averages 280.")

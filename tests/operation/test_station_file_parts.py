@@ -96,3 +96,9 @@ def test_warnings(start, skill, others, expected):
     assert all(part in caution.warning for part, caution in zip(expected, cautions, strict=True))
     marked = [(each.note, each.horizons) for each in cautions if each.note]
     assert marked == ([("worse than persistence last year", (2,))] if -0.1 in skill else [])
+
+
+def test_a_storage_is_forecast_with_a_caution():
+    record = replace(made_record(FLOW, rain=RAIN, storage=FLOW), target="storage")
+    cautions = station_file._cautions(spec_for(record), record, pd.DataFrame({"horizon": [1], "Gbench": [0.5]}))
+    assert [each.note for each in cautions] == ["not a flow or a level"]

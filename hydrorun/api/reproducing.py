@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from hydrorun.api.resumable import recheck_of
 from hydrorun.core.errors import InputError
 from hydrorun.core.progress import Progress
 from hydrorun.core.wording import quoted
+from hydrorun.core.workers.base import Workers
 from hydrorun.core.workers.opening import open_workers
 from hydrorun.search.runner import TrialRunner
 from hydrorun.search.scorer import none_succeeded
@@ -14,6 +16,7 @@ from hydrorun.search.trial import OK, Result
 from hydrorun.store import layout
 from hydrorun.store.folder import Draft, finishing, new_resumable_folder
 from hydrorun.store.journal import Journal, locked
+from hydrorun.store.start import code_checksum, other_version
 from hydrorun.studies.check import check, require_reference, update_reference
 from hydrorun.studies.duration import expected_duration
 from hydrorun.studies.files import Files, NoRecord
@@ -67,10 +70,20 @@ class Reproducer:
                 self.progress.note(f"{duration} If it is cut short, {again}")
             with locked(draft.path), finishing(draft, then=f"then {again}"):
                 self.progress.count("Fitting", sum(len(plan.jobs) for plan in self.plans))
-                for results in self._fit(TrialRunner(workers, Journal(draft.path), self.progress)):
+                runner = self._runner(draft, workers)
+                for results in self._fit(runner):
                     finished[results.plan] = self._publish(results, draft.path)
                 self.progress.end()
+                runner.closing_notes()
         return {plan.study.name: finished[plan] for plan in self.plans}
+
+    def _runner(self, draft: Draft, workers: Workers) -> TrialRunner:
+        """What runs the fits that the `draft` lacks. It first checks any that another version of hydrorun stored."""
+        journal = Journal(draft.path)
+        started_by = other_version(draft.info.get("version", VERSION), draft.info.get("code"))
+        return TrialRunner(
+            workers, journal, self.progress, recheck=recheck_of(journal, started_by, "without --resume.")
+        )
 
     def _device(self) -> str:
         """The device to open workers for: the CPU, unless some fit is to run elsewhere."""
@@ -84,8 +97,9 @@ class Reproducer:
         else:
             name = f"reproduce-{self.plans[0].study.name}" if len(self.plans) == 1 else "reproduce"
             draft = new_resumable_folder(out, name, layout.STUDY_INFO)
+            draft.info |= {"version": VERSION, "code": code_checksum()}
         records = {plan.study.name: [source.description for source in plan.sources.values()] for plan in self.plans}
-        draft.info |= {"budget": self.budget, "records": records, "version": VERSION}
+        draft.info |= {"budget": self.budget, "records": records}
         return draft
 
     def _fit(self, runner: TrialRunner) -> Iterator[Results]:

@@ -38,7 +38,9 @@ def resumable(draft: Draft, start: Start, workers: Workers, progress: Progress) 
     with locked(draft.path):
         journal = Journal(draft.path)
         trials = TrialsFile(draft.path)
-        recheck = _recheck(draft.path, start, journal)
+        recheck = recheck_of(
+            journal, start.other_version, f"with: hydrorun {start.kind} {quoted(draft.path / layout.CONFIG)}"
+        )
         if journal:
             progress.note(f"Trials done already: {len(journal):,}.")
         else:
@@ -60,12 +62,15 @@ def resumable(draft: Draft, start: Start, workers: Workers, progress: Progress) 
             raise
 
 
-def _recheck(folder: Path, start: Start, journal: Journal) -> Recheck | None:
-    """The check of the results in a folder's `journal`. None if it has none, or this very hydrorun stored them."""
-    if not journal or not start.other_version:
+def recheck_of(journal: Journal, other_version: str, afresh: str) -> Recheck | None:
+    """The check of a journal's results, if it has any and an `other_version` stored them.
+
+    `afresh` ends a refusal, and says how to start afresh.
+    """
+    if not journal or not other_version:
         return None
     refusal = (
-        f"{folder}: cannot be resumed, because {{reason}}. Old and new scores would be mixed. Finish it with the "
-        f"hydrorun that started it, or start afresh with: hydrorun {start.kind} {quoted(folder / layout.CONFIG)}"
+        f"{journal.path.parent}: cannot be resumed, because {{reason}}. Old and new scores would be mixed. Finish it "
+        f"with the hydrorun that started it, or start afresh {afresh}"
     )
-    return Recheck(dict(journal), start.other_version, refusal)
+    return Recheck(dict(journal), other_version, refusal)

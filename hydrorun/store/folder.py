@@ -62,6 +62,7 @@ class Draft:
             info = json.loads((folder / file).read_text(encoding="utf-8"))
             is_newer = info["format"] > layout.FORMAT
             kept = {key: info[key] for key in ("status", "name", "started")}
+            kept |= {key: info[key] for key in ("version", "code") if key in info}  # a study's
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(f"{folder / file}: missing or damaged, so this cannot be resumed. Start afresh.") from None
         if is_newer:

@@ -1,8 +1,8 @@
-"""What lets a search or a sweep be resumed: the results so far, and what they were results of."""
+"""What lets a search or a sweep be resumed: the results so far, and a lock on their folder."""
 
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterator, MutableMapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,12 @@ import filelock
 import pandas as pd
 
 from hydrorun.core.errors import InputError
-from hydrorun.spec.loading import read_values
 from hydrorun.store import layout
-from hydrorun.store.checksums import checksum
 from hydrorun.store.tables import write_table
-from hydrorun.store.write import write_config
-from hydrorun.store.writing import append_bytes, write_json
-from hydrorun.version import VERSION
+from hydrorun.store.writing import append_bytes
 
 _LAST_COLUMNS = ("score", "objective", "rank", "seed", "n", "folds", "look_ahead")
 """The columns of trials.csv that follow a trial's parameters, in their order."""
-_PATH_KEYS = ("path", "archive", "weights")
-"""The keys of a spec that name a file."""
 _FREE_SECONDS = 0.25
 """How long the rewriting of trials.csv may take in all, before it is rationed."""
 _WAIT_PER_SECOND = 40
@@ -119,69 +113,3 @@ def locked(folder: Path) -> Iterator[None]:
         raise InputError(f"{folder}: another hydrorun is still working here. Wait for it, or stop it first.") from None
     with lock:
         yield
-
-
-def checksums(files: Iterable[str]) -> dict[str, str | None]:
-    """The checksum of each of the `files`, by its path; None for one that cannot be read."""
-    result: dict[str, str | None] = dict.fromkeys(files)
-    for file in result:
-        with suppress(OSError):
-            result[file] = checksum(Path(file).read_bytes())
-    return result
-
-
-def write_start(folder: Path, kind: str, config: dict[str, Any], source: Path | None, files: Iterable[str]) -> None:
-    """Write config.yaml and resume.json, by which `read_start` and `check_files` can later tell what has changed.
-
-    `kind` is the kind of job, `source` the spec file that `config` came from, if any, and `files` its data files.
-    """
-    write_config(folder, config)
-    start = {"kind": kind, "version": VERSION, "config": config, "files": checksums(files), "source": None}
-    if source:
-        start |= {"source": str(source.absolute()), "source_values": read_values(source)}
-    write_json(folder / layout.START, start)
-
-
-def read_start(folder: Path) -> dict[str, Any]:
-    """The contents of a folder's resume.json. Refused if hydrorun or the spec has changed since that was written."""
-    try:
-        start = dict(json.loads((folder / layout.START).read_text(encoding="utf-8")))
-        config = start["config"]
-        source = start["source"]
-        version = start["version"]
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder}: nothing to resume: it has no readable {layout.START}. Name the folder of a sweep or a search."
-        ) from None
-    if version != VERSION:
-        raise changed(folder, f"hydrorun {version}, now {VERSION},")
-    if source and Path(source).exists() and read_values(Path(source)) != start["source_values"]:
-        raise changed(folder, f"the spec {source}")
-    if _without_paths(read_values(folder / layout.CONFIG)) != _without_paths(config):
-        raise changed(folder, f"the spec {folder / layout.CONFIG}")
-    return start
-
-
-def _without_paths(value: Any) -> Any:
-    """A spec's values without the keys that name files, which a finished run points at its own copies."""
-    if isinstance(value, Mapping):
-        return {key: _without_paths(item) for key, item in value.items() if key not in _PATH_KEYS}
-    if isinstance(value, list):
-        return [_without_paths(item) for item in value]
-    return value
-
-
-def check_files(folder: Path, start: Mapping[str, Any], files: Iterable[str]) -> None:
-    """Refuse to resume `folder` unless the data `files` are the same, in name and content, as at its `start`."""
-    now = checksums(files)
-    for file in (*start["files"], *now):
-        if now.get(file) != start["files"].get(file):
-            raise changed(folder, f"the data file {file}")
-
-
-def changed(folder: Path, what: str) -> InputError:
-    """The error for a folder that cannot be resumed, because `what` has changed."""
-    return InputError(
-        f"{folder}: cannot be resumed, because {what} has changed since it started, and old and new scores would be "
-        "mixed. Undo the change, or start afresh."
-    )

@@ -45,13 +45,18 @@ class Start(BaseModel):
     @property
     def other_version(self) -> str:
         """What to call the hydrorun that started the work. Empty if it is this very one."""
-        if self.version != VERSION:
-            return f"hydrorun {self.version}"
-        return "" if self.code == _code_checksum() else f"another build of hydrorun {VERSION}"
+        return other_version(self.version, self.code)
+
+
+def other_version(version: str, code: str | None) -> str:
+    """What to call the hydrorun with this `version` and this checksum of its `code`. Empty if it is this very one."""
+    if version != VERSION:
+        return f"hydrorun {version}"
+    return "" if code == code_checksum() else f"another build of hydrorun {VERSION}"
 
 
 @cache
-def _code_checksum() -> str:
+def code_checksum() -> str:
     """The checksum of hydrorun's Python files."""
     package = Path(__file__).parent.parent
     return checksum(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py"))))
@@ -83,7 +88,7 @@ def write_start(
     start = Start(
         kind=kind,
         version=VERSION,
-        code=_code_checksum(),
+        code=code_checksum(),
         config=config,
         files=_checksums(files),
         source=str(source.absolute()) if source else None,

@@ -17,13 +17,13 @@ from hydrorun.scoring.metrics import METRICS
 from hydrorun.search.trial import OK, Result, fingerprint, recorded
 from hydrorun.search.tuning import Tuner
 from hydrorun.spec.experiment import Spec
+from hydrorun.spec.identity import identity
 from hydrorun.stations.record import Record
-from hydrorun.version import VERSION
 
 PEAKS = 20
 """How many of the highest observations are kept with their forecasts."""
-_CONTENTS = 2
-"""Raised when a result holds something more, so that --resume takes no older one."""
+_CONTENTS = ("0.2.0", 2)
+"""The release that last changed what a result holds, and a count. Changed so that --resume takes no older one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +40,7 @@ class Measurement:
     @cached_property
     def key(self) -> str:
         """The fingerprint under which the result is kept for `--resume`. The spec's name is no part of it."""
-        return fingerprint(
-            self.spec.model_copy(update={"name": None}).plain(), self.digest, self.drawn, VERSION, _CONTENTS
-        )
+        return fingerprint(identity(self.spec) | {"name": None}, self.digest, self.drawn, *_CONTENTS)
 
     def __call__(self) -> Result:
         return recorded(self._run)

@@ -2,12 +2,8 @@
 
 from types import SimpleNamespace
 
-import pytest
-
-from hydrorun.core.errors import InputError
 from hydrorun.store import journal as journal_module
-from hydrorun.store.journal import Journal, TrialsFile, changed, check_files, read_start, trial_table, write_start
-from hydrorun.store.write import write_config
+from hydrorun.store.journal import Journal, TrialsFile, trial_table
 
 
 def test_a_journal_keeps_its_results_and_goes_on_after_a_torn_line(tmp_path):
@@ -47,24 +43,3 @@ def test_trials_csv_is_rewritten_for_a_quarter_of_a_second_and_then_a_fortieth_o
     assert [written_after_showing(*each) for each in enumerate([0, 0.25, 9.9, 10, 19.9])] == [0, 1, 1, 3, 3]
     trials.flush()
     assert trials.path.read_text() == "trial\n4\n"
-
-
-def test_a_job_is_resumed_only_with_the_same_spec_and_data(tmp_path):
-    data = tmp_path / "river.csv"
-    data.write_text("1")
-    write_start(tmp_path, "sweep", {"data": [{"path": "river.csv"}], "seed": 0}, None, [str(data)])
-    write_config(tmp_path, {"data": [{"path": "data/copy.csv"}], "seed": 0})
-    start = read_start(tmp_path)
-    check_files(tmp_path, start, [str(data)])
-
-    data.write_text("2")
-    with pytest.raises(InputError) as refusal:
-        check_files(tmp_path, start, [str(data)])
-    assert str(refusal.value) == str(changed(tmp_path, f"the data file {data}"))
-    write_config(tmp_path, {"data": [{"path": "river.csv"}], "seed": 1})
-    with pytest.raises(InputError) as refusal:
-        read_start(tmp_path)
-    assert str(refusal.value) == (
-        f"{tmp_path}: cannot be resumed, because the spec {tmp_path / 'config.yaml'} has changed since it started, and "
-        "old and new scores would be mixed. Undo the change, or start afresh."
-    )

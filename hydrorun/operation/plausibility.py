@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrorun.core.arrays import Array
+from hydrorun.core.arrays import Array, Mask
 from hydrorun.core.errors import InputError
 from hydrorun.core.wording import listed
 from hydrorun.features.inputs import columns_of
@@ -43,7 +43,7 @@ def kept_values(data: DataSpec) -> list[float]:
     return [value for section in (data, *data.join) for value in section.keep]
 
 
-def _is_kept(values: Array, kept: Sequence[float]) -> Array:
+def _is_kept(values: Array, kept: Sequence[float]) -> Mask:
     """Which values are among the `kept`, to the ten figures that a message shows."""
     return np.asarray(np.isclose(values[..., None], np.array(kept), rtol=1e-9, atol=0).any(axis=-1))
 

@@ -16,7 +16,7 @@ from hydrorun.reporting.drawing import style
 from hydrorun.reporting.drawing.saving import Drawing, Style, figure_named, save_figure
 from hydrorun.reporting.formats import html
 from hydrorun.reporting.formats.document import Document, Leaky, TextTable
-from hydrorun.reporting.verdict import sentences
+from hydrorun.reporting.verdict import sentences, with_scope
 from hydrorun.reporting.wording import errors_in, number, three_of
 from hydrorun.scoring import significance
 from hydrorun.scoring.metrics import METRICS, rmse
@@ -185,7 +185,9 @@ class Audit:
     @cached_property
     def document(self) -> Document:
         """The audit as a page to read: the design, the verdict, and the table of scores."""
-        return Document(f"Audit of {self.name}", self._design(), self.verdict, [self._score_table()], notes=self.notes)
+        return Document(
+            f"Audit of {self.name}", self._design(), with_scope(self.verdict), [self._score_table()], notes=self.notes
+        )
 
     def _design(self) -> dict[str, str]:
         """Lines by their labels, on the spec's model and on what its causal and same-memory variants read."""

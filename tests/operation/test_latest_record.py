@@ -10,7 +10,7 @@ from hydrorun.core.errors import InputError
 from hydrorun.operation import latest_record
 from hydrorun.operation.latest_record import cut_at, read_latest, read_station_file
 from hydrorun.store.run import open_run
-from tests.forecasting.helpers import spec_of
+from tests.forecasting.helpers import resolved, spec_of
 from tests.operation.helpers import notes
 from tests.records import FIXTURES, made_record
 
@@ -151,3 +151,10 @@ def test_a_station_file_is_its_own_known_record_and_a_spec_is_none(station):
     assert latest.record.observed["flow"].tolist() == latest.known.observed["flow"].tolist() == [3, 4]
     with pytest.raises(InputError, match=r"this is a spec. Run hydrorun fit on it first"):
         read_station_file(station("model: linear", "river.YAML"), {}, None)
+
+
+def test_a_run_that_reads_a_misread_heading_must_be_fitted_again():
+    with pytest.raises(InputError, match=r"reads 'Tot', a heading that was misread.*river.csv has flow and rain\."):
+        latest_record._require_columns(
+            RUN, [resolved(made_record(range(60), Tot=range(60)), lags={"Tot": 1})[0]], made_record([1], rain=[0])
+        )

@@ -19,6 +19,7 @@ from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
 from hydrorun.store import layout
 from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import table_text
+from hydrorun.store.writing import replace_bytes
 
 ENDINGS = {
     "txt": "table",
@@ -61,8 +62,12 @@ def check_target(flag: str, path: Path | None, folder: Path | None) -> None:
 
 def write(content: str | bytes, output: Path) -> None:
     """Write a report to the file that --output names, with text as UTF-8."""
+    content = content.encode() if isinstance(content, str) else content
     with writing(output, "--output"):
-        output.write_bytes(content.encode() if isinstance(content, str) else content)
+        if output.exists() and not output.is_file():  # a pipe or a device cannot be replaced
+            output.write_bytes(content)
+        else:
+            replace_bytes(output.resolve(), content)
 
 
 def render(

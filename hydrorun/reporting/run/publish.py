@@ -9,6 +9,7 @@ from hydrorun.reporting.run.page import render_page
 from hydrorun.reporting.run.peaks import peak_table
 from hydrorun.store.run import StoredRun
 from hydrorun.store.tables import write_table
+from hydrorun.store.writing import replace_text
 
 Work = Callable[[], list[Picture]]
 """A call that draws some figures, or waits for them, and gives their pictures."""
@@ -27,4 +28,4 @@ def publish(run: StoredRun, begin: Callable[[Work], Work] = lambda work: work) -
     quick = [name for name in FIGURES if name not in _SLOW]
     pictures = write_figures(run, quick) + collect_slow()
     pictures.sort(key=lambda picture: list(FIGURES).index(picture.name))
-    run.report.write_text(render_page(run, pictures), encoding="utf-8")
+    replace_text(run.report, render_page(run, pictures))

@@ -10,12 +10,13 @@ from hydrorun.reporting.formats.html import environment
 from hydrorun.reporting.sweep.grids import GridChoices, grid_tables
 from hydrorun.reporting.sweep.heat_map import heat_map
 from hydrorun.reporting.sweep.tables import best_table, failures, ranked_tables, varying_keys
-from hydrorun.reporting.verdict import Sentence, verdict
+from hydrorun.reporting.verdict import Sentence, verdict, with_scope
 from hydrorun.reporting.wording import LOOK_AHEAD, three_of
 from hydrorun.store import layout
 from hydrorun.store.folder import slug
 from hydrorun.store.run import StoredRun
 from hydrorun.store.sweep import StoredSweep
+from hydrorun.store.writing import replace_text
 
 _MOST_MAPS = 24
 """How many groups of trials get a heat map on the page."""
@@ -34,7 +35,7 @@ def publish_sweep(sweep: StoredSweep) -> None:
         grids = list(grid_tables(sweep, GridChoices(horizons=horizons)))
     page = environment().get_template("sweep.html")
     text = page.render(sweep=sweep, document=summary(sweep, _MOST_RANKED), grids=grids, pictures=pictures)
-    sweep.report.write_text(text, encoding="utf-8")
+    replace_text(sweep.report, text)
 
 
 def _save_heat_maps(sweep: StoredSweep) -> list[Picture]:
@@ -60,7 +61,7 @@ def summary(sweep: StoredSweep, most: int = 10) -> Document:
     tables = ranked_tables(sweep, most)
     if _has_several_groups(sweep):
         tables = [best_table(sweep), *tables]
-    findings = best_verdict(sweep)
+    findings = with_scope(best_verdict(sweep))
     if sweep.trials["look_ahead"].any():
         findings = [(LOOK_AHEAD, True), *findings]
     return Document(sweep.facts.name, sweep_design(sweep), findings, tables, notes=sweep.facts.notes + failures(sweep))

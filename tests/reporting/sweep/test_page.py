@@ -8,6 +8,7 @@ from hydrorun.reporting.design import design
 from hydrorun.reporting.drawing.saving import WHOLE_RECORD
 from hydrorun.reporting.formats.document import Picture, Unsure
 from hydrorun.reporting.sweep import page
+from hydrorun.reporting.verdict import SCOPE
 from hydrorun.reporting.wording import LOOK_AHEAD
 from tests.reporting.comparison.made import FLOW, made_run
 from tests.reporting.sweep.made import made_sweep
@@ -51,7 +52,7 @@ def test_the_verdict_is_the_best_models_and_keeps_its_emphasis():
 def test_a_summary_has_the_ten_best_trials_the_notes_and_the_failures():
     sweep = made_sweep({"seed": range(11)}, reason=[None] * 10 + ["Late."], info={"notes": ["Noted."]})
     document = page.summary(sweep)
-    assert (document.title, document.facts["Record"], document.findings) == ("swept", RECORD, [BEATS])
+    assert (document.title, document.facts["Record"], document.findings) == ("swept", RECORD, [BEATS, (SCOPE, False)])
     assert ([len(table.rows) for table in document.tables], document.notes) == ([10], ["Noted.", "Trial 11: Late."])
 
 
@@ -63,7 +64,7 @@ def test_several_groups_have_a_table_of_their_best_and_no_verdict():
 
 def test_any_look_ahead_is_warned_of_first_and_on_every_map():
     sweep = made_sweep(SEEDS, look_ahead=[False, True])
-    assert page.summary(sweep).findings == [(LOOK_AHEAD, True), BEATS]
+    assert page.summary(sweep).findings == [(LOOK_AHEAD, True), BEATS, (SCOPE, False)]
     assert page.heat_maps(sweep)[""].mark == WHOLE_RECORD
     assert page.heat_maps(made_sweep(SEEDS))[""].mark == ""
 

@@ -21,6 +21,10 @@ from hydrorun.stations.step import HOUR
 
 ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 """A day such as 1987-03-04, which is so common that it is worth a shortcut."""
+_ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?")
+"""The same with any time of day, in the groups day, hour, minute and second."""
+_READING = re.compile(r"-?(\d+\.\d+|\d{1,7})")
+"""A plain number that is too short for a date, as most cells are."""
 _FORMS = {
     r"\d{4} \d\d? \d\d?": ["%Y %m %d"],
     r"\d\d? \d\d? \d{4}": ["%d %m %Y", "%m %d %Y"],
@@ -66,7 +70,6 @@ _RIVAL = 0.5
 
 _ClockFields = tuple[str, ...]
 """The five groups of `CLOCK`."""
-_NO_CLOCK: _ClockFields = ("", "", "", "", "")
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,9 @@ def looks_like_date(cell: str, date_format: str | None = None) -> bool:
         with suppress(ValueError, re.error):
             datetime.strptime(cell, date_format)
             return True
-    return bool(_cell_formats(cell))
+    if _READING.fullmatch(cell):
+        return False
+    return bool(_ISO_STAMP.fullmatch(cell) or _cell_formats(cell))
 
 
 def read_dates(cells: Sequence[str], date_format: str | None, key: str, zone: str | None = None) -> Dates:
@@ -127,8 +132,9 @@ def read_dates(cells: Sequence[str], date_format: str | None, key: str, zone: st
 
 def _split(cell: str) -> tuple[str, _ClockFields]:
     """The text of a cell's day, and the fields of its time of day. A cell without a time is all day."""
-    if ISO_DAY.fullmatch(cell):
-        return cell, _NO_CLOCK
+    if stamp := _ISO_STAMP.fullmatch(cell):
+        day, hour, minute, second = stamp.groups("")
+        return day, (hour, minute, second, "", "")
     if compact := _COMPACT.fullmatch(cell):
         day, hour, minute, second, zone = compact.groups("")
         if _is_whole_day(day):

@@ -48,6 +48,9 @@ def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 """The pattern of a number, by its decimal mark."""
+_ANY_NUMBER = re.compile("|".join(each.pattern for each in _NUMBER.values()), re.ASCII)
+_PLAIN_NUMBERS = re.compile(r"(?:(?:-?\d{1,15}+(?:\.\d++)?)?\n)*+", re.ASCII)
+"""Lines that are each empty or a number such as -12.5, which needs no closer look."""
 _TO_PYTHON = {
     ".": str.maketrans({"−": "-"} | dict.fromkeys(", '’")),
     ",": str.maketrans({"−": "-", ",": "."} | dict.fromkeys(". '’")),
@@ -67,7 +70,7 @@ class BadCell(Exception):
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with either decimal mark."""
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+    return bool(_ANY_NUMBER.fullmatch(cell))
 
 
 def is_gap(cell: str) -> bool:
@@ -75,14 +78,18 @@ def is_gap(cell: str) -> bool:
     return cell.casefold() in _SURE_GAPS or bool(_SIGNS_ALONE.fullmatch(cell))
 
 
+def _are_plain(cells: Sequence[str]) -> bool:
+    """Whether each cell is empty, or has only digits, perhaps with a minus sign and a decimal point."""
+    return bool(_PLAIN_NUMBERS.fullmatch("\n".join([*cells, ""])))
+
+
 def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of the telling cells have, or None for a tie: 0,5 tells, and 1,234 does not."""
-    points = commas = 0
-    for cell in cells:
-        if _NUMBER["."].fullmatch(cell):
-            points += 1
-        if _NUMBER[","].fullmatch(cell):
-            commas += 1
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    if _are_plain(marked):  # each reads with a point, so one that does not with a comma settles it
+        return None if all(map(_NUMBER[","].fullmatch, marked)) else "."
+    points = sum(map(bool, map(_NUMBER["."].fullmatch, marked)))
+    commas = sum(map(bool, map(_NUMBER[","].fullmatch, marked)))
     if points == commas:
         return None
     return "." if points > commas else ","
@@ -115,6 +122,8 @@ class NumberReader:
 
     def read(self, column: Column, cells: Sequence[str]) -> tuple[NDArray[np.float64], list[str]]:
         """A column's values, with NaN for the missing, and remarks on cells that were not plain numbers."""
+        if not self.missing and _are_plain(cells) and (self.decimal or evident_mark(cells) or self.usual_mark) == ".":
+            return np.array([float(cell or "nan") for cell in cells]), []
         distinct = self._sort(cells, is_rain=column.kind == "rain")
         mark = (
             self.decimal

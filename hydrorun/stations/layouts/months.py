@@ -58,7 +58,10 @@ def _head_a_bare_table(sheet: Sheet) -> None:
 
     A station's number may stand before the year.
     """
-    places = [i for i, (_, cells) in enumerate(sheet.rows[:SAMPLE_ROWS]) if any(map(year_of, cells[:2]))]
+    sample = [cells for _, cells in sheet.rows[:SAMPLE_ROWS]]
+    if all(len(cells) <= 12 for cells in sample):
+        return
+    places = [i for i, cells in enumerate(sample) if any(map(year_of, cells[:2]))]
     if len(places) < 3 or has_months_across(sheet):
         return
     first = places[0]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 
 from hydrorun.core.errors import InputError
@@ -30,6 +31,9 @@ _MARKUP = re.compile(r"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\"{\[])", re.IGNORECA
 """How a web page, XML or JSON begins."""
 _BLANK = re.compile(r"[^\S\r\n]")
 """White space within a line."""
+_ODD_BLANK = re.compile(r"[^\S\r\n ]")
+"""The same, but for the plain space."""
+_DIGIT = re.compile(r"\d")
 _SWALLOWED_ROW = re.compile(r"\n\d+[-/.,;\t ]\d")
 """A new line inside a cell that begins like a row of data."""
 
@@ -74,10 +78,14 @@ class Sheet:
 
         A row that opens with an ISO date is data, and is passed over.
         """
-        for position, (_, cells) in enumerate(self.rows[:SAMPLE_ROWS]):
-            if not ISO_DAY.match(cells[0]) and test(cells):
-                return position
-        return None
+        first_cells = tuple([cells[0] for _, cells in self.rows[:SAMPLE_ROWS]])
+        return next((position for position in _without_iso_date(first_cells) if test(self.rows[position][1])), None)
+
+
+@lru_cache(maxsize=1)
+def _without_iso_date(cells: tuple[str, ...]) -> list[int]:
+    """The positions of the cells that do not open with an ISO date. Every format and layout asks this in turn."""
+    return [position for position, cell in enumerate(cells) if not ISO_DAY.match(cell)]
 
 
 def cell_at(cells: list[str], position: int) -> str:
@@ -130,7 +138,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     """The rows of a text that are not empty, with each cell trimmed and its white space made single spaces."""
     lines = with_cells_marked(text) if separator == " " else io.StringIO(text, newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    needs_trimming = '"' in text or _BLANK.search(text)
+    has_spare_space = any(f" {after}" in text for after in (" ", "\r", "\n", separator)) or text.endswith(" ")
+    needs_trimming = has_spare_space or '"' in text or _ODD_BLANK.search(text)
     line = 1
     try:
         for cells in reader:
@@ -153,9 +162,13 @@ def _choose_separator(text: str, is_date: IsDate) -> str:
         return present[0]
     dated = dict.fromkeys(_SEPARATORS, 0)
     numeric = dict.fromkeys(_SEPARATORS, 0.0)
+    lines = islice(filter(str.strip, io.StringIO(text, newline=None)), SAMPLE_ROWS)
+    lines_with_digits = sum(map(bool, map(_DIGIT.search, lines)))
     for separator in present:
         rows = _sample_rows(text, separator)
         dated[separator] = sum(any(map(is_date, cells[:_DATE_CELLS])) for cells in rows)
+        if dated[separator] >= lines_with_digits > 0:  # no other can do better
+            return separator
         numeric[separator] = sum(map(_share_of_numbers, rows))
     has_dates = 2 * max(dated.values()) >= max(numeric.values())
     scores = dated if has_dates else numeric

@@ -126,6 +126,8 @@ class FileSpec(Section):
     """The heading of the date column, if the reader cannot tell."""
     date_format: Text | None = None
     """How the dates are written, such as '%d/%m/%Y', if the reader cannot tell."""
+    calendar: Annotated[str, one_of("calendar", "gregorian", "buddhist", "jalali")] | None = None
+    """The calendar of the file's dates, if their years do not tell. Dates in the spec are always Gregorian."""
     missing: Annotated[list[Text], BeforeValidator(_codes)] = Field(default_factory=list)
     """Further words or numbers that mean a missing value, such as [Broken, 888]."""
     keep: Annotated[list[Number], BeforeValidator(_codes)] = Field(default_factory=list)

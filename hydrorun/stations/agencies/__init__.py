@@ -6,6 +6,7 @@ in a column headed `FLAGS` and their meanings in `Sheet.legend`, and returns tru
 
 from hydrorun.stations.agencies.bom import bom
 from hydrorun.stations.agencies.camels import camels
+from hydrorun.stations.agencies.ghcn import ghcn
 from hydrorun.stations.agencies.grdc import grdc
 from hydrorun.stations.agencies.hidroweb import hidroweb
 from hydrorun.stations.agencies.hydroportail import hydroportail
@@ -13,6 +14,7 @@ from hydrorun.stations.agencies.imgw import imgw
 from hydrorun.stations.agencies.kisters import kisters
 from hydrorun.stations.agencies.mlit import mlit
 from hydrorun.stations.agencies.nrfa import nrfa
+from hydrorun.stations.agencies.shef import shef
 from hydrorun.stations.agencies.usgs import usgs
 from hydrorun.stations.agencies.wsc import wsc
 from hydrorun.stations.parsing.rows import Sheet
@@ -29,6 +31,8 @@ FORMATS = {
     "CAMELS": camels,
     "IMGW": imgw,
     "MLIT": mlit,
+    "GHCN-Daily": ghcn,
+    "SHEF": shef,
 }
 """Tried in this order. The Bureau's files are a special case of KISTERS', so the Bureau comes first."""
 

@@ -24,6 +24,8 @@ ZONE = rf"(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|{'|'.join(sorted(_HOURS_EAST, key=len
 """A pattern for a zone: an offset such as +01:00 or UTC-3, or an abbreviation."""
 CLOCK = rf"(\d{{1,2}})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AaPp]\.? ?[Mm]\.?)? ?({ZONE})?"
 """A pattern for a time of day, such as 6:30, 06h30 or 6:30:15 p.m. EST. `read_clock` takes its five groups."""
+MIDNIGHT = re.compile(r"[T ]00?:00(:00)?$")
+"""The time that a spreadsheet adds to a plain day."""
 _OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
 """The sign, the hours and any minutes of an offset from UTC."""
 _USUAL_ZONES = (
@@ -65,6 +67,14 @@ def _seconds_east(zone: str) -> float:
 def is_all_midnight(times: pd.DatetimeIndex) -> bool:
     """Whether the times are plain days, none with a time of day."""
     return bool((times == times.normalize()).all())
+
+
+def with_midnights_last(times: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
+    """The times with each midnight a day later, if only that puts them in order: 23:00, then 00:00 for 24:00."""
+    if times.is_monotonic_increasing:
+        return None
+    mended = times.where(times != times.normalize(), times + pd.Timedelta(days=1)).as_unit("s")
+    return mended if mended.is_monotonic_increasing else None
 
 
 def offsets_in(times: pd.DatetimeIndex, zone: str, key: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from itertools import product
@@ -12,64 +12,39 @@ import numpy as np
 import pandas as pd
 
 from hydrorun.core.errors import SpecError
-from hydrorun.stations.cells.clocks import CLOCK, guess_summer_time, is_all_midnight, offsets_in, read_clock
+from hydrorun.stations.cells.calendars import BUDDHIST, GREGORIAN, JALALI, evident_calendar, in_gregorian
+from hydrorun.stations.cells.clocks import (
+    guess_summer_time,
+    is_all_midnight,
+    offsets_in,
+    read_clock,
+    with_midnights_last,
+)
 from hydrorun.stations.cells.grid import infer_step
-from hydrorun.stations.cells.months import month_number
 from hydrorun.stations.cells.numbers import BadCell
-from hydrorun.stations.cells.swapped import SWAPPED, only_one_in_order, swapped_back
-from hydrorun.stations.step import HOUR
+from hydrorun.stations.cells.spellings import (
+    ClockFields,
+    cell_formats,
+    day_formats,
+    has_date_shape,
+    is_whole_day,
+    plain_day,
+    split_stamp,
+)
+from hydrorun.stations.cells.swapped import SWAPPED, Reading, only_one_in_order, swapped_back
+from hydrorun.stations.step import HOUR, iso
 
-ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
-"""A day such as 1987-03-04, which is so common that it is worth a shortcut."""
-_ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?")
-"""The same with any time of day, in the groups day, hour, minute and second."""
-_READING = re.compile(r"-?(\d+\.\d+|\d{1,7})")
-"""A plain number that is too short for a date, as most cells are."""
-_FORMS = {
-    r"\d{4} \d\d? \d\d?": ["%Y %m %d"],
-    r"\d\d? \d\d? \d{4}": ["%d %m %Y", "%m %d %Y"],
-    r"\d\d? \d\d? \d\d": ["%d %m %y", "%m %d %y", "%y %m %d"],
-    r"\d\d? [a-z]{3} \d{4}": ["%d %b %Y"],
-    r"\d\d? [a-z]{3} \d\d": ["%d %b %y"],
-    r"[a-z]{3} \d\d? \d{4}": ["%b %d %Y"],
-    r"[a-z]{3} \d{4}": ["%b %Y"],
-    r"[a-z]{3} \d\d": ["%b %y"],
-    r"\d{4} [a-z]{3} \d\d?": ["%Y %b %d"],
-    r"\d{4} [a-z]{3}": ["%Y %b"],
-    r"\d{4} \d\d?": ["%Y %m"],
-    r"\d\d? \d{4}": ["%m %Y"],
-    r"(1[6-9]|2[01])\d\d[01]\d[0-3]\d": ["%Y%m%d"],
-}
-"""For each shape that `_plain` may give a day, the formats in which it could be meant."""
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-
-_DAY_AND_CLOCK = re.compile(rf"(.*?)(?:(?:,?[T ]|[_/]| - |(?<=\d{{4}}):){CLOCK})?", re.DOTALL)
-"""Any text, as a day and then perhaps a time of day."""
-_CLOCK_AND_DAY = re.compile(rf"{CLOCK},? (.+)")
-"""A time of day before its day, as in 06:00 4/3/1987."""
-_COMPACT = re.compile(r"(.{8,30})[-T /_:](\d\d)(\d\d)(\d\d)?(Z?)")
-"""A day and a time without colons, as in 19870304T0600Z."""
-_NUMBER = re.compile(r"\d+[.,]\d+|[\d ,.]+,\d+|\d+,[\d,.]+")
-"""A number with decimals or thousands, such as 3.1987, which would otherwise pass for a date."""
-_EAST_ASIAN = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(?:(\d\d?)[日일])?")
-"""The year, the month and any day, as in 1987年3月4日."""
-_WEEKDAY = re.compile(r"^[^\W\d]{2,13}(-feira)?\.?,? (?=\d\d?\D+\w+\D+\d{2,4}$|[^\W\d]{3,}\.? \d|\d{4}-)")
-"""A word before a whole date, which is taken for the day of the week."""
-_FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er|º)\b|\b(de|del|of)\b")
-"""The ending of an ordinal, and the small words in "4th of March" or "4 de marzo de 1987"."""
-_WORD = re.compile(r"[^\W\d]{3,}")
-_BETWEEN_FIELDS = re.compile(r"(?<=[^\W_])[-/._, ]+")
-"""The marks after a field of a date. A leading minus sign is not one."""
-
-_LONGEST_DATE = 50
-"""How many characters a cell with a date may have."""
 _MOST_FORMS = 3
 """In how many different ways the days of one column may be written."""
 _RIVAL = 0.5
 """A reading that is more than this share as regular as the best one is a rival, between which the user must choose."""
-
-_ClockFields = tuple[str, ...]
-"""The five groups of `CLOCK`."""
+_YEAR_FIRST = "%Y %m %d"
+"""The format of a workbook's cells of dates, once `plain_day` has rewritten them."""
+_CALENDARS = {BUDDHIST: "dates of the Buddhist era", JALALI: "Jalali (Iranian) dates"}
+_YEAR_OF_ANOTHER_CALENDAR = re.compile(r"(?<!\d)(1[34]|2[45])\d\d(?!\d)|^\d\d?\D\d\d?\D\d\d$")
+"""A year that may be Jalali, Hijri or Buddhist; or a whole date whose year has two digits."""
+_MANY = 10
+"""Where more cells than this fail, and they are a third of all, the format is at fault and not the rows."""
 
 
 @dataclass(frozen=True)
@@ -87,148 +62,149 @@ class Dates:
 def looks_like_date(cell: str, date_format: str | None = None) -> bool:
     """Whether a cell fits the user's `date_format`, or has the shape of a date. The day itself need not exist."""
     if date_format:
-        with suppress(ValueError, re.error):
-            datetime.strptime(cell, date_format)
-            return True
-    if _READING.fullmatch(cell):
-        return False
-    return bool(_ISO_STAMP.fullmatch(cell) or _cell_formats(cell))
+        for text in (cell, *_with_23_for_24(cell)) if "%H" in date_format else (cell,):
+            with suppress(ValueError, re.error):
+                datetime.strptime(text, date_format)
+                return True
+    return has_date_shape(cell)
 
 
-def read_dates(cells: Sequence[str], date_format: str | None, key: str, zone: str | None = None) -> Dates:
-    """The time in each cell, all on one clock. Raises `BadCell` for one that is no date, or that reads two ways.
+def read_dates(
+    cells: Sequence[str], date_format: str | None, key: str, zone: str | None = None, calendar: str | None = None
+) -> Dates:
+    """The Gregorian time in each cell, all on one clock. Raises `BadCell` for one that is no date, or reads two ways.
 
-    `date_format` and `zone` are the user's, if the spec's section `key` has them.
+    `date_format`, `zone` and `calendar` are the user's, if the spec's section `key` has them.
     """
     if date_format and re.search("%[HIMSz]", date_format):
-        return _read_whole(cells, date_format, key, zone)
-    parts = [_split(cell) for cell in cells]
+        used = calendar or evident_calendar(cells, date_format)
+        dates = _read_whole(cells, date_format, key, zone, used)
+    else:
+        dates, used = _read_days_and_clocks(cells, date_format, key, zone, calendar)
+    if used == GREGORIAN:
+        return dates
+    note = f"read as {_CALENDARS[used]}: {cells[0].removesuffix('T00:00:00')} is {iso(dates.times[0])}."
+    if used == JALALI and (dates.times.day == 1).all():
+        note += " Each month is named as the Gregorian one that holds most of it, which starts about 10 days later."
+    if not calendar:
+        note += f" If they are Gregorian, set {key}.calendar to gregorian."
+    return replace(dates, note=f"{dates.note} They are {note}" if dates.note else note)
+
+
+def _read_days_and_clocks(
+    cells: Sequence[str], date_format: str | None, key: str, zone: str | None, calendar: str | None
+) -> tuple[Dates, str]:
+    """The times in cells whose days are read apart from their clocks, and the calendar in which they are written."""
+    parts = [split_stamp(cell) for cell in cells]
     time_of_day, offsets = _read_clocks([clock for _, clock in parts])
     day_of_row, distinct_days = pd.factorize(np.array([day for day, _ in parts], dtype=object))
     days = list(distinct_days)
+    texts = days if date_format else [plain_day(day) for day in days]
+    forms = [date_format] if date_format else cell_formats(cells[0]) or [_YEAR_FIRST]
+    calendar = calendar or evident_calendar(texts, forms[0])
 
     def for_each_row(parsed_days: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """The time of each row, from a reading of each distinct day."""
         return (parsed_days[day_of_row] + time_of_day).as_unit("s")
 
-    if date_format:
-        readings = {date_format: for_each_row(_parse(days, date_format, key))}
-    else:
-        plain = [_plain(day) for day in days]
-        readings = {form: for_each_row(_parse(plain, form, key)) for form in _cell_formats(cells[0]) or ["%Y %m %d"]}
-        if all(times.hasnans for times in readings.values()):
-            found = only_one_in_order([for_each_row(each) for each in _mixed_readings(days, key)])
-            if found:
-                in_order = "the dates are written in several ways, and are in order as read."
-                return _on_one_clock(found.times, offsets, SWAPPED if found.is_swapped else in_order, zone, key)
+    readings = {form: for_each_row(_parse(texts, form, key, calendar)) for form in forms}
+    if not date_format and all(times.hasnans for times in readings.values()):
+        found = _mixed_reading(days, key, calendar)
+        if found and not (times := for_each_row(found.times)).hasnans:
+            in_order = "the dates are written in several ways, and are in order as read."
+            return _on_one_clock(times, offsets, SWAPPED if found.is_swapped else in_order, zone, key), calendar
 
     form = _most_regular(_whole_readings(readings, cells, date_format, key), cells, key)
-    mended = swapped_back(readings[form])
-    if mended is not None:
-        return _on_one_clock(mended, offsets, SWAPPED, zone, key)
+    times = readings[form]
     note = f"dates such as {cells[0]} are read as {_in_words(form)}." if "%y" in form else None
-    return _on_one_clock(readings[form], offsets, note, zone, key)
+    if (mended := swapped_back(times)) is not None:
+        times, note = mended, SWAPPED
+    elif (mended := with_midnights_last(times)) is not None:
+        times, note = mended, "00:00 follows the other hours of its date, and is read as the end of that day."
+    return _on_one_clock(times, offsets, note, zone, key), calendar
 
 
-def _split(cell: str) -> tuple[str, _ClockFields]:
-    """The text of a cell's day, and the fields of its time of day. A cell without a time is all day."""
-    if stamp := _ISO_STAMP.fullmatch(cell):
-        day, hour, minute, second = stamp.groups("")
-        return day, (hour, minute, second, "", "")
-    if compact := _COMPACT.fullmatch(cell):
-        day, hour, minute, second, zone = compact.groups("")
-        if _is_whole_day(day):
-            return day, (hour, minute, second, "", zone)
-    if ":" in cell[:3] and (turned := _CLOCK_AND_DAY.fullmatch(cell)):
-        groups = turned.groups("")
-        return groups[-1], groups[:-1]
-    found = _DAY_AND_CLOCK.fullmatch(cell)
-    assert found
-    groups = found.groups("")
-    return groups[0], groups[1:]
-
-
-def _plain(day: str) -> str:
-    """A day with one space between its fields, and any month's name as three English letters. Empty for a number."""
-    if ISO_DAY.fullmatch(day):
-        return day.replace("-", " ")
-    if _NUMBER.fullmatch(day):
-        return ""
-    if east_asian := _EAST_ASIAN.fullmatch(day):
-        return " ".join(filter(None, east_asian.groups()))
-    if not day.replace("-", "").isdecimal():
-        day = _WEEKDAY.sub("", day.lower())
-        day = _FILLER.sub("", day)
-        day = _WORD.sub(_english_month, day)
-    return _BETWEEN_FIELDS.sub(" ", day.strip()).strip()
-
-
-def _english_month(word: re.Match[str]) -> str:
-    """A matched name of a month as three English letters between spaces. Any other word as ?, which fits no date."""
-    number = month_number(word[0])
-    return f" {_MONTHS[number - 1]} " if number else "?"
-
-
-@lru_cache(maxsize=4096)
-def _day_formats(day: str) -> list[str]:
-    """The formats in which a day could be meant, once `_plain` has rewritten it. Empty if it is no date."""
-    plain = _plain(day)
-    return next((formats for form, formats in _FORMS.items() if re.fullmatch(form, plain)), [])
-
-
-def _is_whole_day(day: str) -> bool:
-    """Whether a text is a date with a day of the month, and not only a month."""
-    return any("%d" in form for form in _day_formats(day))
-
-
-def _cell_formats(cell: str) -> list[str]:
-    """The formats in which the day of a cell could be meant, whatever its time of day. Empty if it is no date."""
-    is_two_numbers = re.fullmatch(r"\d+ \d+", cell) and not _COMPACT.fullmatch(cell)
-    if len(cell) > _LONGEST_DATE or is_two_numbers:
-        return []
-    day, _ = _split(cell)
-    return _day_formats(day)
-
-
-def _read_clocks(clocks: list[_ClockFields]) -> tuple[pd.TimedeltaIndex, np.ndarray]:
+def _read_clocks(clocks: list[ClockFields]) -> tuple[pd.TimedeltaIndex, np.ndarray]:
     """Each clock's time since midnight, and its offset from UTC in seconds, which is NaN where it has no zone."""
     known = {fields: tuple(read_clock(*fields)) for fields in set(clocks)}
     seconds, offsets = np.array([known[fields] for fields in clocks]).T
     return pd.to_timedelta(seconds, unit="s"), offsets
 
 
-def _mixed_readings(days: list[str], key: str) -> list[pd.DatetimeIndex]:
-    """Every way to read days that are written in a few different forms. Empty unless each is a whole day."""
-    if not all(map(_is_whole_day, days)):
-        return []
+def _mixed_reading(days: list[str], key: str, calendar: str) -> Reading | None:
+    """The one reading that is in order, of whole days that are written in a few different forms; else None.
+
+    A spreadsheet may have swapped the cells that it took for dates, and left all that were typed as text.
+    """
+    if not all(map(is_whole_day, days)):
+        return None
     rows_by_formats: dict[tuple[str, ...], list[int]] = {}
     for row, day in enumerate(days):
-        rows_by_formats.setdefault(tuple(_day_formats(day)), []).append(row)
+        rows_by_formats.setdefault(tuple(day_formats(day)), []).append(row)
     if not 1 < len(rows_by_formats) <= _MOST_FORMS:
-        return []
-    options = []
-    for formats, rows in rows_by_formats.items():
-        plain = [_plain(days[row]) for row in rows]
-        options.append([_parse(plain, form, key) for form in formats])
+        return None
     order = np.argsort(np.concatenate(list(rows_by_formats.values())))
-    return [pd.DatetimeIndex(np.concatenate(parts)[order]) for parts in product(*options)]
+
+    def readings(year_first: str) -> list[pd.DatetimeIndex]:
+        """Every way to read the days, with this format for those that start with their year."""
+        options = []
+        for formats, rows in rows_by_formats.items():
+            plain = [plain_day(days[row]) for row in rows]
+            options.append([_parse(plain, form.replace(_YEAR_FIRST, year_first), key, calendar) for form in formats])
+        return [pd.DatetimeIndex(np.concatenate(parts)[order]).as_unit("s") for parts in product(*options)]
+
+    as_written = readings(_YEAR_FIRST)
+    if found := only_one_in_order(as_written):
+        return found
+    found = only_one_in_order(as_written + readings("%Y %d %m"))
+    return found._replace(is_swapped=True) if found else None
 
 
-def _read_whole(cells: Sequence[str], date_format: str, key: str, zone: str | None) -> Dates:
+def _read_whole(cells: Sequence[str], date_format: str, key: str, zone: str | None, calendar: str) -> Dates:
     """The times in the cells, by a `date_format` that covers the time of day or the offset from UTC as well."""
-    times = _parse(list(cells), date_format, key).as_unit("s")
+    texts, form = _as_gregorian(list(cells), date_format, calendar)
+    is_hour_24 = np.zeros(len(texts), dtype=bool)
+    times = _parse(texts, form, key).as_unit("s")
+    if times.hasnans:
+        for row in np.flatnonzero(times.isna()):
+            if earlier := _an_hour_before_24(texts[row], form):
+                texts[row], is_hour_24[row] = earlier, True
+        times = _set_back(_parse(texts, form, key), -HOUR * is_hour_24)
     if times.hasnans:
         raise _not_a_date(cells, times, date_format, key)
-    if "%z" not in date_format:
+    if "%z" not in form:
         return _on_one_clock(times, np.full(len(times), np.nan), None, zone, key)
-    shifts = [datetime.strptime(cell, date_format).utcoffset() for cell in cells]
+    shifts = [datetime.strptime(text, form).utcoffset() for text in texts]
     offsets = np.array([shift.total_seconds() if shift else 0.0 for shift in shifts])
     local_times = times + pd.to_timedelta(offsets, unit="s")
     return _on_one_clock(local_times, offsets, None, zone, key)
 
 
-def _parse(texts: list[str], form: str, key: str) -> pd.DatetimeIndex:
+def _with_23_for_24(text: str) -> list[str]:
+    """The text with 23 in the place of each 24 in turn. No date format takes the hour 24."""
+    return [f"{text[: found.start()]}23{text[found.end() :]}" for found in re.finditer("24", text)]
+
+
+def _an_hour_before_24(text: str, form: str) -> str | None:
+    """A time of 24:00 in the format `form`, as 23:00 on the same day. None for any other text."""
+    for earlier in _with_23_for_24(text):
+        with suppress(ValueError):
+            time = datetime.strptime(earlier, form)
+            if (time.hour, time.minute, time.second) == (23, 0, 0):
+                return earlier
+    return None
+
+
+def _as_gregorian(texts: list[str], form: str, calendar: str) -> tuple[list[str], str]:
+    """Dates in the format `form` of any calendar as Gregorian ones, and the format that they then have."""
+    if calendar == GREGORIAN:
+        return texts, form
+    return in_gregorian(texts, form, calendar), form.replace("%y", "%Y")
+
+
+def _parse(texts: list[str], form: str, key: str, calendar: str = GREGORIAN) -> pd.DatetimeIndex:
     """The time that each text gives in the format `form`, in UTC if it has an offset; NaT where it does not fit."""
+    texts, form = _as_gregorian(texts, form, calendar)
     try:
         times = pd.to_datetime(texts, format=form, errors="coerce", utc=True).tz_localize(None)
     except (ValueError, re.error):
@@ -258,6 +234,12 @@ def _not_a_date(cells: Sequence[str], times: pd.DatetimeIndex, date_format: str 
     remedy = "Correct or remove the row."
     if date_format:
         remedy = f"Correct it, or change {key}.date_format ('{date_format}')."
+    elif np.count_nonzero(times.isna()) > max(_MANY, len(times) / 3):
+        remedy = f"Nor are many more. Set {key}.date_format to how the dates are written, such as '%y%m%d%H'."
+    if _YEAR_OF_ANOTHER_CALENDAR.search(split_stamp(cells[row])[0]):
+        remedy += (
+            f" If its calendar is mistaken, set {key}.calendar to gregorian, buddhist or jalali; convert any other."
+        )
     return BadCell(row, f"'{cells[row][:40]}' is not a date like the others. {remedy}")
 
 
@@ -271,7 +253,7 @@ def _most_regular(readings: dict[str, pd.DatetimeIndex], cells: Sequence[str], k
         differs = readings[other] != readings[best]
         if differs.any() and regularity[other] > _RIVAL * regularity[best]:
             row = int(differs.argmax())
-            day, _ = _split(cells[row])
+            day, _ = split_stamp(cells[row])
             forms = [_as_written(form, day) for form in (best, other)]
             choices = " or ".join(f"'{form}' ({_in_words(form)})" for form in forms)
             problem = f"'{cells[row]}' reads two ways. Set {key}.date_format to {choices}."

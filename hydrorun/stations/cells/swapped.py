@@ -12,6 +12,8 @@ SWAPPED = (
     "them do on import. They were changed back."
 )
 """The note for dates that were mended."""
+_FEWEST_SWAPPED = 3
+"""How many days must have been swapped, for a stretch of a column to be mended alone."""
 
 
 class Reading(NamedTuple):
@@ -25,7 +27,8 @@ class Reading(NamedTuple):
 def swapped_back(times: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
     """The times with day and month exchanged wherever both are 12 or less, if that mends them. Else None.
 
-    It mends them if only so are they in order, or if years of months had become days of January.
+    It mends them if only so are they in order, or if years of months had become days of January. Successive days are
+    also mended if only a stretch of them was swapped.
     """
     if _in_order(times) and not _are_months_as_days_of_january(times):
         return None
@@ -38,7 +41,40 @@ def swapped_back(times: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
     days = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(fields)))
     time_of_day = times - times.normalize()
     mended = (days + time_of_day).as_unit("s")
-    return mended if _in_order(mended) else None
+    if _in_order(mended):
+        return mended
+    if _in_order(times):
+        return None
+    if (is_swapped := _swapped_among_days(times, mended)) is not None:
+        return times.where(~is_swapped, mended)
+    if (is_swapped := _swapped_among_days(times[::-1], mended[::-1])) is not None:
+        return times.where(~is_swapped[::-1], mended)
+    return None
+
+
+def _swapped_among_days(times: pd.DatetimeIndex, exchanged: pd.DatetimeIndex) -> np.ndarray | None:
+    """Which of the times must be taken with day and month `exchanged`, for their days to rise. None if none will do.
+
+    From the first day that cannot be mistaken, each takes the reading that is nearest to its neighbour. So that a
+    misplaced row is not mended, several days must change, and each must then adjoin another.
+    """
+    written, other = (each.to_numpy().astype("datetime64[D]").astype(int).tolist() for each in (times, exchanged))
+    sure = next((row for row in range(len(written)) if written[row] == other[row]), None)
+    if sure is None:
+        return None
+    days = list(written)
+    for rows, direction in ((range(sure + 1, len(days)), 1), (range(sure - 1, -1, -1), -1)):
+        for row in rows:
+            neighbour = days[row - direction]
+            fitting = [day for day in (written[row], other[row]) if direction * (day - neighbour) >= 0]
+            if not fitting:
+                return None
+            days[row] = min(fitting) if direction > 0 else max(fitting)
+    changed = {day for day, before in zip(days, written, strict=True) if day != before}
+    present = set(days)
+    if len(changed) < _FEWEST_SWAPPED or any(present.isdisjoint((day - 1, day + 1)) for day in changed):
+        return None
+    return np.asarray(np.array(days) != written)
 
 
 def only_one_in_order(readings: list[pd.DatetimeIndex]) -> Reading | None:

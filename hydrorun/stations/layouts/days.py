@@ -1,10 +1,11 @@
 """Tables with a row for each month, and its days across."""
 
+from hydrorun.stations.cells.calendars import GREGORIAN
 from hydrorun.stations.cells.dates import looks_like_date, read_dates
 from hydrorun.stations.cells.numbers import BadCell
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.layouts.across import Across, numbered_values
-from hydrorun.stations.layouts.parts import Dated, by_date, month_of, part_named, real_days, year_of
+from hydrorun.stations.layouts.parts import Dated, any_year_of, by_date, month_in, part_named, real_days
 from hydrorun.stations.parsing.rows import Row, Sheet, cell_at
 
 _DAYS = range(1, 32)
@@ -48,16 +49,16 @@ def _month_of_each(sheet: Sheet, headings: list[str], rows: list[Row]) -> list[_
 
 def _month_in_parts(cells: list[str], year_column: int, month_column: int) -> _Month | None:
     """The year and the month that a row has in these columns; None unless it has both."""
-    year = year_of(cell_at(cells, year_column))
-    month = month_of(cell_at(cells, month_column))
+    year = any_year_of(cell_at(cells, year_column))
+    month = year and month_in(year, cell_at(cells, month_column))
     return (year, month) if year and month else None
 
 
 def _months_of_dates(sheet: Sheet, rows: list[Row], column: int) -> list[_Month | None] | None:
     """The month of each row's date in this column, where it has one; None if the dates are days and not months."""
     dated = [(line, cell) for line, cells in rows if looks_like_date(cell := cell_at(cells, column))]
-    try:
-        times = read_dates([cell for _, cell in dated], None, sheet.key).times
+    try:  # the months stay as they are written, for the days across are of the same calendar
+        times = read_dates([cell for _, cell in dated], None, sheet.key, calendar=GREGORIAN).times
     except BadCell as bad:
         line, _ = dated[bad.row]
         raise sheet.error(line, bad.problem) from None

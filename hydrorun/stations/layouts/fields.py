@@ -1,15 +1,17 @@
 """Dates in separate columns: year, month, day, and perhaps the hour and minute."""
 
-import calendar
-from datetime import date, timedelta
 from itertools import pairwise
 from statistics import mode
 
 from hydrorun.core.wording import listed
+from hydrorun.stations.cells.calendars import days_in_month
+from hydrorun.stations.cells.months import jalali_month_number
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.layouts.parts import (
     Dated,
+    any_year_of,
     as_remark,
+    month_in,
     month_of,
     part_named,
     real_days,
@@ -60,7 +62,7 @@ def join_date_fields(sheet: Sheet) -> bool:
     """Rewrite dates that stand in several columns as one, in the first. Returns whether the sheet had its dates so."""
     sample = {i: cells for i, (_, cells) in enumerate(sheet.rows[:SAMPLE_ROWS]) if len(cells) > 1}
     numeric = {i: cells for i, cells in sample.items() if not is_comment(cells) and sum(map(is_number, cells)) > 1}
-    with_year = {i: cells for i, cells in numeric.items() if any(map(year_of, cells[:8]))}
+    with_year = {i: cells for i, cells in numeric.items() if any(map(any_year_of, cells[:8]))}
     if len(with_year) < 2:
         return False
     return _join_by_headings(sheet, sample, with_year) or _join_by_values(sheet, list(numeric.values()), with_year)
@@ -113,9 +115,9 @@ def _how_columns_are_read(fields: Fields, width: int) -> str:
 def _part(name: str, cell: str) -> int | None:
     """The value in a cell, if it can be the part of a date with this `name`."""
     if name == "year":
-        return year_of(cell)
+        return any_year_of(cell)
     if name == "month":
-        return month_of(cell)
+        return month_of(cell) or jalali_month_number(cell)
     if name == "dekad" and cell in _ROMAN_DEKADS:
         return _ROMAN_DEKADS[cell]
     value = whole(cell)
@@ -129,10 +131,11 @@ def _fits(name: str, column: int, rows: list[list[str]]) -> bool:
 
 def _stamp(fields: Fields, cells: list[str]) -> _Stamp | None:
     """The parts of a row's date; None unless it has them all."""
-    stamp = {}
+    stamp: _Stamp = {}
     for name in _ORDER:
         if name in fields:
-            value = _part(name, cell_at(cells, fields[name]))
+            cell = cell_at(cells, fields[name])
+            value = month_in(stamp["year"], cell) if name == "month" else _part(name, cell)
             if value is None:
                 return None
             stamp[name] = value
@@ -172,9 +175,10 @@ def _in_order(fields: Fields, rows: list[list[str]]) -> bool:
 
 def _fields_by_values(rows: list[list[str]]) -> Fields | None:
     """The first column of years, and the fewest beside it that put the rows in order; None if none do."""
-    year = next((column for column in range(8) if _fits("year", column, rows)), None)
-    if year is None:
+    years = [column for column in range(8) if _fits("year", column, rows)]
+    if not years:
         return None
+    year = next((column for column in years if year_of(cell_at(rows[len(rows) // 2], column))), years[0])
     for offsets in _USUAL_PLACES:
         fields = {"year": year} | {name: year + offset for name, offset in offsets.items()}
         leaves_values = len(rows[0]) > len(fields)
@@ -223,7 +227,7 @@ def _require_calendar_months(sheet: Sheet, fields: Fields) -> None:
     if all(day == 31 for day, _ in list(ends.values())[:-1]):
         return
     for (year, month), (day, line) in ends.items():
-        if day > max(29, calendar.monthrange(year, month)[1]):
+        if day > max(29, days_in_month(year, month)):
             raise sheet.error(
                 line,
                 f"read as a date this is {year}-{month:02}-{day}, which does not exist, so the months may be counted "
@@ -267,7 +271,7 @@ def _with_whole_dates(sheet: Sheet, rows: list[Row], fields: Fields) -> list[Row
         others = _other_cells(cells, fields)
         if stamp is None:
             refuse_unless_remark(sheet, (line, cells), expected)
-        elif stamp.get("day of year") == 366 and not calendar.isleap(stamp["year"]):
+        elif stamp.get("day of year") == 366 and sum(_month_lengths(stamp["year"])) < 366:
             if others and is_number(others[-1]):  # without a value, it only pads the year
                 refuse_unless_remark(sheet, (line, cells), expected)
         else:
@@ -282,11 +286,19 @@ def _with_whole_dates(sheet: Sheet, rows: list[Row], fields: Fields) -> list[Row
     return [(line, [day + clock, *cells]) for line, (day, clock, *cells) in real_days(sheet, dated, values)]
 
 
+def _month_lengths(year: int) -> list[int]:
+    """The number of days in each month of a year."""
+    return [days_in_month(year, month) for month in range(1, 13)]
+
+
 def _month_and_day(stamp: _Stamp) -> tuple[int, int]:
     """The month and the day on which a stamp's period starts. Dekads count within the month, or else the year."""
     if "day of year" in stamp:
-        day = date(stamp["year"], 1, 1) + timedelta(stamp["day of year"] - 1)
-        return day.month, day.day
+        day = stamp["day of year"]
+        for month, length in enumerate(_month_lengths(stamp["year"]), start=1):
+            if day <= length:
+                return month, day
+            day -= length
     if "dekad" in stamp:
         months_before, dekads_before = divmod(stamp["dekad"] - 1, 3)
         return stamp.get("month", months_before + 1), 10 * dekads_before + 1

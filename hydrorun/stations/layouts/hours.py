@@ -7,14 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrorun.stations.cells.clocks import CLOCK, read_clock
+from hydrorun.stations.cells.clocks import CLOCK, MIDNIGHT, read_clock
 from hydrorun.stations.layouts.across import Across, numbered_values, run_along_the_rows
 from hydrorun.stations.layouts.parts import part_named
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, IsDate, Row, Sheet, cell_at
 from hydrorun.stations.step import HOUR
-
-_MIDNIGHT = re.compile(r"[T ]00?:00(:00)?$")
-"""The time that a spreadsheet adds to a plain day."""
 
 
 class _TimesAcross(NamedTuple):
@@ -63,7 +60,7 @@ def _day_column(rows: list[Row], before: int, is_date: IsDate) -> int | None:
     """The last column `before` the times that has a date in most rows; None if there is none, or it has times too."""
     sample = [cells for _, cells in rows[:50]]
     dated = [i for i in range(before) if 2 * sum(is_date(cell_at(cells, i)) for cells in sample) > len(sample)]
-    if not dated or any(re.search(CLOCK, _MIDNIGHT.sub("", cell_at(cells, dated[-1]))) for _, cells in rows):
+    if not dated or any(re.search(CLOCK, MIDNIGHT.sub("", cell_at(cells, dated[-1]))) for _, cells in rows):
         return None
     return dated[-1]
 
@@ -95,7 +92,7 @@ def unfold_hours(sheet: Sheet, is_date: IsDate, target: str | None) -> None:
     for line, cells in rows:
         day = cell_at(cells, day_column)
         if is_date(day):
-            day = _MIDNIGHT.sub("", day)
+            day = MIDNIGHT.sub("", day)
             body += [(line, [f"{day} {time}", *table.cells(cells, i)]) for i, time in enumerate(times)]
         else:
             table.refuse_unless_remark((line, cells), "date")

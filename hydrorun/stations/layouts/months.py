@@ -4,10 +4,10 @@ import re
 from itertools import pairwise
 
 from hydrorun.core.errors import SpecError
-from hydrorun.stations.cells.months import month_number
+from hydrorun.stations.cells.months import jalali_month_number, month_number
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.layouts.across import Across, numbered_values
-from hydrorun.stations.layouts.parts import Dated, by_date, part_named, real_days, whole, year_of
+from hydrorun.stations.layouts.parts import Dated, any_year_of, by_date, month_in, part_named, real_days, whole, year_of
 from hydrorun.stations.layouts.years import TitledYear
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at, width_of
 
@@ -29,7 +29,7 @@ def _month_columns(cells: list[str]) -> dict[int, int] | None:
         return None
     columns: dict[int, int] = {}
     for column, cell in enumerate(cells):
-        if month := month_number(cell):
+        if month := month_number(cell) or jalali_month_number(cell):
             columns.setdefault(month, column)
     if len(columns) == 12:
         return columns
@@ -119,10 +119,20 @@ def _dated_values(table: Across, months: list[int], water_year: str | None) -> l
         if not year or not day or day > 31:
             table.refuse_unless_remark((line, cells), "year" if day_column is None else "year and day")
             continue
+        _require_own_months(table, year, months[0], line)
         for number, month in enumerate(months):
             calendar_year = year + 1 if month < months[0] else year
             dated.append(Dated(line, calendar_year, month, day, table.cells(cells, number)))
     return dated
+
+
+def _require_own_months(table: Across, year: int, first_month: int, line: int) -> None:
+    """Refuse a row whose year is of one calendar, under the names of another's months. Mehr is not October."""
+    name = table.headings[table.columns[0]]
+    if (month_number(name) or jalali_month_number(name)) and month_in(year, name) != first_month:
+        raise table.sheet.error(
+            line, f"the year {year} and the month {name} are of different calendars. Write both in the same one."
+        )
 
 
 def _is_title(cells: list[str], first_value: int) -> bool:
@@ -135,7 +145,7 @@ def _first_year(sheet: Sheet, labels: list[str], start: int, water_year: str | N
     for label in labels:
         if span := _SPAN_OF_YEARS.fullmatch(label):
             return int(span[1])
-    years = [year for label in labels if (year := year_of(label))]
+    years = list(filter(None, map(year_of, labels))) or list(filter(None, map(any_year_of, labels)))
     if not years:
         return None
     if len(years) == 2 and abs(years[0] - years[1]) == 1:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hydrorun.stations.cells.calendars import GREGORIAN, calendar_of_year, days_in_month
+from hydrorun.stations.cells.clocks import read_clock
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at, is_comment
 
@@ -17,6 +19,8 @@ _SERIAL = re.compile(r"\d{3,14}([.,]\d+)?")
 """A number that is a date, once its column is known to hold dates."""
 _UNHEADED_FROM = 9000
 """Without a heading to say that they are dates, smaller day numbers are taken for a count of rows."""
+_MOST = 0.75
+"""The share of a column's numbers that must be dates of a kind. The rest are then refused, each with its line."""
 
 
 class _Kind(NamedTuple):
@@ -26,36 +30,72 @@ class _Kind(NamedTuple):
     low: float
     """The lowest number that is believed, as the median of a column."""
     high: float
-    convert: Callable[[float], datetime]
+    convert: Callable[[float], str]
+    """Gives the time in ISO form, in the calendar of its own year."""
+    year_unit: float = 0
+    """What a year adds to a number that opens with its year, as 10,000 does to 19870304. Else 0."""
+
+    def believes(self, value: float) -> bool:
+        """Whether a number lies in this kind's range, or opens with a year of another calendar."""
+        is_of_other_calendar = self.year_unit and calendar_of_year(int(value // self.year_unit)) != GREGORIAN
+        return self.low <= value <= self.high or bool(is_of_other_calendar)
+
+    def is_too_high(self, value: float) -> bool:
+        """Whether a number is later than any date that is believed."""
+        return value > self.high and not self.believes(value)
 
     def reads(self, value: float) -> bool:
         """Whether a number is a date of this kind, as 200113 is no year and month."""
         try:
             self.convert(value)
-        except ValueError:
+        except (ValueError, OverflowError):
             return False
         return True
 
 
-def _days_after(epoch: datetime, offset: float = 0) -> Callable[[float], datetime]:
+def _days_after(epoch: datetime, offset: float = 0) -> Callable[[float], str]:
     """A converter, to the minute, of a count of days in which `epoch` has the number `offset`."""
-    return lambda value: epoch + timedelta(minutes=round((value - offset) * 1440))
+    return lambda value: (epoch + timedelta(minutes=round((value - offset) * 1440))).isoformat()
 
 
-def _digits(form: str) -> Callable[[float], datetime]:
-    """A converter of numbers whose digits spell a date in this `strptime` form."""
-    return lambda value: datetime.strptime(f"{value:.15g}", form)
+def _unix_time(value: float) -> str:
+    """The time so many seconds after the start of 1970."""
+    return (datetime(1970, 1, 1) + timedelta(seconds=value)).isoformat(timespec="seconds")
+
+
+def _day_of_year(value: float) -> str:
+    """The day in a number such as 1987063."""
+    return datetime.strptime(f"{value:.15g}", "%Y%j").isoformat()
+
+
+def _in_digits(name: str, length: int) -> _Kind:
+    """The kind that has so many of the digits of 19870304063000: a year, a month and so on. Its hour may be 24."""
+
+    def convert(value: float) -> str:
+        digits = f"{value:.15g}"
+        found = re.fullmatch(r"(\d{4})(0[1-9]|1[0-2])(\d\d)(\d\d)(\d\d)(\d\d)", digits + "01000000"[length - 6 :])
+        if not found:
+            raise ValueError(digits)
+        year, month, day, hour, minute, second = found.groups()
+        is_day = 1 <= int(day) <= days_in_month(int(year), int(month))
+        if not is_day or np.isnan(read_clock(hour, minute, second, "", "").seconds):
+            raise ValueError(digits)
+        return f"{year}-{month}-{day}T{hour}:{minute}:{second}"
+
+    year_unit = 10 ** (length - 4)
+    return _Kind(name, 1700 * year_unit, 2201 * year_unit - 1, convert, year_unit)
 
 
 _KINDS = (
     _Kind("spreadsheet day numbers", 2200, 80_000, _days_after(datetime(1899, 12, 30))),
-    _Kind("year and month", 170_001, 220_012, _digits("%Y%m")),
+    _in_digits("year and month", 6),
     _Kind("MATLAB day numbers", 620_000, 800_000, _days_after(datetime(1970, 1, 1), 719_529)),
-    _Kind("year and day of the year", 1_700_001, 2_200_366, _digits("%Y%j")),
-    _Kind("year, month, day and hour", 1.7e9, 2.2e9, _digits("%Y%m%d%H")),
-    _Kind("seconds since 1970 (UTC)", 1e8, 4e9, lambda value: datetime(1970, 1, 1) + timedelta(seconds=value)),
-    _Kind("year, month, day, hour and minute", 1.7e11, 2.2e11, _digits("%Y%m%d%H%M")),
-    _Kind("year, month, day and time", 1.7e13, 2.2e13, _digits("%Y%m%d%H%M%S")),
+    _Kind("year and day of the year", 1_700_001, 2_200_366, _day_of_year),
+    _in_digits("year, month and day", 8),
+    _in_digits("year, month, day and hour", 10),
+    _Kind("seconds since 1970 (UTC)", 1e8, 4e9, _unix_time),
+    _in_digits("year, month, day, hour and minute", 12),
+    _in_digits("year, month, day and time", 14),
 )
 """The first that fits a column counts."""
 
@@ -73,8 +113,9 @@ def spell_out_serials(sheet: Sheet) -> bool:
             continue
         values = np.array([_value(cell) for cell in numbers])
         if _run_like_dates(values, is_headed=column in headed) and (kind := _kind_of(values)):
-            example = f"{kind.convert(values[0]):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
-            sheet.note(f"dates are read as {kind.name}: {numbers[0]} is {example}.")
+            first = next(number for number in numbers if kind.reads(_value(number)))
+            example = kind.convert(_value(first))[:16].replace("T", " ").removesuffix(" 00:00")
+            sheet.note(f"dates are read as {kind.name}: {first} is {example}.")
             _rewrite(sheet, column, kind)
             return True
     return False
@@ -98,15 +139,27 @@ def _run_like_dates(values: NDArray[np.float64], is_headed: bool) -> bool:
 
 
 def _kind_of(values: NDArray[np.float64]) -> _Kind | None:
-    """The first kind of date whose range holds the median of the values, and that reads all that are not above it."""
+    """The first kind of date that believes the median of the values, and that reads most that are not too high."""
     for kind in _KINDS:
-        if not kind.low <= np.median(values) <= kind.high:
+        if not kind.believes(float(np.median(values))):
             continue
         if kind is _KINDS[0] and values.min() <= 60:  # spreadsheets disagree on the days before March 1900
             continue
-        if all(map(kind.reads, values[values <= kind.high].tolist())):
+        if kind.convert is _unix_time and _end_in_a_clock(values):
+            continue
+        if np.mean([kind.reads(value) for value in values.tolist() if not kind.is_too_high(value)]) > _MOST:
             return kind
     return None
+
+
+def _end_in_a_clock(values: NDArray[np.float64]) -> bool:
+    """Whether numbers end in an hour, or in an hour and a minute, that starts again as no count of seconds does."""
+    last_two, last_four = values % 100, values % 10_000
+    are_hours = last_two.max() <= 24 and np.median(np.abs(np.diff(values))) == 1 and np.ptp(values) > 24
+    are_minutes = (
+        last_two.max() < 60 and last_four.max() <= 2400 and np.ptp(last_four) >= 1200 and np.ptp(values) > 2400
+    )
+    return len(values) > 24 and bool(are_hours or are_minutes)
 
 
 def _rewrite(sheet: Sheet, column: int, kind: _Kind) -> None:
@@ -116,5 +169,5 @@ def _rewrite(sheet: Sheet, column: int, kind: _Kind) -> None:
         if is_comment(cells) or not _SERIAL.fullmatch(cell):
             continue
         value = _value(cell)
-        if value <= kind.high and kind.reads(value):
-            cells[column] = kind.convert(value).isoformat(timespec="seconds")
+        if not kind.is_too_high(value) and kind.reads(value):
+            cells[column] = kind.convert(value)

@@ -10,6 +10,7 @@ import pandas as pd
 from hydrorun.core.errors import InputError, SpecError
 from hydrorun.core.wording import counted
 from hydrorun.spec.data import FileSpec
+from hydrorun.stations.cells.calendars import GREGORIAN
 from hydrorun.stations.cells.numbers import is_gap, is_number
 from hydrorun.stations.layouts.parts import as_remark, year_of
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Row, Sheet, is_comment, width_of
@@ -54,6 +55,7 @@ def add_dates(sheet: Sheet, spec: FileSpec, start: str | None) -> None:
     dates = np.datetime_as_string(times, "s").tolist()
     dated = [(line, [date, *cells]) for (line, cells), date in zip(rows, dates, strict=True)]
     sheet.rows = [*map(as_remark, above), (rows[0][0], ["date", *names]), *dated]
+    sheet.calendar = GREGORIAN
     span = f"{iso(times[0])} to {iso(times[-1])}"
     sheet.note(f"it has no dates. Its {counted(len(rows), 'row')} are taken as {step.name}, {span}.")
 
@@ -134,8 +136,9 @@ def _are_successive_years(cells: list[str]) -> bool:
 
 def refuse_times_alone(sheet: Sheet) -> None:
     """Refuse a sheet in which most of the first rows are a time of day and its values, without a date."""
-    timed = [line for line, cells in sheet.rows[:SAMPLE_ROWS] if _CLOCK.fullmatch(cells[0]) and _is_data(cells[1:])]
-    if 2 * len(timed) > len(sheet.rows[:SAMPLE_ROWS]):
+    rows = sheet.rows[:SAMPLE_ROWS]
+    timed = [line for line, (first, *rest) in rows if _CLOCK.fullmatch(first) and (not rest or _is_data(rest))]
+    if 2 * len(timed) > len(rows):
         raise sheet.error(timed[0], "the rows have a time of day, but no date. Write the date before each time.")
 
 

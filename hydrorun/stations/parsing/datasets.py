@@ -5,7 +5,8 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ import pandas as pd
 from hydrorun.core.errors import HydrorunError, InputError, SpecError
 from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.stations.columns import known_unit
+from hydrorun.stations.cells.calendars import GREGORIAN
+from hydrorun.stations.cells.dates import looks_like_date
+from hydrorun.stations.columns import known_unit, suggests
+from hydrorun.stations.parsing.cf import decoded, in_usual_unit, time_axis
 from hydrorun.stations.parsing.rows import MAX_COLUMNS, Sheet
 from hydrorun.stations.parsing.workbook import number_text
 
@@ -27,16 +31,30 @@ _LISTED_UNIT = re.compile(r"(?m)^\s*(\w+):.*\[(.+)\]")
 
 
 def read_parquet(content: bytes, spec: FileSpec, key: str) -> Sheet:
-    """The table in a Parquet file's `content`, with any index as its first columns. `key` is the spec's section."""
+    """The table in a Parquet file's `content`, with any index of dates or names first. `key` is the spec's section."""
     with _reading(spec, "Parquet") as file:
         from pyarrow.parquet import ParquetFile
 
         size = ParquetFile(io.BytesIO(content)).metadata
         _require_small(size.num_rows, size.num_columns, file)
         frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
-        if not isinstance(frame.index, pd.RangeIndex):
+        if not isinstance(frame.index, pd.RangeIndex) and not _has_row_numbers(frame):
             frame = frame.reset_index()
         return _sheet(frame, file, key, "Parquet")
+
+
+def _has_row_numbers(frame: pd.DataFrame) -> bool:
+    """Whether a frame's index only numbers its rows. Whole numbers from 1,000 on may be its only dates."""
+    index = frame.index
+    return index.name is None and index.dtype.kind in "iu" and (_has_dates(frame) or bool(index.min() < 1000))
+
+
+def _has_dates(frame: pd.DataFrame) -> bool:
+    """Whether a column of the frame is headed as dates, or opens with one."""
+    return any(
+        suggests(str(name), "date") or any(map(looks_like_date, _cells(column.iloc[:1])))
+        for name, column in frame.items()
+    )
 
 
 def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
@@ -48,12 +66,11 @@ def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
         import h5netcdf  # noqa: F401 (xarray would give no ImportError)
         import xarray
 
+        notes: list[str] = []
         engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
-        with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_times=False) as data:
-            with suppress(ValueError, ImportError, OverflowError):  # another calendar
-                data = xarray.decode_cf(data, decode_timedelta=False)
-            frame = _series_along_time(data, spec.where, file, key)
-        return _sheet(frame, file, key, "netCDF")
+        with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_cf=False) as data:
+            frame = _series_along_time(decoded(data), spec.where, file, key, notes)
+        return replace(_sheet(frame, file, key, "netCDF"), notes=notes, calendar=GREGORIAN)
 
 
 def read_matlab(content: bytes, spec: FileSpec, key: str) -> Sheet:
@@ -130,40 +147,31 @@ def _texts(values: pd.Series) -> list[str]:
     return [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
 
 
-def _series_along_time(data: Any, where: dict[str, str], file: str, key: str) -> pd.DataFrame:
+def _series_along_time(data: Any, where: dict[str, str], file: str, key: str, notes: list[str]) -> pd.DataFrame:
     """The dates of an xarray dataset, and each numeric variable along them at the places that `where` chooses.
 
     Each choice gets a column too, since `where` is later applied to the rows.
     """
-    time = _time_variable(data, file)
-    along = time.dims[0]
+    along, times = time_axis(data, file, notes)
     series = [each for each in data.data_vars.values() if along in each.dims and each.dtype.kind in _NUMERIC]
-    _require_small(time.size, len(series), file)
+    _require_small(len(times), len(series), file)
     others = {str(dimension) for each in series for dimension in each.dims} - {along}
     places = {name: _place(data[name].to_numpy(), name, where, file, key) for name in sorted(others)}
-    frame = pd.DataFrame({"date": time.to_numpy()})
+    frame = pd.DataFrame({"date": times})
     for each in series:
-        frame[_heading(each, data.attrs)] = each.isel(places, missing_dims="ignore").to_numpy()
+        stated = _stated_unit(each, data.attrs)
+        values, unit = in_usual_unit(each.isel(places, missing_dims="ignore").to_numpy(), stated, times)
+        if unit != stated:
+            notes.append(f"{file}: {each.name} is converted from {stated} to {unit}.")
+        frame[f"{each.name} ({known_unit(unit)})" if known_unit(unit) else str(each.name)] = values
     return frame.assign(**{name: where[name] for name in others & set(where)})
 
 
-def _time_variable(data: Any, file: str) -> Any:
-    """The longest one-dimensional variable of times in an xarray dataset."""
-    names = [name for name, each in data.variables.items() if each.dtype.kind == "M" and each.ndim == 1]
-    if not names:
-        raise InputError(f"{file}: this netCDF file has no times on the usual calendar. Export it as CSV.")
-    return data[max(names, key=lambda name: data[name].size)]
-
-
-def _heading(variable: Any, file_attributes: dict[Any, Any]) -> str:
-    """A netCDF variable's name, with its unit in brackets if that is known.
-
-    The unit is the variable's own; or else from the file's attribute Units, where Caravan lists them all.
-    """
+def _stated_unit(variable: Any, file_attributes: dict[Any, Any]) -> str:
+    """A netCDF variable's own unit; or else the one in the file's attribute Units, where Caravan lists them all."""
     listed_units = _LISTED_UNIT.findall(str(file_attributes.get("Units", "")))
     from_list = next((unit for name, unit in listed_units if variable.name.startswith(name)), "")
-    unit = known_unit(str(variable.attrs.get("units", from_list)))
-    return f"{variable.name} ({unit})" if unit else str(variable.name)
+    return str(variable.attrs.get("units", from_list))
 
 
 def _place(labels: np.ndarray, dimension: str, where: dict[str, str], file: str, key: str) -> int:

@@ -9,6 +9,8 @@ from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at
 
 _RARE_FORMATS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y", "%Y.%m", "%m.%Y", "%Y-%j", "%Y/%d/%m", "%YM%m")
 """Ways to write dates that are too like other numbers to be read unasked."""
+_RARE_HOURS = ("%d%m%Y%H", "%m%d%Y%H", "%Y%j%H", "%Y%m%d.%H", "%y%m%d%H", "%y%m%d%H%M", "%Y%j%H%M")
+"""The same with an hour. Of several that fit, the one whose times lie closest together is meant."""
 _LEAST_ROWS = 10
 """How many cells must fit a rare format before it is advised."""
 _FIRST_COLUMNS = 3
@@ -44,11 +46,23 @@ def _format_that_fits(rows: list[list[str]]) -> str | None:
         cells = [cell for cell in cells if cell[:1].isdigit()]
         if len(cells) < _LEAST_ROWS:
             continue
-        for form in _RARE_FORMATS:
-            times = pd.to_datetime(cells, format=form, errors="coerce")
-            if times.is_monotonic_increasing and times.is_unique and times.strftime(form).tolist() == cells:
-                return form
+        if form := next((form for form in _RARE_FORMATS if _span(form, cells)), None):
+            return form
+        if spans := {form: span for form in _RARE_HOURS if (span := _span(form, cells))}:
+            return min(spans, key=lambda form: spans[form])
     return None
+
+
+def _span(form: str, cells: list[str]) -> pd.Timedelta | None:
+    """The time from the first cell to the last, if they rise and are written just as this format has them; else None.
+
+    The hour 24 is passed over.
+    """
+    if "%H" in form:
+        cells = [cell for cell in cells if not cell.endswith("2400" if "%M" in form else "24")] or cells
+    times = pd.to_datetime(cells, format=form, errors="coerce")
+    fits = times.is_monotonic_increasing and times.is_unique and times.strftime(form).tolist() == cells
+    return times[-1] - times[0] if fits else None
 
 
 def _seems_undated(rows: list[list[str]]) -> bool:

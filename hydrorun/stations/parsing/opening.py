@@ -10,7 +10,7 @@ from hydrorun.stations.cells.dates import looks_like_date
 from hydrorun.stations.parsing.archive import ZIP, is_zipped_workbook, unpacked
 from hydrorun.stations.parsing.datasets import read_matlab, read_netcdf, read_parquet
 from hydrorun.stations.parsing.rows import Sheet, split_text
-from hydrorun.stations.parsing.text import decode, is_text
+from hydrorun.stations.parsing.text import PLAIN_DIGITS, decode, is_text
 from hydrorun.stations.parsing.workbook import read_workbook
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -79,7 +79,7 @@ def _read_unpacked(content: bytes, spec: FileSpec, key: str, notes: list[str]) -
     assert spec.path
     file = spec.path.name
     if content.startswith(_OLD_OFFICE) or (content.startswith(ZIP) and is_zipped_workbook(content, file)):
-        return read_workbook(content, spec.sheet, file, key)
+        return _with_plain_digits(read_workbook(content, spec.sheet, file, key))
     for start, read in _DATASETS.items():
         if content.startswith(start):
             return read(content, spec, key)
@@ -88,6 +88,15 @@ def _read_unpacked(content: bytes, spec: FileSpec, key: str, notes: list[str]) -
         raise SpecError(f"{key}.sheet", f"{file} is not a workbook. Remove this key.")
     text = decode(content, spec.encoding, file, key, notes)
     return split_text(text, file, key, partial(looks_like_date, date_format=spec.date_format))
+
+
+def _with_plain_digits(sheet: Sheet) -> Sheet:
+    """The sheet with plain digits in each cell that opens with one of another script, such as a Persian date."""
+    for _, cells in sheet.rows:
+        for column, cell in enumerate(cells):
+            if not cell.isascii() and (plain := cell.translate(PLAIN_DIGITS))[:1].isdigit():
+                cells[column] = plain
+    return sheet
 
 
 def _require_text(content: bytes, spec: FileSpec) -> None:

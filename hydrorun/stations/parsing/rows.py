@@ -10,8 +10,8 @@ from functools import lru_cache
 from itertools import islice
 
 from hydrorun.core.errors import InputError
-from hydrorun.stations.cells.dates import ISO_DAY
 from hydrorun.stations.cells.numbers import is_number
+from hydrorun.stations.cells.spellings import ISO_DAY, day_before_bare_hour
 from hydrorun.stations.parsing.aligned import with_cells_marked
 
 SAMPLE_ROWS = 1000
@@ -63,6 +63,12 @@ class Sheet:
     """The heading for values that have none of their own, as in a table with the days across."""
     legend: Mapping[str, str] | None = None
     """What each of an agency's flags means; nothing, for a sound value."""
+    text: str = ""
+    """The whole of a text file, for the formats that no separator parts."""
+    calendar: str | None = None
+    """The calendar of the dates, where the format settles it."""
+    target: str | None = None
+    """The column to forecast unless the user names another, in a format that has no flow."""
 
     def note(self, text: str, line: int | None = None) -> None:
         """Adds a note for the user, after the file's name and any `line`."""
@@ -114,18 +120,29 @@ def split_text(text: str, file: str, key: str, is_date: IsDate) -> Sheet:
     """The text of a `file` as a sheet, split at the separator that suits it best. `key` is the spec's section."""
     if not text.strip():
         raise InputError(f"{file}: the file is empty. It needs a date column and a flow column.")
-    if _MARKUP.match(text[:200]):
+    if _is_markup(text):
         raise InputError(f"{file}: a web page, XML or JSON, not a table. Download the record as CSV or text.")
     sample = text[:_SAMPLE_CHARACTERS]
     separator = _choose_separator(sample, is_date)
     if _has_too_many_columns(sample, separator):
         raise InputError(f"{file}: more than {MAX_COLUMNS:,} columns. Put each time on a row of its own.")
     try:
-        return Sheet(file, key, list(_rows(text, separator)), separator)
+        return Sheet(file, key, list(_rows(text, separator)), separator, text=text)
     except _UnclosedQuote as error:
         raise InputError(
             f'{file}, line {error.line}: a quotation mark (") is not closed, or a cell is very long. Remove it.'
         ) from None
+
+
+def _is_markup(text: str) -> bool:
+    """Whether a text is a web page, XML or JSON: by how it begins, or as most lines have a tag and some tags close."""
+    if _MARKUP.match(text[:200]):
+        return True
+    if not text[:200].lstrip().startswith("<"):
+        return False
+    sample = text[:_SAMPLE_CHARACTERS]
+    lines = [line for line in map(str.strip, sample.splitlines()) if line]
+    return ("</" in sample or "/>" in sample) and 2 * sum("<" in line for line in lines) > len(lines)
 
 
 def _has_too_many_columns(text: str, separator: str) -> bool:
@@ -166,13 +183,24 @@ def _choose_separator(text: str, is_date: IsDate) -> str:
     lines_with_digits = sum(map(bool, map(_DIGIT.search, lines)))
     for separator in present:
         rows = _sample_rows(text, separator)
-        dated[separator] = sum(any(map(is_date, cells[:_DATE_CELLS])) for cells in rows)
+        dated[separator] = _count_dated(rows, is_date)
         if dated[separator] >= lines_with_digits > 0:  # no other can do better
             return separator
         numeric[separator] = sum(map(_share_of_numbers, rows))
     has_dates = 2 * max(dated.values()) >= max(numeric.values())
     scores = dated if has_dates else numeric
     return max(_SEPARATORS, key=lambda separator: scores[separator])
+
+
+def _count_dated(rows: list[list[str]], is_date: IsDate) -> int:
+    """How many rows have a date.
+
+    In "1987-03-04 6,5" the 6 is an hour only if days repeat. Otherwise the comma is a decimal mark, and none counts.
+    """
+    dates = [date for cells in rows if (date := next(filter(is_date, cells[:_DATE_CELLS]), None))]
+    if dates and day_before_bare_hour(dates[0]) and 2 * len(set(map(day_before_bare_hour, dates))) > len(dates) + 1:
+        return 0
+    return len(dates)
 
 
 def _occurs(separator: str, text: str) -> bool:

@@ -13,8 +13,13 @@ from hydrorun.core.wording import did_you_mean
 MAX_BYTES = 500_000_000
 """The size of the largest file that is read, packed or unpacked."""
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
-_PLAIN = str.maketrans("０１２３４５６７８９．－", "0123456789.-", "\ufeff")
-"""Turns East Asia's full-width numbers into plain ones, and drops byte order marks."""
+_ZEROS = (0xFF10, 0x0660, 0x06F0, 0x0E50)
+"""Where the digits start in Unicode: East Asia's full-width ones, and the Arabic, Persian and Thai."""
+PLAIN_DIGITS = {
+    **{zero + digit: ord("0") + digit for zero in _ZEROS for digit in range(10)},
+    **str.maketrans("．－\u066b", ".-.", "\ufeff\u200e\u200f\u061c"),
+}
+"""Turns the digits and decimal marks of other scripts into plain ones, and drops marks of byte order and direction."""
 _END_OF_FILE = "\x1a"
 """The character with which DOS ended a text."""
 _CONTROL = re.compile(rb"[\x01-\x08\x10-\x19\x1c-\x1f]")
@@ -87,7 +92,7 @@ def decode(content: bytes, encoding: str | None, file: str, key: str, notes: lis
             f"{file}, line {line}: holds bytes that are not text, so it is damaged. Copy or export it again."
         )
     if not text.isascii():
-        text = text.translate(_PLAIN)
+        text = text.translate(PLAIN_DIGITS)
     return unicodedata.normalize("NFC", text.rstrip(_END_OF_FILE))
 
 

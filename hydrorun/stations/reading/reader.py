@@ -52,6 +52,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     table = read_table(sheet, is_date)
     table = under_former_headings(with_true_quantity(table) if agency else table, _named_columns(spec), sheet)
     table = keep_rows(table, spec.where, key)
+    spec = spec.model_copy(update={"calendar": sheet.calendar or spec.calendar})
     table, timeline = read_timeline(table, spec, key, data, sheet.notes)
     columns = value_columns(table, timeline.columns, sheet)
     if data.totals is not None and timeline.places is None:  # irregular readings are summed or averaged here
@@ -68,6 +69,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
         {column.name: column for column in columns.values()},
         values.observed,
         values.faults,
+        target=_default_target(sheet, data),
         utc_offset=timeline.utc_offset,
         sources=(Source(sheet.file, content),),
         notes=tuple(dict.fromkeys(sheet.notes)),
@@ -80,6 +82,14 @@ def _named_columns(spec: FileSpec) -> list[str]:
     if isinstance(spec, JoinSpec):
         return list((spec.columns or {}).values())
     return [spec.target] if isinstance(spec, DataSpec) and spec.target else []
+
+
+def _default_target(sheet: Sheet, data: DataSpec) -> str:
+    """The column that the main file's format offers as the target, with a note. Empty if the spec names one."""
+    if not sheet.target or sheet.key != "data" or data.target:
+        return ""
+    sheet.note(f"taking '{sheet.target}' as the target. For another column, set data.target.")
+    return sheet.target
 
 
 @dataclass

@@ -9,16 +9,20 @@ import pandas as pd
 from hydrorun.core.errors import SpecError, SpecKeyError
 from hydrorun.core.wording import listed
 from hydrorun.spec.data import FileSpec
-from hydrorun.stations.cells.clocks import CLOCK, ZONE, offsets_in, read_clock
+from hydrorun.stations.cells.clocks import CLOCK, MIDNIGHT, ZONE, offsets_in, read_clock
 from hydrorun.stations.cells.dates import Dates, looks_like_date
 from hydrorun.stations.cells.numbers import is_number
-from hydrorun.stations.columns import suggests
-from hydrorun.stations.layouts.parts import part_named
+from hydrorun.stations.columns import suggests, words
+from hydrorun.stations.layouts.parts import part_named, whole
+from hydrorun.stations.parsing.rows import SAMPLE_ROWS
 from hydrorun.stations.parsing.table import Table
 from hydrorun.stations.step import iso
 
 _EARLIEST_MIDNIGHT = 10
 """The hour in UTC of the first midnight of the next day."""
+_SPREADSHEET_24 = "1900-01-01T00:00:00"
+"""What a workbook's cell holds that shows the time 24:00."""
+_TIME_WORDS = ("hours", "time")
 
 
 def date_columns(table: Table, spec: FileSpec, key: str) -> list[int]:
@@ -26,11 +30,12 @@ def date_columns(table: Table, spec: FileSpec, key: str) -> list[int]:
     samples = [[cell for cell in column[:20] if cell] for column in table.columns]
     date = _named_date_column(table, spec.date, key) if spec.date else _evident_date_column(table, samples, spec, key)
     zone = [i for i, cells in enumerate(samples) if _are_zones(cells)][:1]
-    if _has_clock(samples[date]):
+    if _has_clock(samples[date]) and not _are_repeated_midnights(table.columns[date][:SAMPLE_ROWS]):
         states_zone = any(re.search(rf"\d ?({ZONE})$", cell[10:]) for cell in samples[date])
         return [date] if states_zone else [date, *zone]
-    clocks = [i for i, cells in enumerate(samples) if cells and all(re.fullmatch(CLOCK, cell) for cell in cells)]
+    clocks = [i for i, cells in enumerate(samples) if cells and all(map(_is_clock, cells))]
     clocks = clocks or [i for i, cells in enumerate(samples) if cells and _is_hours(table.headings[i], cells)]
+    clocks = clocks or [i for i in range(len(samples)) if _counts_hours(table, i, table.columns[date])]
     return [date, clocks[0], *zone] if clocks else [date]
 
 
@@ -70,6 +75,16 @@ def _has_clock(cells: list[str]) -> bool:
     return any(re.search(CLOCK, cell) for cell in cells)
 
 
+def _are_repeated_midnights(cells: Sequence[str]) -> bool:
+    """Whether dates are plain days as a spreadsheet writes them, with several rows to each."""
+    return 3 * len(set(cells)) <= 2 * len(cells) and all(map(MIDNIGHT.search, filter(None, cells)))
+
+
+def _is_clock(cell: str) -> bool:
+    """Whether a cell is a time of day and no more."""
+    return cell == _SPREADSHEET_24 or bool(re.fullmatch(CLOCK, cell))
+
+
 def _are_zones(cells: list[str]) -> bool:
     """Whether there are cells, and each is a time zone in letters, such as EST or UTC+1. A bare -1 is a value."""
     return bool(cells) and all(re.fullmatch(ZONE, cell) and cell[0].isalpha() for cell in cells)
@@ -78,26 +93,52 @@ def _are_zones(cells: list[str]) -> bool:
 def _is_hours(heading: str, cells: list[str]) -> bool:
     """Whether a column is headed as the hour or time, and holds digits such as 9, 930 or 093000. H is a level."""
     named = (part_named(heading) == "hour" and len(heading) > 1) or heading.casefold() in ("time", "hhmm", "hhmmss")
-    return named and all(re.fullmatch(r"\d{1,6}", cell) and int(cell) <= 240_000 for cell in cells)
+    return named and all(map(_is_clock_in_digits, cells))
+
+
+def _is_clock_in_digits(cell: str) -> bool:
+    """Whether a cell holds a whole number that may be a time of day."""
+    number = whole(cell)
+    return number is not None and number <= 240_000 and len(cell) < 7
+
+
+def _counts_hours(table: Table, column: int, days: Sequence[str]) -> bool:
+    """Whether a column with a heading such as H or "Hour ending" has another hour in each row of one of the `days`."""
+    heading_words = words(table.headings[column])
+    if heading_words != ["he"] and not any(part_named(word) == "hour" or word in _TIME_WORDS for word in heading_words):
+        return False
+    cells, days = table.columns[column][:SAMPLE_ROWS], days[:SAMPLE_ROWS]
+    hours = set(map(whole, cells))
+    are_hours = hours <= set(range(25)) or hours <= set(range(0, 2401, 100))
+    tells_rows_apart = len(set(zip(days, cells, strict=True))) >= 0.95 * len(cells)
+    return are_hours and 4 * len(set(days)) <= len(days) and tells_rows_apart
 
 
 def stamps_of(table: Table, columns: list[int]) -> list[str]:
     """For each row, one text of its date, clock time and zone, from the `columns` that hold those."""
     parts: list[Sequence[str]] = [table.columns[i] for i in columns]
-    if len(parts) > 1 and all(cell.isascii() and cell.isdecimal() and len(cell) < 7 for cell in parts[1]):
+    if len(parts) > 1 and 2 * sum(map(_is_clock_in_digits, parts[1])) > len(parts[1]):
         parts[1] = _digits_as_clocks(parts[1])
+    if len(parts) > 1 and _is_clock(parts[1][0]):
+        parts[0] = [MIDNIGHT.sub("", cell) for cell in parts[0]]
+        parts[1] = ["24:00" if cell == _SPREADSHEET_24 else cell for cell in parts[1]]
     return [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
 
 
 def _digits_as_clocks(cells: Sequence[str]) -> list[str]:
-    """A column of whole hours, or of times such as 930 or 093000, written as 09:30:00."""
-    if max(map(len, cells)) > 4:
+    """A column of whole hours, or of times such as 930 or 093000, written as 09:30:00. Other cells stay as they are.
+
+    A few numbers above 24 among hours are slips, and become times that are refused.
+    """
+    numbers = {cell: whole(cell) or 0 for cell in set(cells) if _is_clock_in_digits(cell)}
+    if max(map(len, numbers)) > 4:
         to_six_digits = 1
-    elif max(map(int, cells)) > 24:
+    elif sum(numbers.get(cell, 0) > 24 for cell in cells) > len(cells) / 10:
         to_six_digits = 100
     else:
         to_six_digits = 10_000
-    return [":".join(re.findall("..", f"{to_six_digits * int(cell):06}")) for cell in cells]
+    clocks = {cell: ":".join(re.findall("..?", f"{to_six_digits * number:06}")) for cell, number in numbers.items()}
+    return [clocks.get(cell, cell or "?") for cell in cells]
 
 
 def on_local_days(dates: Dates, heading: str, zone: str | None, key: str) -> Dates:

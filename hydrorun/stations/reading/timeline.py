@@ -1,6 +1,7 @@
 """When each row of a table was observed, and where it lies on a regular step."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ from hydrorun.stations.step import Step, iso
 
 _OTHER_STEP_ROWS = 48
 """So many rows in succession at one longer interval are a change of step, not gaps."""
+_FIRST_YEAR, _LAST_YEAR = 1800, 2100
+"""Hardly a gauge was read before the first, and hardly a model is run beyond the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +59,14 @@ def read_timeline(table: Table, spec: FileSpec, key: str, data: DataSpec, notes:
     """The table's rows from `data.start` to `data.end` in order of time, and their timeline. Adds to `notes`."""
     columns = date_columns(table, spec, key)
     try:
-        dates = read_dates(stamps_of(table, columns), spec.date_format, key, spec.timezone)
+        dates = read_dates(stamps_of(table, columns), spec.date_format, key, spec.timezone, spec.calendar)
     except BadCell as bad:
         raise table.refusal(bad) from None
     dates = on_local_days(dates, table.headings[columns[0]], spec.timezone, key)
     if dates.note:
         notes.append(f"{table.file}: {dates.note}")
     table, times = _in_order(table, dates.times, data.start, data.end, notes)
+    _note_implausible_years(table, times, key, notes)
     firsts = np.flatnonzero(~times.duplicated())
     rows = replace(table, lines=[table.lines[row] for row in firsts])
     try:
@@ -76,6 +80,18 @@ def read_timeline(table: Table, spec: FileSpec, key: str, data: DataSpec, notes:
             "data.resample.",
         )
     return table, Timeline(columns, times, step, grid, issued, places, dates.utc_offset)
+
+
+def _note_implausible_years(table: Table, times: pd.DatetimeIndex, key: str, notes: list[str]) -> None:
+    """Notes the sorted `times` of a table if any is outside the plausible years, or all lie beyond next year."""
+    is_odd = (times.year < _FIRST_YEAR) | (times.year > _LAST_YEAR)
+    if is_odd.any() or times[0].year > date.today().year + 1:
+        row = int(is_odd.argmax())
+        problem = (
+            f"{iso(times[row])} is an unlikely date for a reading; the file runs from the year {times[0].year} to "
+            f"{times[-1].year}. If that is wrong, correct the dates, or set {key}.date_format or {key}.calendar."
+        )
+        notes.append(str(table.error(row, problem)))
 
 
 class _Grid(NamedTuple):

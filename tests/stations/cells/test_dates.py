@@ -218,3 +218,18 @@ def test_times_with_and_without_a_zone_are_refused(zones, zone):
     bad = bad_cell(read, *(f"2001-03-20 0{hour}:00{each}" for hour, each in enumerate(zones)), zone=zone)
     assert bad.row == zones.count(zones[0])
     assert bad.problem == "some times have a time zone and others do not. Write them all one way."
+
+
+@pytest.mark.parametrize("cell", ["March 24th, 1987", "Tuesday, March 24th, 1987", "Mar. 24th 1987"])
+def test_a_month_before_an_ordinal_is_no_day_of_the_week(cell):
+    assert read(cell) == (["1987-03-24"], None, None)
+
+
+def test_weeks_that_a_spreadsheet_swapped_may_go_on_as_typed_text():
+    cells = ["2001-05-03", "2001-12-03", "19/03/2001", "26/03/2001", "02/04/2001"]
+    assert read(*cells) == (["2001-03-05", "2001-03-12", "2001-03-19", "2001-03-26", "2001-04-02"], None, SWAPPED)
+
+
+def test_where_many_cells_fail_the_format_is_blamed():
+    bad = bad_cell(read, *(f"160227{hour:02}" for hour in range(1, 13)))
+    assert "Set data.date_format" in bad.problem

@@ -58,3 +58,13 @@ def test_the_one_reading_in_order_is_found(readings, is_swapped):
 @pytest.mark.parametrize("readings", [[], [MUDDLED], [RIGHT, RIGHT[::-1]], [WRONG, RIGHT.normalize()]])
 def test_none_is_found_without_one_in_order_or_with_two_that_disagree(readings):
     assert only_one_in_order(readings) is None
+
+
+def test_a_swapped_stretch_of_successive_days_is_mended_alone():
+    times = times_of("2001-10-03", "2001-11-03", "2001-12-03", "2001-03-13", "2001-04-01", "2001-04-02")
+    days = ["2001-03-10", "2001-03-11", "2001-03-12", "2001-03-13", "2001-04-01", "2001-04-02"]
+    assert texts_of(swapped_back(times)) == texts_of(swapped_back(times[::-1]))[::-1] == days
+
+
+def test_a_misplaced_row_is_not_taken_for_a_swapped_one():
+    assert swapped_back(times_of("2001-03-01", "2001-03-02", "2001-03-31", "2001-04-02", "2001-03-04")) is None

@@ -168,3 +168,37 @@ def test_a_struct_is_refused():
     assert str(refusal(matlab, {"river": {"flow": [1, 2]}})) == (
         "a.dat: this MATLAB file holds no plain matrix. Save a table or a struct as CSV, with writetable."
     )
+
+
+def test_saved_row_numbers_are_no_column_unless_they_may_be_the_only_dates():
+    assert lines_of(parquet(pd.DataFrame({"date": DAYS, "flow": [1, 2]}, [2001, 2005])))[0] == "date,flow"
+    assert lines_of(parquet(pd.DataFrame({"flow": [1, 2, 3]}, [2001, 2002, 2005])))[0] == "index,flow"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "start", "second"),
+    [
+        ({"units": "days since 2001-01-01 00:00:00 +10:00"}, 0, "2001-01-02T00:00:00+1000"),
+        ({"units": "hours since 2001-1-1T06:00-3:30"}, 0, "2001-01-01T07:00:00-0330"),
+        ({"units": "hours since 1-1-1 00:00:0.0"}, 17067072, "1948-01-01T01:00:00"),
+        ({"units": "days since 2004-02-28", "calendar": "noleap"}, 0, "2004-03-01T00:00:00"),
+    ],
+)
+def test_netcdf_times_stay_on_their_own_clock_and_calendar(attributes, start, second):
+    sheet = netcdf({"flow": ("time", [1.0, 2.0])}, {"time": ("time", [start, start + 1.0], attributes)})
+    assert lines_of(sheet)[2] == f"{second},2"
+
+
+def test_what_netcdf_leaves_unwritten_is_missing():
+    packed = ("time", np.array([15, -32767], dtype="int16"), {"scale_factor": 0.1})
+    sheet = netcdf({"flow": ("time", np.array([1, 9.96921e36], dtype="float32")), "level": packed})
+    assert lines_of(sheet)[1:] == ["2001-01-01T00:00:00,1,1.5", "2001-01-02T00:00:00,NaN,NaN"]
+
+
+@pytest.mark.parametrize(("step", "unit", "rain"), [("D", "mm/day", 864), ("3h", "mm", 108), ("MS", "mm/month", 24192)])
+def test_kelvins_become_celsius_and_a_flux_becomes_the_rain_of_each_step(step, unit, rain):
+    variables = {"pr": ("time", [0.01] * 3, {"units": "kg m-2 s-1"}), "temp": ("time", [278.0] * 3, {"units": "K"})}
+    sheet = netcdf(variables, {"time": pd.date_range("2001", periods=3, freq=step)})
+    assert lines_of(sheet)[0] == f"date,pr ({unit}),temp (°C)"
+    assert lines_of(sheet)[2].endswith(f",{rain},4.85")
+    assert sheet.notes[1] == "a.dat: temp is converted from K to °C."

@@ -1,6 +1,7 @@
 import pytest
 
-from hydrorun.stations.cells.dates import ISO_DAY
+from hydrorun.core.errors import InputError
+from hydrorun.stations.cells.spellings import ISO_DAY
 from hydrorun.stations.parsing.rows import cell_at, is_comment, split_text, width_of
 from tests.stations.parsing.helpers import refusal, sheet_of
 
@@ -113,3 +114,9 @@ def test_a_row_may_have_five_thousand_columns():
     assert len(split("a\n" + "1," * 4999 + "1").rows[1][1]) == 5000
     error = refusal(split, "a\n" + "1," * 5000 + "1")
     assert str(error) == "a.csv: more than 5,000 columns. Put each time on a row of its own."
+
+
+def test_xml_is_known_without_its_declaration_but_headings_in_angle_brackets_are_none():
+    with pytest.raises(InputError, match="a web page, XML or JSON"):
+        split_text('<series>\n  <point time="2001-01-01" value="1"/>\n</series>', "a.csv", "data", ISO_DAY.match)
+    assert len(split_text("<DATE>,<FLOW>\n2001-01-01,1\n", "a.csv", "data", ISO_DAY.match).rows) == 2

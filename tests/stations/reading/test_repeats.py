@@ -109,8 +109,7 @@ def test_slips_are_one_and_a_tenth_of_the_times_at_most():
     assert bad.settings is None
     assert bad.problem == (
         "2001-01-01 appears twice, with flow 0 and 1. So do 1 other times. Keep one station to a file, and write any "
-        "time of day as 13:00, in the date column or in its own. To keep one value of each, set data.duplicates to "
-        "first, last or mean."
+        "time of day as 13:00, in the date column or in its own."
     )
 
 
@@ -128,3 +127,24 @@ def test_a_column_that_tells_the_rows_of_each_time_apart_is_offered():
 )
 def test_a_time_of_day_or_a_column_that_does_not_tell_them_apart_is_not_offered(column):
     assert conflict(sorted([0, 1, 2, 3] * 2), range(8), column).settings is None
+
+
+def test_hundreds_of_stations_are_chosen_among_and_never_merged():
+    bad = conflict([0] * 600, range(600), ["station", *range(600)])
+    assert bad.settings == {"data.where": {"station": "0"}}
+
+
+@pytest.mark.parametrize(("heading", "settings"), [("site", {"data.where": {"site": "a"}}), ("hour", None)])
+def test_one_row_of_another_station_or_hour_is_no_slip(heading, settings):
+    bad = conflict([0, 0, *range(1, 11)], range(12), [heading, *"ab" + "a" * 10])
+    assert (bad.settings, "duplicates" in bad.problem) == (settings, False)
+
+
+def test_a_row_that_was_revised_is_a_slip():
+    bad = conflict([0, 0, *range(1, 11)], range(12), ["status", *"PA" + "A" * 10])
+    assert bad.settings == {"data.duplicates": "first"}
+
+
+def test_hours_in_an_unknown_form_are_not_offered_as_series():
+    bad = conflict(sorted([0, 24, 48, 72] * 24), range(96), ["code", *[f"DH{hour:02}00" for hour in range(24)] * 4])
+    assert bad.problem.endswith("If code is the time of day, write it as 13:00. If not, keep one series to a file.")

@@ -26,6 +26,7 @@ from hydrorun.stations.cells.spellings import (
     ClockFields,
     cell_formats,
     day_formats,
+    day_number_spelt_out,
     has_date_shape,
     is_whole_day,
     plain_day,
@@ -134,8 +135,10 @@ def _read_clocks(clocks: list[ClockFields]) -> tuple[pd.TimedeltaIndex, np.ndarr
 def _mixed_reading(days: list[str], key: str, calendar: str) -> Reading | None:
     """The one reading that is in order, of whole days that are written in a few different forms; else None.
 
-    A spreadsheet may have swapped the cells that it took for dates, and left all that were typed as text.
+    A spreadsheet may have swapped the cells that it took for dates, and left all that were typed as text. The former
+    may show as its day numbers.
     """
+    days = [day_number_spelt_out(day) for day in days]
     if not all(map(is_whole_day, days)):
         return None
     rows_by_formats: dict[tuple[str, ...], list[int]] = {}

@@ -1,6 +1,7 @@
 """The ways in which one cell may spell a date: its day apart from its time, and the formats that the day may have."""
 
 import re
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from hydrorun.stations.cells.clocks import CLOCK
@@ -8,8 +9,10 @@ from hydrorun.stations.cells.months import month_number, with_thai_months_in_eng
 
 ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 """A day such as 1987-03-04, which is so common that it is worth a shortcut."""
+SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+"""The day from which spreadsheets count."""
 _ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?")
-"""The same with any time of day, in the groups day, hour, minute and second."""
+"""An ISO day with any time of day, in the groups day, hour, minute and second."""
 _READING = re.compile(r"-?(\d+\.\d+|\d{1,7})")
 """A plain number that is too short for a date, as most cells are."""
 _FORMS = {
@@ -66,6 +69,13 @@ def day_before_bare_hour(cell: str) -> str | None:
     """The day in a cell such as "1987-03-04 6", whose hour could as well be the start of a value. Else None."""
     found = _BARE_HOUR.fullmatch(cell)
     return found[1] if found and cell[found.end(1)] == " " and is_whole_day(found[1]) else None
+
+
+def day_number_spelt_out(day: str) -> str:
+    """A spreadsheet's day number of five digits, such as 43468, as an ISO day. Any other text as it is."""
+    if not re.fullmatch(r"\d{5}", day):
+        return day
+    return f"{SPREADSHEET_EPOCH + timedelta(days=int(day)):%Y-%m-%d}"
 
 
 def split_stamp(cell: str) -> tuple[str, ClockFields]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hydrorun.stations.cells.calendars import GREGORIAN, calendar_of_year, days_in_month
 from hydrorun.stations.cells.clocks import read_clock
+from hydrorun.stations.cells.spellings import SPREADSHEET_EPOCH
 from hydrorun.stations.columns import suggests
 from hydrorun.stations.parsing.rows import SAMPLE_ROWS, Sheet, cell_at, is_comment
 
@@ -17,6 +18,8 @@ _EVIDENT_SERIAL = re.compile(r"\d{4,14}([.,]\d+)?")
 """A number that speaks for its column being dates."""
 _SERIAL = re.compile(r"\d{3,14}([.,]\d+)?")
 """A number that is a date, once its column is known to hold dates."""
+_GROUPED = re.compile(r"\d{1,3}([,. ])\d{3}(\1\d{3})+")
+"""A number that a spreadsheet has written with its millions and thousands apart."""
 _UNHEADED_FROM = 9000
 """Without a heading to say that they are dates, smaller day numbers are taken for a count of rows."""
 _MOST = 0.75
@@ -87,7 +90,7 @@ def _in_digits(name: str, length: int) -> _Kind:
 
 
 _KINDS = (
-    _Kind("spreadsheet day numbers", 2200, 80_000, _days_after(datetime(1899, 12, 30))),
+    _Kind("spreadsheet day numbers", 2200, 80_000, _days_after(SPREADSHEET_EPOCH)),
     _in_digits("year and month", 6),
     _Kind("MATLAB day numbers", 620_000, 800_000, _days_after(datetime(1970, 1, 1), 719_529)),
     _Kind("year and day of the year", 1_700_001, 2_200_366, _day_of_year),
@@ -108,7 +111,7 @@ def spell_out_serials(sheet: Sheet) -> bool:
     rows = [cells for _, cells in sheet.rows[:SAMPLE_ROWS] if len(cells) > 1]
     headed = [i for cells in rows[:50] for i, cell in enumerate(cells[:8]) if suggests(cell, "date")]
     for column in dict.fromkeys([*headed, 0]):
-        numbers = [cell for cells in rows if _EVIDENT_SERIAL.fullmatch(cell := cell_at(cells, column))]
+        numbers = [cell for cells in rows if _EVIDENT_SERIAL.fullmatch(cell := _ungrouped(cell_at(cells, column)))]
         if len(numbers) < max(2, len(rows) / 2):
             continue
         values = np.array([_value(cell) for cell in numbers])
@@ -119,6 +122,12 @@ def spell_out_serials(sheet: Sheet) -> bool:
             _rewrite(sheet, column, kind)
             return True
     return False
+
+
+def _ungrouped(cell: str) -> str:
+    """A cell such as 2,017,030,101 without its marks. Any other as it is."""
+    found = _GROUPED.fullmatch(cell)
+    return cell.replace(found[1], "") if found else cell
 
 
 def _value(cell: str) -> float:
@@ -165,7 +174,7 @@ def _end_in_a_clock(values: NDArray[np.float64]) -> bool:
 def _rewrite(sheet: Sheet, column: int, kind: _Kind) -> None:
     """Write a column's numbers as ISO times. One that is no date of this kind is left, to be refused with its line."""
     for _, cells in sheet.rows:
-        cell = cell_at(cells, column)
+        cell = _ungrouped(cell_at(cells, column))
         if is_comment(cells) or not _SERIAL.fullmatch(cell):
             continue
         value = _value(cell)

@@ -64,7 +64,7 @@ class Sheet:
     legend: Mapping[str, str] | None = None
     """What each of an agency's flags means; nothing, for a sound value."""
     text: str = ""
-    """The whole of a text file, for the formats that no separator parts."""
+    """The whole of a text file, with \\n between its lines, for the formats that no separator parts."""
     calendar: str | None = None
     """The calendar of the dates, where the format settles it."""
     target: str | None = None
@@ -127,7 +127,9 @@ def split_text(text: str, file: str, key: str, is_date: IsDate) -> Sheet:
     if _has_too_many_columns(sample, separator):
         raise InputError(f"{file}: more than {MAX_COLUMNS:,} columns. Put each time on a row of its own.")
     try:
-        return Sheet(file, key, list(_rows(text, separator)), separator, text=text)
+        return Sheet(
+            file, key, list(_rows(text, separator)), separator, text=text.replace("\r\n", "\n").replace("\r", "\n")
+        )
     except _UnclosedQuote as error:
         raise InputError(
             f'{file}, line {error.line}: a quotation mark (") is not closed, or a cell is very long. Remove it.'

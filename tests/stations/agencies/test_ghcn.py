@@ -27,7 +27,9 @@ def test_each_element_becomes_a_column_in_whole_units_with_its_flags():
 
 
 def test_the_rain_is_the_target_unless_another_is_named(station):
-    assert [load_record(DataSpec(path=station(TEXT), target=name)).target for name in (None, "max_temp")] == [
+    assert [
+        load_record(DataSpec(path=station(TEXT.replace("\n", "\r")), target=name)).target for name in (None, "max_temp")
+    ] == [
         "rain",
         "max_temp",
     ]

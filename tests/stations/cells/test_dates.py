@@ -225,8 +225,9 @@ def test_a_month_before_an_ordinal_is_no_day_of_the_week(cell):
     assert read(cell) == (["1987-03-24"], None, None)
 
 
-def test_weeks_that_a_spreadsheet_swapped_may_go_on_as_typed_text():
-    cells = ["2001-05-03", "2001-12-03", "19/03/2001", "26/03/2001", "02/04/2001"]
+@pytest.mark.parametrize("swapped", [("2001-05-03", "2001-12-03"), ("37014", "37228")])
+def test_weeks_that_a_spreadsheet_swapped_may_go_on_as_typed_text(swapped):
+    cells = [*swapped, "19/03/2001", "26/03/2001", "02/04/2001"]
     assert read(*cells) == (["2001-03-05", "2001-03-12", "2001-03-19", "2001-03-26", "2001-04-02"], None, SWAPPED)
 
 

@@ -107,3 +107,7 @@ def test_a_headed_column_comes_before_the_first_and_comments_and_other_numbers_s
 def test_a_heading_counts_in_the_first_eight_columns():
     for before, expected in ((7, True), (8, False)):
         assert spell_out_serials(sheet_of(*("x," * before + cell for cell in ("date", "36892", "36893")))) == expected
+
+
+def test_a_spreadsheets_marks_between_thousands_are_no_part_of_a_date():
+    assert dates(["2.017.030.101", "2 017 030 102"]) == ["2017-03-01T01:00:00", "2017-03-01T02:00:00"]

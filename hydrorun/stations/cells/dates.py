@@ -23,7 +23,7 @@ from hydrorun.stations.cells.clocks import (
 from hydrorun.stations.cells.grid import infer_step
 from hydrorun.stations.cells.numbers import BadCell
 from hydrorun.stations.cells.spellings import (
-    ClockFields,
+    ISO_DAY,
     cell_formats,
     day_formats,
     day_number_spelt_out,
@@ -96,9 +96,8 @@ def _read_days_and_clocks(
     cells: Sequence[str], date_format: str | None, key: str, zone: str | None, calendar: str | None
 ) -> tuple[Dates, str]:
     """The times in cells whose days are read apart from their clocks, and the calendar in which they are written."""
-    parts = [split_stamp(cell) for cell in cells]
-    time_of_day, offsets = _read_clocks([clock for _, clock in parts])
-    day_of_row, distinct_days = pd.factorize(np.array([day for day, _ in parts], dtype=object))
+    day_cells, time_of_day, offsets = _days_and_clocks(cells)
+    day_of_row, distinct_days = pd.factorize(np.array(day_cells, dtype=object))
     days = list(distinct_days)
     texts = days if date_format else [plain_day(day) for day in days]
     forms = [date_format] if date_format else cell_formats(cells[0]) or [_YEAR_FIRST]
@@ -125,11 +124,14 @@ def _read_days_and_clocks(
     return _on_one_clock(times, offsets, note, zone, key), calendar
 
 
-def _read_clocks(clocks: list[ClockFields]) -> tuple[pd.TimedeltaIndex, np.ndarray]:
-    """Each clock's time since midnight, and its offset from UTC in seconds, which is NaN where it has no zone."""
+def _days_and_clocks(cells: Sequence[str]) -> tuple[Sequence[str], pd.TimedeltaIndex, np.ndarray]:
+    """Each cell's day, its time since midnight, and its offset from UTC in seconds, which is NaN without a zone."""
+    if all(map(ISO_DAY.fullmatch, cells)):
+        return cells, pd.TimedeltaIndex(np.zeros(len(cells), "timedelta64[s]")), np.full(len(cells), np.nan)
+    days, clocks = zip(*map(split_stamp, cells), strict=True)
     known = {fields: tuple(read_clock(*fields)) for fields in set(clocks)}
     seconds, offsets = np.array([known[fields] for fields in clocks]).T
-    return pd.to_timedelta(seconds, unit="s"), offsets
+    return days, pd.to_timedelta(seconds, unit="s"), offsets
 
 
 def _mixed_reading(days: list[str], key: str, calendar: str) -> Reading | None:

@@ -117,9 +117,11 @@ def _counts_hours(table: Table, column: int, days: Sequence[str]) -> bool:
 def stamps_of(table: Table, columns: list[int]) -> list[str]:
     """For each row, one text of its date, clock time and zone, from the `columns` that hold those."""
     parts: list[Sequence[str]] = [table.columns[i] for i in columns]
-    if len(parts) > 1 and 2 * sum(map(_is_clock_in_digits, parts[1])) > len(parts[1]):
+    if len(parts) == 1:
+        return list(parts[0])
+    if 2 * sum(map(_is_clock_in_digits, parts[1])) > len(parts[1]):
         parts[1] = _digits_as_clocks(parts[1])
-    if len(parts) > 1 and _is_clock(parts[1][0]):
+    if _is_clock(parts[1][0]):
         parts[0] = [MIDNIGHT.sub("", cell) for cell in parts[0]]
         parts[1] = ["24:00" if cell == _SPREADSHEET_24 else cell for cell in parts[1]]
     return [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]

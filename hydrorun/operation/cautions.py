@@ -208,12 +208,18 @@ def about_zero(forecaster: Forecaster, record: Record, forecasts: Array) -> Iter
 
 
 def about_run(gauge: Gauge, record: Record, uncertainty: Uncertainty | None, has_bounds: bool) -> Iterator[Caution]:
-    """Cautions on the run: intervals that cannot follow recent errors, none at all, or a fit with look-ahead."""
+    """Cautions on the run: intervals that cannot follow recent errors, none at all, or an unsound fit."""
     if uncertainty and uncertainty.window >= len(record) and record.times[0] > gauge.known.times[0]:
         yield Caution("", "The intervals cannot follow the last year's errors, for the file does not go back so far.")
     if not has_bounds:
         yield Caution(
             "no intervals", "The run has too few forecasts outside its training period to set intervals or chances on."
+        )
+    if gauge.trained_until is not None and gauge.trained_until not in gauge.known.times:
+        yield Caution(
+            "fitted on misread dates",
+            f"The run's record was misread when it was fitted: its training ended at {iso(gauge.trained_until)}, a "
+            "time that the file does not have. Fit its config.yaml again.",
         )
     if gauge.run and gauge.run.look_ahead:
         yield Caution(

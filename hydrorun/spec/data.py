@@ -128,6 +128,8 @@ class FileSpec(Section):
     """How the dates are written, such as '%d/%m/%Y', if the reader cannot tell."""
     calendar: Annotated[str, one_of("calendar", "gregorian", "buddhist", "jalali")] | None = None
     """The calendar of the file's dates, if their years do not tell. Dates in the spec are always Gregorian."""
+    convert: bool = True
+    """Whether a netCDF file's kelvins become °C, and its kg m-2 s-1 become mm in each step."""
     missing: Annotated[list[Text], BeforeValidator(_codes)] = Field(default_factory=list)
     """Further words or numbers that mean a missing value, such as [Broken, 888]."""
     keep: Annotated[list[Number], BeforeValidator(_codes)] = Field(default_factory=list)

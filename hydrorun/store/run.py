@@ -19,7 +19,7 @@ from hydrorun.stations.kinds import SeriesKind, series_kind
 from hydrorun.stations.step import Step
 from hydrorun.store import layout
 from hydrorun.store.checksums import require_unchanged
-from hydrorun.store.earlier_totals import specs_as_fitted
+from hydrorun.store.earlier_readings import specs_as_fitted
 from hydrorun.store.facts import FolderFacts, RunFacts
 from hydrorun.store.tables import table_path, unguarded
 

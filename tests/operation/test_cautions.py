@@ -196,3 +196,8 @@ def test_a_threshold_is_checked_in_the_gauges_unit():
         True,
         True,
     )
+
+
+def test_a_run_whose_training_ended_at_a_time_that_its_file_lacks_was_fitted_on_misread_dates():
+    gauges = gauge_of(JANUARY, "2001-01-09"), gauge_of(JANUARY, "2544-01-09")
+    assert [notes(about.about_run(each, JANUARY, None, True)) for each in gauges] == [[], ["fitted on misread dates"]]

@@ -74,13 +74,13 @@ def _no_leap(variable: Any) -> bool:
     return variable.dtype.kind == "O" and variable.encoding.get("calendar") in _WITHOUT_LEAP_DAYS
 
 
-def in_usual_unit(values: np.ndarray, unit: str, times: pd.DatetimeIndex) -> tuple[np.ndarray, str]:
-    """A variable's values at some `times`, and their unit: kelvins as °C, and a flux of water as mm in each step.
+def without_unwritten(values: np.ndarray) -> np.ndarray:
+    """A variable's values with NaN for those that were never written, whatever its own mark for a gap."""
+    return np.where(values >= _UNWRITTEN / 2, np.nan, values) if values.dtype.kind == "f" else values
 
-    Values that were never written are NaN, whatever the variable's own mark for a gap.
-    """
-    if values.dtype.kind == "f":
-        values = np.where(values >= _UNWRITTEN / 2, np.nan, values)
+
+def in_usual_unit(values: np.ndarray, unit: str, times: pd.DatetimeIndex) -> tuple[np.ndarray, str]:
+    """A variable's values at some `times`, and their unit: kelvins as °C, and a flux of water as mm in each step."""
     spelling = re.sub(r"[\s^*._()]", "", unit.lower())
     if spelling in _KELVIN:
         return np.round(values.astype(float) - _ZERO_CELSIUS, 4), "°C"

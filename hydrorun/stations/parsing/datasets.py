@@ -18,7 +18,7 @@ from hydrorun.spec.data import FileSpec
 from hydrorun.stations.cells.calendars import GREGORIAN
 from hydrorun.stations.cells.dates import looks_like_date
 from hydrorun.stations.columns import known_unit, suggests
-from hydrorun.stations.parsing.cf import decoded, in_usual_unit, time_axis
+from hydrorun.stations.parsing.cf import decoded, in_usual_unit, time_axis, without_unwritten
 from hydrorun.stations.parsing.rows import MAX_COLUMNS, Sheet
 from hydrorun.stations.parsing.workbook import number_text
 
@@ -69,7 +69,7 @@ def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
         notes: list[str] = []
         engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
         with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_cf=False) as data:
-            frame = _series_along_time(decoded(data), spec.where, file, key, notes)
+            frame = _series_along_time(decoded(data), spec, file, key, notes)
         return replace(_sheet(frame, file, key, "netCDF"), notes=notes, calendar=GREGORIAN)
 
 
@@ -147,11 +147,12 @@ def _texts(values: pd.Series) -> list[str]:
     return [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
 
 
-def _series_along_time(data: Any, where: dict[str, str], file: str, key: str, notes: list[str]) -> pd.DataFrame:
-    """The dates of an xarray dataset, and each numeric variable along them at the places that `where` chooses.
+def _series_along_time(data: Any, spec: FileSpec, file: str, key: str, notes: list[str]) -> pd.DataFrame:
+    """The dates of an xarray dataset, and each numeric variable along them at the places that `spec.where` chooses.
 
     Each choice gets a column too, since `where` is later applied to the rows.
     """
+    where = spec.where
     along, times = time_axis(data, file, notes)
     series = [each for each in data.data_vars.values() if along in each.dims and each.dtype.kind in _NUMERIC]
     _require_small(len(times), len(series), file)
@@ -160,7 +161,9 @@ def _series_along_time(data: Any, where: dict[str, str], file: str, key: str, no
     frame = pd.DataFrame({"date": times})
     for each in series:
         stated = _stated_unit(each, data.attrs)
-        values, unit = in_usual_unit(each.isel(places, missing_dims="ignore").to_numpy(), stated, times)
+        values, unit = without_unwritten(each.isel(places, missing_dims="ignore").to_numpy()), stated
+        if spec.convert:
+            values, unit = in_usual_unit(values, stated, times)
         if unit != stated:
             notes.append(f"{file}: {each.name} is converted from {stated} to {unit}.")
         frame[f"{each.name} ({known_unit(unit)})" if known_unit(unit) else str(each.name)] = values

@@ -134,7 +134,9 @@ def _times(table: Table, column: int, record: Record, clock: FileSpec) -> Dates:
     distinct = list(dict.fromkeys(cells))  # or repeated times would pass for the end of summer time
     is_iso = distinct[0][:4].isdecimal() and distinct[0][4:5] == "-"
     try:
-        dates = read_dates(distinct, None if is_iso else clock.date_format, "data", clock.timezone)
+        dates = read_dates(
+            distinct, None if is_iso else clock.date_format, "data", clock.timezone, None if is_iso else clock.calendar
+        )
     except BadCell as bad:
         near = _near_the_end(cells, record)
         if near is not None:

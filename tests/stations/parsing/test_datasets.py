@@ -202,3 +202,8 @@ def test_kelvins_become_celsius_and_a_flux_becomes_the_rain_of_each_step(step, u
     assert lines_of(sheet)[0] == f"date,pr ({unit}),temp (°C)"
     assert lines_of(sheet)[2].endswith(f",{rain},4.85")
     assert sheet.notes[1] == "a.dat: temp is converted from K to °C."
+
+
+def test_units_can_be_left_as_they_are():
+    sheet = netcdf({"temp": ("time", [278.0, 279.0], {"units": "K"})}, convert=False)
+    assert (lines_of(sheet)[:2], sheet.notes) == (["date,temp", "2001-01-01T00:00:00,278"], [])

@@ -175,7 +175,7 @@ def _recipe(design: Spec, horizons: list[int], source: Source) -> Spec:
     """The spec that `init` writes for a record and these `horizons`, with the test period of a study's `design`."""
     tested = int(split_record(design.split, source.record).test.sum())
     values = Document.parse(recipe_for(source.record, {}, horizons, tested=tested).text, "init").value
-    data = design.data.model_copy(update={"kind": values["data"]["kind"]})
+    data = design.data.model_copy(update={"kind": values["data"].get("kind", design.data.kind)})
     return Spec.model_validate(values | {"data": data, "intervals": [], "refit": False, "device": design.device})
 
 

@@ -100,5 +100,7 @@ def test_the_risk_is_that_of_the_times_to_come():
 def test_a_gauge_whose_doubted_reading_may_be_a_flood_ranks_as_an_alarm():
     gauges = [at_risk(0.4, name="Wet"), at_risk(0.01, name="Odd", may_hide_a_flood=True), at_risk(0.6, name="High")]
     assert [each.gauge.name for each in by_risk(gauges)] == ["High", "Odd", "Wet"]
-    assert re.findall("Check (.+) now", render_bulletin(gauges, [CHART] * 3, {})) == ["Odd"]
+    page = render_bulletin(gauges, [CHART] * 3, {})
+    assert re.findall("Check (.+) now", page) == ["Odd"]
+    assert "Odd CHECK without the doubted reading, a 1% chance of being above 40" in text_of(page)
     assert overview_table(gauges).rows[1][2] == "CHECK: 1% above 40 m³/s (flood)"

@@ -17,7 +17,7 @@ from hydrorun.forecasting.part import Part
 from hydrorun.forecasting.uncertainty.base import TrackRecord, Uncertainty
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.conformal import ConformalUncertainty
-from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
+from hydrorun.forecasting.uncertainty.distribution import PROBABILITIES, Distribution
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel
 from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
 from hydrorun.forecasting.uncertainty.network import own_uncertainty
@@ -67,7 +67,7 @@ def scored_distribution(
         for name, mask in sharing.items():
             column, issue = np.nonzero(mask.T)
             quantiles[name] = every[issue * mask.shape[1] + column]
-    return Distribution(probabilities_for(uncertainty.levels), np.vstack([quantiles[name] for name in phases]))
+    return Distribution(PROBABILITIES, np.vstack([quantiles[name] for name in phases]))
 
 
 def _own_uncertainty(samples: UsableSamples) -> Uncertainty | None:
@@ -81,11 +81,11 @@ def _fit_conformal(samples: UsableSamples, part: Part, past_only: Array) -> Conf
     spec = part.spec
     models = _fit_error_models(samples, part, past_only, with_weather=False)
     if not spec.future:
-        return ConformalUncertainty(models)
+        return ConformalUncertainty(models, {}, spec.intervals)
     record = samples.view.record.first(int(samples.split.test.argmax()))
     steps = np.arange(len(record))
     forecasts = part.issue(record, steps, for_calibration(spec, record, steps, max(spec.horizons)))
-    return ConformalUncertainty(models, _fit_error_models(samples, part, forecasts, with_weather=True))
+    return ConformalUncertainty(models, _fit_error_models(samples, part, forecasts, with_weather=True), spec.intervals)
 
 
 def _fit_error_models(
@@ -109,7 +109,7 @@ def _fit_error_models(
                 "to set intervals on. Raise split.validation, or name other columns.",
             )
         intervals = replace(
-            Intervals.fit(spec.levels, shaping, held_out, part.encoding.has_root_errors),
+            Intervals.fit(shaping, held_out, part.encoding.has_root_errors),
             since=record.times[int(split.validation.argmax())].isoformat(),
             window=_steps_in_a_year(record.step),
             by_count=with_weather,

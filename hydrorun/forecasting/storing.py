@@ -93,7 +93,7 @@ def restore(stored: Exported, device: torch.device) -> Restored:
             for horizon, fields in entry.description.get("intervals", {}).items()
         }
         return Restored(forecaster, None, intervals)
-    return Restored(forecaster, ConformalUncertainty.restore(entries), {})
+    return Restored(forecaster, ConformalUncertainty.restore(entries, specs[0].intervals), {})
 
 
 def _split_parts(description: Mapping[str, Any], arrays: State, prefix: str) -> list[Exported]:

@@ -9,10 +9,11 @@ from hydrorun.features.weather import for_calibration, rows_of
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.uncertainty.base import Batch, TrackRecord, Uncertainty
 from hydrorun.forecasting.uncertainty.cases import LATEST_STEPS, Cases, latest_values
-from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
+from hydrorun.forecasting.uncertainty.distribution import PROBABILITIES, Distribution
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel
 from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
 from hydrorun.operation.outages import Outage, bridge
+from hydrorun.spec.experiment import USUAL_LEVEL
 from hydrorun.stations.processing.gaps import fill
 from hydrorun.stations.record import Record
 
@@ -30,15 +31,11 @@ class OutageUncertainty(Uncertainty):
 
     outage: Outage
     usual: ErrorModel
-    """One of the forecaster's ordinary error models, for its levels, its scale and the range that it has seen."""
+    """One of the forecaster's ordinary error models, for its scale and the range that it has seen."""
     history: Record
     """The record in which outages are simulated. It ends by the issue time."""
     first_untrained: int
     """The first step of the `history` whose forecasts the model was not trained on."""
-
-    @property
-    def levels(self) -> list[float]:
-        return self.usual.levels
 
     def distributions_of(self, batch: Batch, track_record: TrackRecord) -> list[Distribution]:
         simulated = self.simulate(track_record.forecaster, batch.with_weather)
@@ -69,16 +66,15 @@ class OutageUncertainty(Uncertainty):
 
     def _distribution(self, now: Cases, simulated: Cases | None) -> Distribution:
         """For one case: the wider of what all the simulated outages give, and what those most like it give."""
-        if simulated is None or len(simulated.issues) < fewest_samples(max(self.levels)):
-            probabilities = probabilities_for(self.levels)
-            return Distribution(probabilities, np.full((1, len(probabilities)), np.nan))
+        if simulated is None or len(simulated.issues) < fewest_samples(USUAL_LEVEL):
+            return Distribution(PROBABILITIES, np.full((1, len(PROBABILITIES)), np.nan))
         by_all = self._error_model(simulated, held_out=simulated).distribution(now)
         by_alike = self._error_model(simulated, held_out=_as_wet(simulated, now)).distribution(now)
         return by_alike.no_narrower_than(by_all)
 
     def _error_model(self, simulated: Cases, held_out: Cases) -> ErrorModel:
         """Shaped on all the simulated outages, with bounds that hold their share of those `held_out`."""
-        intervals = Intervals.fit(self.levels, simulated, held_out, self.usual.intervals.root)
+        intervals = Intervals.fit(simulated, held_out, self.usual.intervals.root)
         return replace(ErrorModel.around(intervals, simulated, simulated), seen=self.usual.seen)
 
 

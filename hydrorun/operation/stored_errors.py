@@ -27,20 +27,20 @@ def stored_errors(
     """
     shaping, held_out = _rows_for_intervals(run, intervals, until) if intervals else _rows_due(run, until)
     column = PAST_ONLY if PAST_ONLY in held_out else "forecast"
-    result = ConformalUncertainty()
+    result = ConformalUncertainty(asked_levels=run.config.get("intervals") or ())
     for horizon in run.config["horizons"]:
         shaping_cases, held_out_cases = (_cases(run, rows, horizon, column) for rows in (shaping, held_out))
         if intervals:
             model = ErrorModel.around(intervals[horizon], shaping_cases, held_out_cases)
         elif min(len(shaping_cases.issues), len(held_out_cases.issues)) >= _LEAST:
-            model = ErrorModel.fit([USUAL_LEVEL], shaping_cases, held_out_cases, root)
+            model = ErrorModel.fit(shaping_cases, held_out_cases, root)
         else:
             return None
         result.past_only[horizon] = model
         if "weather" in held_out:
             cases = _cases(run, held_out[held_out["weather"]], horizon, "forecast")
             if len(cases.issues) >= _LEAST_WITH_WEATHER:  # until then, the larger errors without weather serve
-                model = ErrorModel.fit([USUAL_LEVEL], cases, cases, root)
+                model = ErrorModel.fit(cases, cases, root)
             result.with_weather[horizon] = model
     return result
 

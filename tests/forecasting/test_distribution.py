@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.stats import norm
 
 import hydrorun
 from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
+from hydrorun.forecasting.uncertainty.distribution import Distribution
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel
 from hydrorun.scoring.chances import alarms, brier_skill, crps, reliability
 from hydrorun.spec.operation import Threshold
@@ -44,24 +42,15 @@ def test_chances_are_read_between_quantiles_and_count_a_dry_day_as_below():
     assert spread.chance(Threshold(above=15))[0] == pytest.approx(0.1)
 
 
-def test_normal_errors_give_normal_chances():
+def test_normal_errors_give_normal_chances_and_bounds():
     values = np.random.default_rng(0).normal(size=12_001)
     first, second = (Cases(values, issues, np.zeros(6000), 1) for issues in np.arange(12_000).reshape(2, -1))
-    distribution = ErrorModel.fit([0.9], first, second, root=False).distribution(second)
+    distribution = ErrorModel.fit(first, second, root=False).distribution(second)
     for value in (-2.3, -1, 0, 0.5, 2):
         assert distribution.chance(Threshold(below=value)).mean() == pytest.approx(norm.cdf(value), abs=0.02)
-
-
-@given(st.integers(0, 10**6), st.integers(20, 60), st.sampled_from([[0.9], [0.5, 0.8], [0.2]]))
-def test_quantiles_rise_and_stay_near_the_record_however_few_and_wild_the_samples(seed, count, levels):
-    rng = np.random.default_rng(seed)
-    values = rng.lognormal(0, 2, 3 * count + 1) * (rng.random(3 * count + 1) < 0.7)
-    shaping, held_out, new = (Cases(values, each, values[each], 1) for each in np.arange(3 * count).reshape(3, -1))
-    distribution = ErrorModel.fit(levels, shaping, held_out, root=True).distribution(new)
-    assert distribution.probabilities.tolist() == probabilities_for(levels).tolist()
-    assert (np.diff(distribution.quantiles) >= 0).all()
-    assert distribution.quantiles.min() >= 0
-    assert (distribution.quantiles[:, -1] <= 2 * np.maximum.accumulate(values)[new.issues]).all()
+    bounds = distribution.columns([0.8, 0.95], {})
+    for column, share in {"lower95": 0.025, "lower80": 0.1, "upper80": 0.9, "upper95": 0.975}.items():
+        assert bounds[column].mean() == pytest.approx(norm.ppf(share), abs=0.1)
 
 
 def test_chances_are_reliable_and_agree_with_the_intervals(station):

@@ -3,11 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
 
 from hydrorun.core.errors import InputError
-from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.forecasting.uncertainty.intervals import Intervals
 from tests.helpers import tables
 from tests.records import river, series
 
@@ -22,18 +19,11 @@ def log_normal(steps, noise=0.2, seed=0):
     return series(np.exp(values).round(5))
 
 
-def test_normal_errors_give_the_normal_quantiles():
-    values = np.random.default_rng(0).normal(size=12_001)
-    first, second = (Cases(values, issues, np.zeros(6000), 1) for issues in np.arange(12_000).reshape(2, -1))
-    bounds = Intervals.fit([0.8, 0.95], first, second, root=False).bounds(second)
-    for column, share in {"lower95": 0.025, "lower80": 0.1, "upper80": 0.9, "upper95": 0.975}.items():
-        assert bounds[column].mean() == pytest.approx(norm.ppf(share), abs=0.1)
-
-
 def test_intervals_hold_their_share_are_nested_and_widen_with_the_flow(station):
     result = tables(station(log_normal(6000)), **KEYS)
     test = result["forecasts"].query("phase == 'test'")
-    assert (np.diff(test[["lower90", "lower50", "forecast", "upper50", "upper90"]], axis=1) >= 0).all()
+    assert (np.diff(test[["lower90", "lower50", "upper50", "upper90"]], axis=1) > 0).all()
+    assert test["forecast"].between(test["lower90"], test["upper90"]).all()
     assert test["lower90"].min() >= 0
     for _, row in result["intervals"].query("phase == 'test'").iterrows():
         rows, level = test[test["horizon"] == row["horizon"]], round(100 * row["level"])
@@ -47,6 +37,7 @@ def test_intervals_follow_a_river_that_changes(station):
     frame = log_normal(6000, noise=np.where(np.arange(6000) < 4200, 0.1, 0.25))
     late = tables(station(frame), **KEYS)["forecasts"].query("phase == 'test' and horizon == 1")[400:]
     assert late["observed"].between(late["lower90"], late["upper90"]).mean() > 0.86
+    assert late["observed"].between(late["lower50"], late["upper50"]).mean() == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.parametrize("cut", [839, 900, 1100])

@@ -63,6 +63,7 @@ def test_error_models_are_stored_by_horizon_and_weather_and_those_of_several_par
     assert [again.past_only[1].intervals, again.with_weather[1].intervals, again.past_only[3].intervals] == [
         error_model(width).intervals for width in (1, 2, 3)
     ]
+    assert ConformalUncertainty.restore([near.export()], [0.5, 0.8]).levels == [0.5, 0.8]
     assert ConformalUncertainty.restore([({"intervals": {}}, {})]) is None
 
 
@@ -109,9 +110,15 @@ def test_the_networks_interval_holds_its_forecast(forecast, bounds):
     assert_equal([distribution.quantile(0.05)[0], distribution.quantile(0.95)[0]], bounds)
 
 
+def test_a_forecast_outside_the_networks_interval_moves_only_that_bound_and_its_tail():
+    distribution = NETWORK.stretched(cases_of([1000, 0], [1], [144]), 10 + SCORES[None], np.ones((1, 2)))
+    got, normal = [distribution.quantile(each)[0] for each in (0.75, 0.9, 0.95, 0.99)], NormalDist().inv_cdf
+    assert_equal(got, np.square([10 + normal(0.75), 10 + normal(0.9), 12, 12 + normal(0.99) - Z]))
+
+
 def test_the_network_may_foresee_ten_times_the_record():
     distribution = NETWORK.stretched(cases_of([0, 6], [1], [5]), 10 + SCORES[None], np.ones((1, 2)))
-    assert distribution.quantile(1)[0] == 60
+    assert distribution.quantile(0.95)[0] == 60
 
 
 class SteadyNetwork:
@@ -169,9 +176,12 @@ def test_a_forecast_with_weather_follows_the_errors_at_the_horizons_that_the_arc
 
 
 @pytest.mark.parametrize("name", ["operation", "pretrained"])
-def test_a_released_spec_keeps_its_bounds_and_chances(name):
+def test_a_released_spec_keeps_its_forecasts_its_90_percent_bounds_and_its_chances_beyond_them(name):
     folder = FIXTURES / "format-2" / name
     spec = load_spec(folder / "config.yaml")[0]
     got, stored = Experiment(spec, load_inputs(spec)).run().tables["forecasts"], pd.read_csv(folder / "forecasts.csv")
-    columns = stored.loc[:, "forecast":"persistence"].columns
+    columns = [name for name in stored.loc[:, "forecast":"persistence"] if not name.startswith("chance_")]
     np.testing.assert_allclose(got[columns], stored[columns], rtol=1e-4, atol=1e-4)
+    for name, threshold in spec.thresholds.items():
+        beyond = (stored["lower90"] > threshold.value) | (stored["upper90"] < threshold.value)
+        np.testing.assert_allclose(got[f"chance_{name}"][beyond], stored[f"chance_{name}"][beyond], atol=1e-3)

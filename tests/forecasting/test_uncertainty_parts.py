@@ -5,17 +5,12 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from hydrorun.forecasting.uncertainty import intervals as conformal
-from hydrorun.forecasting.uncertainty.analogues import Analogues
+from hydrorun.forecasting.uncertainty.analogues import Analogues, _neighbours
 from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.forecasting.uncertainty.distribution import (
-    Distribution,
-    bound_probabilities,
-    limits,
-    probabilities_for,
-    through,
-)
+from hydrorun.forecasting.uncertainty.distribution import PROBABILITIES, Distribution, bound_probabilities
 from hydrorun.forecasting.uncertainty.error_model import ErrorModel
 from hydrorun.forecasting.uncertainty.intervals import Intervals, fewest_samples
 from hydrorun.spec.operation import Threshold
@@ -41,6 +36,11 @@ def constant_intervals(**fields):
     return replace(Intervals(False, {"lower": shape, "upper": shape}, [1000.0, 2000.0], factors), **fields)
 
 
+def bounds_of(intervals, cases, earlier=None):
+    """A pair of bounds for each case."""
+    return intervals.bounds(cases, intervals.current_factors(cases, earlier)).tolist()
+
+
 def test_a_case_knows_what_came_and_the_latest_four_values():
     cases = cases_of([1, 2, 3, 4, None, 6], [1, 2, 3, 4], [10, 20, None, 40], horizon=2)
     assert_equal(cases.observed, [4, None, 6, None])
@@ -62,15 +62,15 @@ def test_dry_days_are_left_out_if_enough_others_remain(least, issues):
     assert cases_of([5, 1, 0, 2], [0, 1, 2], [1, 1, 1]).wet(least).issues.tolist() == issues
 
 
-def test_a_distribution_is_kept_at_every_twentieth_its_tails_and_its_bounds():
+def test_a_distribution_is_kept_at_every_twentieth_and_in_its_tails():
     assert bound_probabilities([0.5, 0.975]) == {
         "lower50": 0.25,
         "upper50": 0.75,
         "lower97.5": 0.0125,
         "upper97.5": 0.9875,
     }
-    lower = [0, 0.001, 0.005, 0.01, 0.0125, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]
-    assert_equal(probabilities_for([0.975]), [*lower, 0.5, *(1 - each for each in reversed(lower))])
+    lower = [0, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]
+    assert_equal(PROBABILITIES, [*lower, 0.5, *(1 - each for each in reversed(lower))])
 
 
 @pytest.mark.parametrize(
@@ -94,24 +94,15 @@ def test_the_columns_are_the_bounds_and_the_chances_to_four_decimals():
     }
 
 
+def test_any_other_bound_is_read_along_the_same_lines_as_the_chances():
+    distribution = Distribution(np.array([0, 0.25, 0.75, 1]), np.array([[0.0, 10, 13, 40]]))
+    assert_equal(list(distribution.columns([0.2, 0.9], {}).values()), [[10.9], [12.1], [2], [34.6]])
+
+
 def test_the_wider_of_two_keeps_its_own_median():
     probabilities = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
     own, other = (Distribution(probabilities, np.array([each])) for each in ([1, 4, 5, 6, 12], [2, 3, 7, 8, 9]))
     assert own.no_narrower_than(other).quantiles.tolist() == [[1, 3, 5, 8, 12]]
-
-
-def test_the_limits_lie_as_far_again_outside_the_range_seen_so_far_and_around_the_forecast():
-    cases = cases_of([10, 14, 8, 500], [1, 2, 2, 2], [12, 12, 100, -100])
-    assert_equal(limits(cases, np.full(2, np.nan)), [[6, 2, 2, -103], [18, 20, 103, 20]])
-    assert_equal(limits(cases_of([10, 14], [1], [12]), np.array([0, 20])), [[-20], [40]])
-
-
-def test_quantiles_are_made_to_rise_through_the_fixed_ones():
-    quantiles = np.array([[5.0, 9, 1, 2, 3], [0, 1, 2, 3, 4]])
-    assert through(quantiles, {1: np.array([4, 2.5]), 3: np.array([6, 7])}).tolist() == [
-        [4, 4, 6, 6, 9],
-        [0, 2.5, 2.5, 7, 7],
-    ]
 
 
 @pytest.mark.parametrize(("level", "count"), [(0.5, 3), (0.8, 9), (0.9, 19), (0.95, 39), (0.7, 6)])
@@ -152,57 +143,67 @@ def test_a_bound_is_its_factor_times_its_width_and_high_forecasts_pass_to_their_
     intervals = constant_intervals(knots=[10.0, 20.0], factors={"lower90": [2.0, 1.0], "upper90": [3.0, 7.0]})
     intervals.shapes["upper"] = [2.0] + [0.0] * 6
     cases = cases_of([0], [0, 0, 0], [10, 15, 30])
-    bounds = intervals.bounds(cases)
-    assert (bounds["lower90"].tolist(), bounds["upper90"].tolist()) == ([8, 13, 28], [16, 25, 44])
+    assert bounds_of(intervals, cases) == [[8, 16], [13, 25], [28, 44]]
     assert intervals.widths(cases).tolist() == [3, 3, 3]
 
 
-def test_a_wider_interval_holds_the_narrower_and_each_holds_its_forecast():
-    factors = {"lower50": [3.0, 3.0], "upper50": [-1.0, -1.0], "lower90": [2.0, 2.0], "upper90": [4.0, 4.0]}
-    bounds = constant_intervals(factors=factors).bounds(cases_of([0], [0], [10]))
-    assert {name: each[0] for name, each in bounds.items()} == {
-        "lower50": 7,
-        "upper50": 10,
-        "lower90": 7,
-        "upper90": 14,
-    }
+def test_the_90_percent_interval_holds_its_forecast():
+    factors = {"lower90": [-1.0, -1.0], "upper90": [4.0, 4.0]}
+    assert bounds_of(constant_intervals(factors=factors), cases_of([0], [0], [10])) == [[10, 14]]
+
+
+@pytest.mark.parametrize(
+    ("stored", "errors", "usual"),
+    [
+        ({"lower50": [1, 1], "upper50": [1, 1], "lower90": [2, 2], "upper90": [2, 2]}, range(21), [2, 2]),
+        ({"lower20": [9, 9], "upper20": [9, 9], "lower50": [1, 2], "upper50": [3, 4]}, range(21), [3.6, 5.4]),
+        ({"lower50": [1, 2], "upper50": [3, 4]}, [0] * 21, [1, 1]),
+        ({"lower50": [0, 2], "upper50": [0, 4]}, range(21), [1, 1]),
+    ],
+    ids=["its own", "the nearest level's, grown", "no errors to go by", "no factor to go by"],
+)
+def test_an_older_run_gets_factors_for_90_percent_whatever_levels_it_stores(stored, errors, usual):
+    model = ErrorModel.restore(*model_with(errors, intervals=constant_intervals(factors=stored)).export())
+    assert_equal([model.intervals.factors[column] for column in ("lower90", "upper90")], [usual, usual])
 
 
 @pytest.mark.parametrize(("issue", "lower", "upper"), [(59, 98, 103), (60, 100, 158), (100, 100, 196), (150, 100, 246)])
 def test_from_sixty_errors_on_the_bounds_follow_those_in_the_window(issue, lower, upper):
     """The errors are 1, 2, 3 and so on, so the bound is the 95th percentile of the last hundred, taken upwards."""
     earlier = with_errors(np.arange(1.0, 201))
-    bounds = constant_intervals(window=100).bounds(cases_of(earlier.series, [issue], [100]), earlier)
-    assert (bounds["lower90"][0], bounds["upper90"][0]) == (lower, upper)
+    assert bounds_of(constant_intervals(window=100), cases_of(earlier.series, [issue], [100]), earlier) == [
+        [lower, upper]
+    ]
 
 
-@pytest.mark.parametrize(("level", "window", "upper"), [(90, 59, 103), (90, 60, 298), (95, 116, 103), (95, 117, 298)])
-def test_a_window_too_short_for_the_level_is_not_followed(level, window, upper):
+@pytest.mark.parametrize(("window", "upper"), [(59, 103), (60, 298)])
+def test_a_window_too_short_for_sixty_errors_is_not_followed(window, upper):
     earlier = with_errors(np.arange(1.0, 201))
-    intervals = constant_intervals(window=window, factors={f"upper{level}": [3.0, 3.0]})
-    assert intervals.bounds(cases_of(earlier.series, [200], [100]), earlier)[f"upper{level}"][0] == upper
+    assert bounds_of(constant_intervals(window=window), cases_of(earlier.series, [200], [100]), earlier)[0][1] == upper
 
 
 @pytest.mark.parametrize(("by_count", "upper"), [(False, 103), (True, 196)])
 def test_errors_that_are_counted_stay_recent_after_the_archive_ends(by_count, upper):
     earlier = with_errors(np.arange(1.0, 301)).where(np.arange(300) < 100)
-    bounds = constant_intervals(window=100, by_count=by_count).bounds(cases_of(earlier.series, [299], [100]), earlier)
-    assert bounds["upper90"][0] == upper
+    bounds = bounds_of(
+        constant_intervals(window=100, by_count=by_count), cases_of(earlier.series, [299], [100]), earlier
+    )
+    assert bounds[0][1] == upper
 
 
 def test_dry_days_are_no_recent_errors():
     earlier = with_errors(np.full(100, -100.0))
-    assert constant_intervals(window=100).bounds(cases_of(earlier.series, [100], [100]), earlier)["lower90"][0] == 98
+    assert bounds_of(constant_intervals(window=100), cases_of(earlier.series, [100], [100]), earlier)[0][0] == 98
 
 
-@pytest.mark.parametrize(("count", "upper"), [(40, [2, 8]), (30, [2, 2])])
+@pytest.mark.parametrize(("count", "upper"), [(248, [2, 8]), (247, [8, 8])])
 def test_high_forecasts_get_a_factor_of_their_own_if_they_are_enough(monkeypatch, count, upper):
-    """A 50% interval needs six; they are the highest 15%, and their errors are four times the others'."""
+    """Enough are 38; they are the highest 15%, and their errors are four times the others'."""
     monkeypatch.setattr(conformal, "_quantile_regression", lambda predictors, errors: [0.5] + [0.0] * 6)
     forecast = np.arange(1.0, count + 1) + 100
     cases = with_errors(np.where(forecast > np.quantile(forecast, 0.85), 4.0, 1.0), forecast)
-    intervals = Intervals.fit([0.5], cases, cases, root=False)
-    assert intervals.factors == {"lower50": [0, 0], "upper50": upper}
+    intervals = Intervals.fit(cases, cases, root=False)
+    assert intervals.factors == {"lower90": [0, 0], "upper90": upper}
     assert_equal(intervals.knots, np.quantile(forecast, [0.75, 0.9]))
 
 
@@ -241,6 +242,12 @@ def test_a_forecast_has_a_quarter_of_the_past_cases_as_analogues_within_limits(p
     assert (quantiles.tolist(), dry[0]) == ([[0, neighbours // 2, neighbours - 1]], pytest.approx(10 / neighbours))
 
 
+@pytest.mark.parametrize("decimals", [0, 9], ids=["with ties", "without"])
+def test_every_distance_gives_the_same_analogues_as_the_tree(decimals):
+    past, new = np.random.default_rng(0).normal(size=(2, 150, 3)).round(decimals)
+    assert (np.sort(_neighbours(past, new, 30)) == np.sort(KDTree(past).query(new, 30)[1])).all()
+
+
 def test_the_latest_change_counts_less_than_the_other_traits():
     traits = np.array([[0, 0, 0], [4, 2, 6]], dtype=np.float32)
     assert_equal(Analogues(traits, traits[:, 0], traits[:, 0])._scale, [0.5, 1, 0.1])
@@ -256,11 +263,12 @@ def model_with(errors, dry=0, intervals=None):
     return ErrorModel(intervals or constant_intervals(), analogues, np.array([-1000.0, 1000.0]))
 
 
-def test_the_distribution_has_the_analogues_errors_between_the_conformal_bounds_and_normal_tails():
-    distribution = model_with(np.linspace(-1, 0.9, 20)).distribution(cases_of([0], [0], [100]))
+def test_the_distribution_has_the_analogues_errors_times_the_mean_factor_and_normal_tails():
+    intervals = constant_intervals(factors={"lower90": [1.0, 1.0], "upper90": [3.0, 3.0]})
+    distribution = model_with(np.arange(-2.75, 7, 0.5) / 9, intervals=intervals).distribution(cases_of([0], [0], [100]))
     got = [distribution.quantile(each)[0] for each in (0.01, 0.05, 0.25, 0.5, 0.9, 0.95, 0.99, 1)]
     stretch, furthest = NORMAL(0.99) / NORMAL(0.95), NORMAL(0.9999) / NORMAL(0.95)
-    expected = [100 - 2 * stretch, 98, 99, 100, 101.6, 103, 100 + 3 * stretch, 100 + 3 * furthest]
+    expected = [100 - stretch, 99, 100 - 1 / 9, 101, 103 - 2 / 9, 103, 100 + 3 * stretch, 100 + 3 * furthest]
     assert got == pytest.approx(expected, rel=1e-6)
 
 
@@ -278,18 +286,19 @@ def test_a_tail_is_normal_where_the_errors_all_lie_on_the_other_side():
 
 def test_the_share_of_analogues_that_ran_dry_is_the_chance_of_no_flow():
     distribution = model_with(np.zeros(20), dry=5).distribution(cases_of([0], [0], [100]))
-    assert [distribution.quantile(each)[0] for each in (0.05, 0.25, 0.3, 0.95)] == [0, 0, 100, 103]
+    assert [distribution.quantile(each)[0] for each in (0, 0.05, 0.25, 0.95)] == [0, 0, 0, 103]
+    assert distribution.chance(Threshold(below=0)).tolist() == [0.25]
 
 
-def test_the_distribution_ends_at_its_limits():
-    model = replace(model_with(np.zeros(20)), seen=np.array([99.0, 100.0]))
-    assert model.distribution(cases_of([100], [0], [100])).quantiles[0, [0, -1]].tolist() == [98, 101]
+def test_the_distribution_ends_at_its_ceiling():
+    model = replace(model_with(np.zeros(20)), seen=np.array([96.0, 100.0]))
+    assert model.distribution(cases_of([100], [0], [100])).quantiles[0, -1] == 104
 
 
 def test_an_error_model_remembers_the_range_and_the_cases_of_both_periods():
     shaping, held_out = with_errors(np.array([1.0, 2])), with_errors(np.array([-5.0]))
     model = ErrorModel.around(constant_intervals(), shaping, held_out)
-    assert (model.seen.tolist(), model.analogues.errors.tolist(), model.levels) == ([95, 102], [0.5, 1, -2.5], [0.9])
+    assert (model.seen.tolist(), model.analogues.errors.tolist()) == ([95, 102], [0.5, 1, -2.5])
     assert len(ErrorModel.around(constant_intervals(), shaping, shaping).analogues.errors) == 2
 
 

@@ -50,7 +50,7 @@ def test_the_table_and_what_goes_with_it():
         "upper90": [132, 136],
         "chance_low": [0, 0],
         "chance_usual": [1, 1],
-        "chance_high": [pytest.approx(0.007, abs=0.002), pytest.approx(0.908, abs=0.001)],
+        "chance_high": [pytest.approx(0.007, abs=0.002), pytest.approx(0.05 + 0.9 * 3.5 / 6)],
         "gauge": ["Mirebeck"] * 2,
         "unit": ["L/s"] * 2,
         "notes": ["all", "all; far"],
@@ -74,7 +74,7 @@ def test_the_table_and_what_goes_with_it():
 
 def test_the_chance_of_a_high_flow_is_the_highest_over_the_horizons():
     forecast = issued(made_record([*[134] * 30, 130]))
-    assert (forecast.high_flow, forecast.chance_of_high_flow) == (134, pytest.approx(0.05 + 0.05 * 2 / 3))
+    assert (forecast.high_flow, forecast.chance_of_high_flow) == (134, pytest.approx(0.05 + 0.9 * 2 / 6))
 
 
 def test_without_an_uncertainty_there_are_no_bounds_and_empty_chances():

@@ -52,6 +52,14 @@ def test_it_takes_the_honest_forecasts_that_were_due_if_they_are_19(look_ahead, 
         )
 
 
+def test_a_run_of_format_1_keeps_its_levels_and_gets_the_factors_that_its_distribution_needs():
+    run = run_of()
+    run.config["intervals"] = [0.5]
+    stored = constant_intervals(factors={"lower50": [1.0, 1.0], "upper50": [1.0, 1.0]})
+    uncertainty = stored_errors(run, {2: stored}, TIMES[-1], root=False)
+    assert (uncertainty.levels, list(uncertainty.nearest.intervals.factors)) == ([0.5], ["lower90", "upper90"])
+
+
 @pytest.mark.parametrize(("count", "is_own"), [(57, True), (56, False)])
 def test_forecasts_with_weather_get_their_own_errors_once_57_are_known(count, is_own):
     run = run_of(weather=(np.arange(200) >= 120 - count), past_only=1000.0 + np.arange(2, 202) + 5)

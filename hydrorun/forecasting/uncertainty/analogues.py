@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrorun.core.arrays import Array, State, chunks
+from hydrorun.core.arrays import Array, Index, State, chunks
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.intervals import Intervals
 
@@ -13,6 +13,10 @@ _NEIGHBOURS = 120
 _LEAST_NEIGHBOURS = 30
 """A forecast has a quarter of the past cases as its analogues, within these limits."""
 _MOST_KEPT = 10_000
+_MOST_WITHOUT_TREE = 1000
+"""Among so few past cases, it is quicker to take every distance than to search a tree."""
+_ROWS_AT_ONCE = 64
+"""Few enough for their distances to stay in the processor's cache."""
 _TRAIT_WEIGHTS = np.array([1.0, 1.0, 0.3])
 
 
@@ -21,6 +25,24 @@ def _traits(cases: Cases, intervals: Intervals) -> Array:
     forecast, latest, widths = intervals.scaled(cases.forecast), intervals.scaled(cases.latest), intervals.widths(cases)
     changes = (forecast - latest[:, 0]) / widths, (latest[:, 0] - latest[:, 1]) / widths
     return np.asarray(np.nan_to_num(np.column_stack([forecast, *changes])))
+
+
+def _neighbours(past: Array, new: Array, count: int) -> Index:
+    """For each row of `new`, the numbers of the `count` nearest rows of `past`, in any order."""
+    from scipy.spatial import KDTree, distance
+
+    found, is_left = np.empty((len(new), count), np.int64), np.ones(len(new), bool)
+    if len(past) <= _MOST_WITHOUT_TREE:
+        for start in range(0, len(new), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            distances = distance.cdist(new[rows], past).astype(np.float32)  # quicker; rounding only makes more ties
+            is_near = distances <= np.partition(distances, count - 1)[:, [count - 1]]
+            is_left[rows] = np.count_nonzero(is_near, axis=1) != count  # the tree settles a tie for the last place
+            is_near[is_left[rows]] = False
+            found[rows][~is_left[rows]] = np.flatnonzero(is_near).reshape(-1, count) % len(past)
+    if is_left.any():
+        found[is_left] = KDTree(past).query(new[is_left], count)[1].reshape(-1, count)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +76,12 @@ class Analogues:
 
     def nearest(self, cases: Cases, intervals: Intervals, probabilities: Array) -> tuple[Array, Array]:
         """The quantiles of each case's analogues' errors, as (cases, probabilities); and the share that ran dry."""
-        from scipy.spatial import KDTree
-
         count = min(len(self.errors), max(_LEAST_NEIGHBOURS, min(_NEIGHBOURS, len(self.errors) // 4)))
-        tree, traits = KDTree(self.traits * self._scale), _traits(cases, intervals) * self._scale
+        past, traits = self.traits * self._scale, _traits(cases, intervals) * self._scale
         ranks = (probabilities * count).astype(np.int64).clip(max=count - 1)
         quantiles, dry = np.empty((len(traits), len(probabilities))), np.empty(len(traits))
         for rows in chunks(len(traits), count):
-            found = tree.query(traits[rows], count)[1].reshape(-1, count)
+            found = _neighbours(past, traits[rows], count)
             quantiles[rows] = np.sort(self.errors[found], axis=1)[:, ranks]
             dry[rows] = self.dry[found].mean(axis=1)
         return quantiles, dry

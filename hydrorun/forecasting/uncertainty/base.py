@@ -10,7 +10,8 @@ from hydrorun.core.arrays import State
 from hydrorun.forecasting.forecaster import Forecaster
 from hydrorun.forecasting.forecasts import Forecasts
 from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.forecasting.uncertainty.distribution import Distribution, probabilities_for
+from hydrorun.forecasting.uncertainty.distribution import PROBABILITIES, Distribution
+from hydrorun.spec.experiment import USUAL_LEVEL
 from hydrorun.stations.record import Record
 
 
@@ -39,9 +40,9 @@ class Uncertainty(ABC):
     """Gives each forecast the distribution from which its intervals and chances are read."""
 
     @property
-    @abstractmethod
     def levels(self) -> list[float]:
-        """The shares of observations that its intervals are to hold."""
+        """The intervals that are to be read from its distributions. They have no say in those."""
+        return [USUAL_LEVEL]
 
     @property
     def window(self) -> int:
@@ -58,8 +59,8 @@ class Uncertainty(ABC):
         A case that has no forecast is NaN.
         """
         record, horizons = track_record.record, track_record.forecaster.horizons
-        values, probabilities = forecasts.values, probabilities_for(self.levels)
-        quantiles = np.full((*values.shape, len(probabilities)), np.nan)
+        values = forecasts.values
+        quantiles = np.full((*values.shape, len(PROBABILITIES)), np.nan)
         for with_weather in (False, True):
             chosen = np.isfinite(values) & (forecasts.has_weather == with_weather)
             places = [(chosen[:, i], i) for i in range(len(horizons)) if chosen[:, i].any()]
@@ -72,8 +73,8 @@ class Uncertainty(ABC):
             distributions = self.distributions_of(Batch(with_weather, by_horizon, forecasts), track_record)
             for (rows, i), distribution in zip(places, distributions, strict=True):
                 quantiles[rows, i] = distribution.quantiles
-        return Distribution(probabilities, quantiles.reshape(-1, len(probabilities)))
+        return Distribution(PROBABILITIES, quantiles.reshape(-1, len(PROBABILITIES)))
 
     @abstractmethod
     def distributions_of(self, batch: Batch, track_record: TrackRecord) -> list[Distribution]:
-        """One for each entry of the batch's `by_horizon`, at the `probabilities_for` its levels."""
+        """One for each entry of the batch's `by_horizon`, at the `PROBABILITIES`."""

@@ -1,6 +1,6 @@
 """The uncertainty of a model that gives none itself: what its errors outside training show."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -18,6 +18,8 @@ class ConformalUncertainty(Uncertainty):
     """For the forecasts from past values alone."""
     with_weather: dict[int, ErrorModel] = field(default_factory=dict)
     """For those that read a weather forecast. Empty without `future`."""
+    asked_levels: Sequence[float] = ()
+    """The spec's `intervals`."""
 
     @property
     def nearest(self) -> ErrorModel:
@@ -26,7 +28,7 @@ class ConformalUncertainty(Uncertainty):
 
     @property
     def levels(self) -> list[float]:
-        return self.nearest.levels
+        return list(self.asked_levels) or super().levels
 
     @property
     def window(self) -> int:
@@ -58,9 +60,9 @@ class ConformalUncertainty(Uncertainty):
         return description, arrays
 
     @classmethod
-    def restore(cls, exports: Iterable[tuple[Mapping[str, Any], State]]) -> Self | None:
+    def restore(cls, exports: Iterable[tuple[Mapping[str, Any], State]], levels: Sequence[float] = ()) -> Self | None:
         """From what `export` gave for each of a run's parts. None if they hold no error model."""
-        result = cls()
+        result = cls(asked_levels=levels)
         for description, arrays in exports:
             for key, models in result._by_stored_key.items():
                 for horizon, stored in description.get(key, {}).items():

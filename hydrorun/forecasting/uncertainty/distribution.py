@@ -1,19 +1,18 @@
 """The distribution of what may come, from which intervals and chances are both read."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
 from hydrorun.core.arrays import Array
-from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.spec.experiment import percent
+from hydrorun.spec.experiment import USUAL_LEVEL, percent
 from hydrorun.spec.operation import Threshold
 
 CHANCE = "chance_"
 """Begins the name of a threshold's column."""
-
-_TAIL = [0.0, 0.001, 0.005, 0.01, 0.025]
 
 
 def bound_probabilities(levels: Sequence[float]) -> dict[str, float]:
@@ -25,10 +24,17 @@ def bound_probabilities(levels: Sequence[float]) -> dict[str, float]:
     return result
 
 
-def probabilities_for(levels: Sequence[float]) -> Array:
-    """The probabilities at which a distribution is kept: every twentieth, a few in each tail, and these bounds'."""
-    usual = [*_TAIL, *np.arange(1, 20) / 20, *(1 - each for each in _TAIL)]
-    return np.unique(np.round([*usual, *bound_probabilities(levels).values()], 9))
+_TAIL = np.array([0.0, 0.001, 0.005, 0.01, 0.025])
+PROBABILITIES = np.unique(np.round([*_TAIL, *np.arange(1, 20) / 20, *(1 - _TAIL)], 9))
+"""Those at which every distribution is kept, whatever intervals are asked for."""
+NORMAL_SCORES = np.array([NormalDist().inv_cdf(each) for each in PROBABILITIES.clip(1e-4, 1 - 1e-4)])
+"""The standard normal distribution at those probabilities, with its ends at one chance in 10,000."""
+LOWER, UPPER = map(PROBABILITIES.tolist().index, bound_probabilities([USUAL_LEVEL]).values())
+"""The columns of the 90% interval's bounds."""
+MEDIAN = PROBABILITIES.tolist().index(0.5)
+BODY = slice(LOWER, UPPER + 1)
+TAILS = {LOWER: np.arange(LOWER)[::-1], UPPER: np.arange(UPPER + 1, len(PROBABILITIES))}
+"""For the column of each bound, those beyond it, from the nearest to the furthest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +47,10 @@ class Distribution:
     """(cases, probabilities), rising along each row."""
 
     def quantile(self, probability: float) -> Array:
-        return self.quantiles[:, self.probabilities.tolist().index(probability)]
+        """Each case's value that has this chance of not being passed."""
+        place = float(np.interp(probability, self.probabilities, np.arange(len(self.probabilities))))
+        low, high = self.quantiles[:, math.floor(place)], self.quantiles[:, math.ceil(place)]
+        return low + (place % 1) * (high - low)
 
     def chance(self, threshold: Threshold) -> Array:
         """Each case's chance of passing the threshold."""
@@ -66,24 +75,3 @@ class Distribution:
         lower, upper = np.minimum(self.quantiles, other.quantiles), np.maximum(self.quantiles, other.quantiles)
         outer = np.where(self.probabilities < 0.5, lower, upper)
         return Distribution(self.probabilities, np.where(self.probabilities == 0.5, self.quantiles, outer))
-
-
-def limits(cases: Cases, seen: Array) -> tuple[Array, Array]:
-    """The floor and the ceiling of each case's distribution. For a river, the ceiling is twice the record flood.
-
-    They lie as far again outside the range of the series up to the issue time, widened to the two values `seen`.
-    """
-    low = np.fmin(np.fmin.accumulate(cases.series)[cases.issues], seen[0])
-    high = np.fmax(np.fmax.accumulate(cases.series)[cases.issues], seen[1])
-    span = high - low
-    return np.minimum(low - span, cases.forecast - span / 2), np.maximum(high + span, cases.forecast + span / 2)
-
-
-def through(quantiles: Array, fixed: Mapping[int, Array]) -> Array:
-    """The quantiles in rising order, with the `fixed` columns as given and the others kept between them."""
-    quantiles = np.maximum.accumulate(quantiles, axis=1)
-    for place, values in fixed.items():
-        quantiles[:, :place] = np.minimum(quantiles[:, :place], values[:, None])
-        quantiles[:, place:] = np.maximum(quantiles[:, place:], values[:, None])
-        quantiles[:, place] = values
-    return quantiles

@@ -1,4 +1,4 @@
-"""Conformal intervals that widen with the flow.
+"""Conformal 90% intervals that widen with the flow.
 
 Errors are taken on the square root of the flow. Each side's width is a sum of a few signs of uncertainty, fitted by
 quantile regression on one set of samples, and scaled on another until enough of those fall inside (Romano, Patterson
@@ -7,28 +7,33 @@ gauges change, so once enough later errors are known, the factor follows those o
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from hydrorun.core.arrays import Array
+from hydrorun.core.arrays import Array, Index
 from hydrorun.forecasting.uncertainty.cases import Cases
-from hydrorun.spec.experiment import percent
+from hydrorun.spec.experiment import USUAL_LEVEL, percent
 
-_SHAPE_QUANTILE = 0.95
-"""A side's width is fitted to this quantile of the errors."""
+_SHARE = (1 + USUAL_LEVEL) / 2
+"""The share of the errors that each bound is to keep on its inner side."""
 _LEAST_RECENT = 60
 """Until so many recent errors are known, the factor from the validation period serves."""
 _KNOTS = [0.75, 0.85, 0.9]
 """Quantiles of the forecasts: those above the middle one are high, and their factor sets in between the outer two."""
 _SIDES = {"lower": -1, "upper": 1}
+COLUMNS = {side: side + percent(USUAL_LEVEL) for side in _SIDES}
+"""The name of each side's bound."""
 
 
 def fewest_samples(level: float) -> int:
     """How many errors an interval of this level needs. With fewer, even the largest is not a safe bound."""
     return math.ceil(2 / (1 - level) - 1 - 1e-9)
+
+
+_LEAST_APART = 2 * fewest_samples(USUAL_LEVEL)
+"""How many cases the days with flow, or the high forecasts, must number to be taken by themselves."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Intervals:
     knots: list[float]
     """The forecasts between which a factor passes from its first value to its second."""
     factors: dict[str, list[float]]
-    """By column, such as lower90: for ordinary forecasts, and for high ones."""
+    """By column, such as lower90: for ordinary forecasts, and for high ones. Older runs may hold other levels'."""
     since: str = ""
     """The first time after the training period. Errors from then on count as recent ones."""
     window: int = 0
@@ -51,62 +56,81 @@ class Intervals:
     """Whether the `window` counts errors instead, as for weather forecasts, whose archive may have ended."""
 
     @classmethod
-    def fit(cls, levels: Sequence[float], shaping: Cases, held_out: Cases, root: bool) -> "Intervals":
+    def fit(cls, shaping: Cases, held_out: Cases, root: bool) -> "Intervals":
         """Fit the shapes on the cases `shaping`, and then the factors on `held_out`, which the model has not seen."""
-        least = 2 * fewest_samples(max(levels))
-        shaping, held_out = shaping.wet(least), held_out.wet(least)
+        shaping, held_out = shaping.wet(_LEAST_APART), held_out.wet(_LEAST_APART)
         start, middle, end = np.quantile(held_out.forecast, _KNOTS).tolist()
         result = cls(root, {}, [start, end], {})
         is_high = held_out.forecast > middle
         is_ordinary = ~is_high
-        if is_high.sum() < least:  # too few for a factor of their own
+        if is_high.sum() < _LEAST_APART:  # too few for a factor of their own
             is_ordinary = is_high = np.ones_like(is_high)
         for side, sign in _SIDES.items():
             result.shapes[side] = _quantile_regression(result._predictors(shaping), sign * result.errors(shaping))
-        for level in levels:
-            for side in _SIDES:
-                scores = result._scores(held_out, side)
-                ordinary, high = (_conformal(scores[rows], (1 + level) / 2) for rows in (is_ordinary, is_high))
-                result.factors[side + percent(level)] = [ordinary, max(ordinary, high)]
+        for side, scores in zip(_SIDES, result._scores(held_out).T, strict=True):
+            ordinary, high = (_conformal(scores[rows], _SHARE) for rows in (is_ordinary, is_high))
+            result.factors[COLUMNS[side]] = [ordinary, max(ordinary, high)]
         return result
 
-    def bounds(self, cases: Cases, earlier: Cases | None = None) -> dict[str, Array]:
-        """Each case's bounds, by column, such as lower90. An interval always holds its own forecast.
+    def at_usual_level(self, errors: np.ndarray) -> "Intervals":
+        """With factors for the 90% interval, which an older run stores only if it was asked for that one.
 
-        The factors follow the errors of the `earlier` forecasts that were due by each case's issue time.
+        They are then those of its nearest level, grown as the range of its past `errors` grows from that level to 90%.
         """
-        centre, predictors, result = self.scaled(cases.forecast), self._predictors(cases), {}
-        for column, (ordinary, high) in self.factors.items():
-            side = "lower" if column.startswith("lower") else "upper"
-            level = float(column.removeprefix(side)) / 100
-            recent = self._recent(earlier, side, level)[cases.issues] if earlier else np.nan
-            factor = np.where(np.isnan(recent), ordinary, recent)
-            factor = factor + np.interp(cases.forecast, self.knots, [0, 1]) * (high - factor).clip(min=0)
-            bound = centre + _SIDES[side] * factor * (predictors * self.shapes[side]).sum(axis=1)
-            bound = self.unscaled(bound)
-            result[column] = _outer(column, bound, cases.forecast)
-        return _nested(result)
+        if COLUMNS["lower"] in self.factors:
+            return self
+        names = [column.removeprefix("lower") for column in self.factors if column.startswith("lower")]
+        nearest = min(names, key=lambda name: abs(float(name) / 100 - USUAL_LEVEL))
+        stored, usual = (
+            np.ptp(np.quantile(errors, [(1 - level) / 2, (1 + level) / 2]))
+            for level in (float(nearest) / 100, USUAL_LEVEL)
+        )
+        factors = np.mean([self.factors[side + nearest] for side in _SIDES], axis=0)
+        # A factor of 1 holds 90% of the training period, since the shapes were fitted to that.
+        factors = factors * usual / stored if stored > 0 and factors.all() else np.ones(2)
+        return replace(self, factors={column: factors.tolist() for column in COLUMNS.values()})
+
+    def current_factors(self, cases: Cases, earlier: Cases | None = None) -> Array:
+        """Each case's lower and upper factor for an ordinary forecast, as (cases, 2).
+
+        They follow the errors of the `earlier` forecasts that were due by each case's issue time.
+        """
+        stored = np.tile([self.factors[column][0] for column in COLUMNS.values()], (len(cases.issues), 1))
+        if earlier is None or self.window < _LEAST_RECENT:
+            return stored
+        recent = self._recent(earlier, cases.issues).clip(min=0)
+        return np.where(np.isnan(recent), stored, recent)
+
+    def bounds(self, cases: Cases, current_factors: Array) -> Array:
+        """Each case's lower and upper bound, as (cases, 2). They always hold its forecast."""
+        centre, predictors, result = self.scaled(cases.forecast), self._predictors(cases), []
+        for (side, sign), ordinary in zip(_SIDES.items(), current_factors.T, strict=True):
+            _, high = self.factors[COLUMNS[side]]
+            factor = ordinary + np.interp(cases.forecast, self.knots, [0, 1]) * (high - ordinary).clip(min=0)
+            result.append(self.unscaled(centre + sign * factor * (predictors * self.shapes[side]).sum(axis=1)))
+        return holding(cases.forecast, np.column_stack(result))
 
     def widths(self, cases: Cases) -> Array:
         """Each case's width over both sides, before any factor: a scale on which all errors are alike."""
         return np.asarray((self._predictors(cases) * np.add(self.shapes["lower"], self.shapes["upper"])).sum(axis=1))
 
-    def _scores(self, cases: Cases, side: str) -> Array:
-        """The factor at which each case's bound on this side would just have reached what came."""
-        return np.asarray(_SIDES[side] * self.errors(cases) / (self._predictors(cases) * self.shapes[side]).sum(axis=1))
+    def _scores(self, cases: Cases) -> Array:
+        """(cases, 2): the factor at which each case's bound on each side would just have reached what came."""
+        errors, predictors = self.errors(cases), self._predictors(cases)
+        return np.column_stack(
+            [sign * errors / (predictors * self.shapes[side]).sum(axis=1) for side, sign in _SIDES.items()]
+        )
 
-    def _recent(self, earlier: Cases, side: str, level: float) -> Array:
-        """For each step, the factor that the recent errors call for; NaN while they are few."""
-        scores, known = np.full(len(earlier.series), np.nan), np.isfinite(earlier.observed) & (earlier.observed != 0)
-        scores[earlier.issues[known] + earlier.horizon] = self._scores(earlier, side)[known]
-        least = max(_LEAST_RECENT, 3 * fewest_samples(level))
-        if least > self.window:
-            return np.full_like(scores, np.nan)
-        counted = pd.Series(scores)
-        if self.by_count:
-            counted = counted[np.sort(earlier.issues[np.isfinite(earlier.observed)]) + earlier.horizon]
-        factors = counted.rolling(self.window, min_periods=least).quantile((1 + level) / 2, interpolation="higher")
-        return np.asarray(factors.clip(lower=0).reindex(range(len(scores)), method="ffill"))
+    def _recent(self, earlier: Cases, issues: Index) -> Array:
+        """(issues, 2): the factors that the errors which were recent at each issue time call for; NaN if too few."""
+        earlier = earlier.verifiable()
+        due, is_wet = earlier.issues + earlier.horizon, earlier.observed != 0
+        scores = np.full((len(earlier.series), len(_SIDES)), np.nan)
+        scores[due[is_wet]] = self._scores(earlier)[is_wet]
+        if not self.by_count:
+            return recent_factors(scores, issues, self.window)
+        due = np.sort(due)
+        return recent_factors(scores[due], due.searchsorted(issues, side="right") - 1, self.window)
 
     def scaled(self, values: Array) -> Array:
         """Values on the scale on which errors are taken."""
@@ -131,17 +155,22 @@ class Intervals:
         return np.asarray(np.nan_to_num(np.column_stack(predictors)))
 
 
-def _outer(column: str, first: Array, second: Array) -> Array:
-    """The lower of two for a column such as lower90, and the higher for one such as upper90."""
-    return np.minimum(first, second) if column.startswith("lower") else np.maximum(first, second)
+def recent_factors(scores: Array, rows: Index, window: int) -> Array:
+    """The 95th percentile of each column of `scores`, over the `window` that ends with each of the `rows`.
+
+    NaN where that holds too few scores, and for a row before the first.
+    """
+    result, inside = np.full((len(rows), scores.shape[1]), np.nan), rows >= 0
+    if inside.any():
+        first = max(0, rows[inside].min() + 1 - window)
+        windows = pd.DataFrame(scores[first : rows.max() + 1]).rolling(window, min_periods=_LEAST_RECENT)
+        result[inside] = windows.quantile(_SHARE, interpolation="higher").to_numpy()[rows[inside] - first]
+    return result
 
 
-def _nested(bounds: dict[str, Array]) -> dict[str, Array]:
-    """The bounds, whose levels are in rising order, widened where need be so that each interval holds the last."""
-    columns = list(bounds)
-    for inner, outer in zip(columns, columns[len(_SIDES) :], strict=False):
-        bounds[outer] = _outer(outer, bounds[inner], bounds[outer])
-    return bounds
+def holding(forecast: Array, bounds: Array) -> Array:
+    """Lower and upper bounds, as (cases, 2), widened where need be to hold each case's forecast."""
+    return np.column_stack([np.minimum(bounds[:, 0], forecast), np.maximum(bounds[:, 1], forecast)])
 
 
 def _conformal(scores: Array, share: float) -> float:
@@ -161,8 +190,8 @@ def _quantile_regression(predictors: Array, errors: Array) -> list[float]:
     def loss(weights: Array) -> tuple[float, Array]:
         left = errors - predictors @ weights
         smooth = np.hypot(left, 0.02)  # the pinball loss, with its corner rounded
-        slopes = _SHAPE_QUANTILE - 0.5 + left / (2 * smooth)
-        return float(np.mean((_SHAPE_QUANTILE - 0.5) * left + smooth / 2)), -(slopes @ predictors) / len(errors)
+        slopes = _SHARE - 0.5 + left / (2 * smooth)
+        return float(np.mean((_SHARE - 0.5) * left + smooth / 2)), -(slopes @ predictors) / len(errors)
 
     limits = [(0.02, None)] + [(0.0, None if each > 1e-300 else 0.0) for each in sizes[1:]]
     from scipy.optimize import minimize

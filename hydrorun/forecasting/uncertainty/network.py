@@ -1,7 +1,7 @@
 """The pretrained network's own distribution, stretched as far as its recent errors on this river show it must be."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -12,12 +12,15 @@ from hydrorun.features.weather import as_issued, only_with_weather
 from hydrorun.forecasting.uncertainty.base import Batch, TrackRecord, Uncertainty
 from hydrorun.forecasting.uncertainty.cases import Cases
 from hydrorun.forecasting.uncertainty.distribution import (
+    LOWER,
+    NORMAL_SCORES,
+    PROBABILITIES,
+    TAILS,
+    UPPER,
     Distribution,
-    bound_probabilities,
-    limits,
-    probabilities_for,
-    through,
 )
+from hydrorun.forecasting.uncertainty.intervals import holding, recent_factors
+from hydrorun.forecasting.uncertainty.sketch import Limits, Sketch
 from hydrorun.network.design import Design
 from hydrorun.network.registry import find_design
 from hydrorun.spec.experiment import Spec
@@ -25,10 +28,8 @@ from hydrorun.spec.models import PretrainedSpec
 
 WINDOW = 365
 """How many of the latest errors set the stretch."""
-_LEAST_ERRORS = 60
-"""Until so many errors are known, nothing is stretched."""
 _LEAST_STRETCH, _MOST_STRETCH = 0.5, 4.0
-_LOW, _HIGH = 0.05, 0.95
+_LOW, _HIGH = PROBABILITIES[[LOWER, UPPER]].tolist()
 """The stretch makes these two quantiles hold as often as they should."""
 _HEADROOM = 5
 """A quantile may be so many times the usual ceiling, as a short record may have seen no real flood yet."""
@@ -83,29 +84,27 @@ class NetworkUncertainty(Uncertainty):
             came != 0, came - quantiles[:, middle], np.nan
         )  # dry days are easy, and would narrow the rest
         widths = quantiles[:, [low, high]] - quantiles[:, [middle]]
-        scores = pd.DataFrame(errors[:, None] / np.where(widths != 0, widths, np.nan), index=issues + horizon)
-        factors = scores.rolling(WINDOW, min_periods=_LEAST_ERRORS).quantile(_HIGH, interpolation="higher")
-        factors = factors.reindex(range(len(series)), method="ffill").fillna(1.0)
-        return np.asarray(factors.clip(_LEAST_STRETCH, _MOST_STRETCH))
+        scores = errors[:, None] / np.where(widths != 0, widths, np.nan)
+        latest = (issues + horizon).searchsorted(np.arange(len(series)), side="right") - 1
+        return np.nan_to_num(recent_factors(scores, latest, WINDOW), nan=1.0).clip(_LEAST_STRETCH, _MOST_STRETCH)
 
     def stretched(self, cases: Cases, quantiles: Array, stretch: Array) -> Distribution:
         """The network's `quantiles` in the record's unit, moved away from their median by the `stretch` of each side.
 
         `quantiles` is (cases, the design's probabilities), and `stretch` is (cases, 2).
         """
-        probabilities = probabilities_for(self.levels)
-        median = quantiles[:, [self.design.probabilities.index(0.5)]]
-        distances = (quantiles - median) @ _interpolation(self.design.probabilities, probabilities)
-        factors = np.where(probabilities < 0.5, stretch[:, :1], stretch[:, 1:])
-        values = self.design.unscaled(median + factors * distances)
+        design, limits = self.design, Limits.of(cases, seen=np.full(2, np.nan), stops_at_zero=True)
+        median = quantiles[:, [design.probabilities.index(0.5)]]
+        distances = (quantiles - median) @ _interpolation(design.probabilities)
+        scaled = median + np.where(PROBABILITIES < 0.5, stretch[:, :1], stretch[:, 1:]) * distances
 
-        bounds = {}
-        for probability in bound_probabilities(self.levels).values():  # an interval holds its own forecast
-            place = probabilities.tolist().index(probability)
-            outer = np.minimum if probability < 0.5 else np.maximum
-            bounds[place] = outer(values[:, place], cases.forecast)
-        floor, ceiling = limits(cases, seen=np.full(2, np.nan))
-        return Distribution(probabilities, through(values, bounds).clip(floor[:, None], _HEADROOM * ceiling[:, None]))
+        # The forecast is a mean, and may lie outside the 90% interval. Then a bound moves out to it, with its tail.
+        own = design.unscaled(scaled[:, [LOWER, UPPER]])
+        bounds = holding(cases.forecast, own)
+        for edge, shift in zip((LOWER, UPPER), (design.scaled(bounds) - design.scaled(own)).T, strict=True):
+            scaled[:, [edge, *TAILS[edge]]] += shift[:, None]
+        is_dry = (design.unscaled(scaled) == 0) & (limits.lowest_bound[:, None] == 0)
+        return Sketch(scaled, is_dry, design).through(bounds, replace(limits, ceiling=_HEADROOM * limits.ceiling))
 
 
 def _past_quantiles(track_record: TrackRecord, issues: Index, with_weather: bool, first_untuned: int) -> Array:
@@ -138,16 +137,15 @@ def _past_quantiles(track_record: TrackRecord, issues: Index, with_weather: bool
     return past
 
 
-def _interpolation(known: Sequence[float], wanted: Array) -> Array:
-    """The matrix that takes quantiles at the `known` probabilities to those at the `wanted` ones.
+def _interpolation(known: Sequence[float]) -> Array:
+    """The matrix that takes quantiles at the `known` probabilities to those at the `PROBABILITIES`.
 
     It draws straight lines on normal probability paper, and continues them beyond the ends.
     """
-    normal = np.vectorize(NormalDist().inv_cdf)
-    known_scores, wanted_scores = normal(known), normal(wanted.clip(1e-4, 1 - 1e-4))
-    right = np.searchsorted(known_scores, wanted_scores).clip(1, len(known) - 1)
-    share = (wanted_scores - known_scores[right - 1]) / np.diff(known_scores)[right - 1]
-    matrix, columns = np.zeros((len(known), len(wanted))), np.arange(len(wanted))
+    known_scores = np.array([NormalDist().inv_cdf(each) for each in known])
+    right = np.searchsorted(known_scores, NORMAL_SCORES).clip(1, len(known) - 1)
+    share = (NORMAL_SCORES - known_scores[right - 1]) / np.diff(known_scores)[right - 1]
+    matrix, columns = np.zeros((len(known), len(PROBABILITIES))), np.arange(len(PROBABILITIES))
     matrix[right - 1, columns] = 1 - share
     matrix[right, columns] = share
     return matrix

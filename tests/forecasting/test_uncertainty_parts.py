@@ -152,19 +152,12 @@ def test_the_90_percent_interval_holds_its_forecast():
     assert bounds_of(constant_intervals(factors=factors), cases_of([0], [0], [10])) == [[10, 14]]
 
 
-@pytest.mark.parametrize(
-    ("stored", "errors", "usual"),
-    [
-        ({"lower50": [1, 1], "upper50": [1, 1], "lower90": [2, 2], "upper90": [2, 2]}, range(21), [2, 2]),
-        ({"lower20": [9, 9], "upper20": [9, 9], "lower50": [1, 2], "upper50": [3, 4]}, range(21), [3.6, 5.4]),
-        ({"lower50": [1, 2], "upper50": [3, 4]}, [0] * 21, [1, 1]),
-        ({"lower50": [0, 2], "upper50": [0, 4]}, range(21), [1, 1]),
-    ],
-    ids=["its own", "the nearest level's, grown", "no errors to go by", "no factor to go by"],
-)
-def test_an_older_run_gets_factors_for_90_percent_whatever_levels_it_stores(stored, errors, usual):
-    model = ErrorModel.restore(*model_with(errors, intervals=constant_intervals(factors=stored)).export())
-    assert_equal([model.intervals.factors[column] for column in ("lower90", "upper90")], [usual, usual])
+@pytest.mark.parametrize(("level", "dry", "factor"), [(90, 0, 7), (50, 0, 5), (50, 370, 4), (50, 400, 5)])
+def test_an_older_run_without_factors_for_90_percent_gets_them_from_its_newest_errors_with_flow(level, dry, factor):
+    stored = constant_intervals(factors={f"lower{level}": [7, 7], f"upper{level}": [7, 7]})
+    errors = [*[-99, 99] * 170, *[-2, 3] * 15, *[-1, 3] * 15]
+    model = ErrorModel.restore(*model_with(errors, dry, stored).export())
+    assert model.intervals.factors == {"lower90": [factor, factor], "upper90": [factor, factor]}
 
 
 @pytest.mark.parametrize(("issue", "lower", "upper"), [(59, 98, 103), (60, 100, 158), (100, 100, 196), (150, 100, 246)])

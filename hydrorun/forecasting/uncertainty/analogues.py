@@ -68,6 +68,11 @@ class Analogues:
     def state(self) -> State:
         return {"traits": self.traits, "errors": self.errors, "dry": self.dry}
 
+    @property
+    def wet_errors(self) -> np.ndarray:
+        """The errors of the days with flow; or all, if there were none."""
+        return self.errors if self.dry.all() else self.errors[self.dry == 0]
+
     @cached_property
     def _scale(self) -> Array:
         """What each trait is multiplied by before distances are taken: its weight over its spread."""

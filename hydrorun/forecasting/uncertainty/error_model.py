@@ -41,7 +41,9 @@ class ErrorModel:
         past = [held_out] if shaping is held_out else [shaping, held_out]
         observed = np.concatenate([cases.observed for cases in past])
         analogues = Analogues.collect(intervals, past)
-        return cls(intervals.at_usual_level(analogues.errors), analogues, np.array([observed.min(), observed.max()]))
+        return cls(
+            intervals.with_usual_factors(analogues.wet_errors), analogues, np.array([observed.min(), observed.max()])
+        )
 
     def export(self) -> tuple[dict[str, Any], State]:
         return asdict(self.intervals), self.analogues.state() | {"seen": self.seen}
@@ -49,7 +51,7 @@ class ErrorModel:
     @classmethod
     def restore(cls, description: Mapping[str, Any], state: State) -> "ErrorModel":
         analogues = Analogues(state["traits"], state["errors"], state["dry"])
-        return cls(Intervals(**description).at_usual_level(analogues.errors), analogues, state["seen"])
+        return cls(Intervals(**description).with_usual_factors(analogues.wet_errors), analogues, state["seen"])
 
     def recent_cases(self, record: Record, forecasts: Array, horizon: int) -> Cases | None:
         """Of the `forecasts`, one for each step, those that were due after the training period.

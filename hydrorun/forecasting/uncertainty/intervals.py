@@ -22,6 +22,8 @@ _LEAST_RECENT = 60
 """Until so many recent errors are known, the factor from the validation period serves."""
 _KNOTS = [0.75, 0.85, 0.9]
 """Quantiles of the forecasts: those above the middle one are high, and their factor sets in between the outer two."""
+_HELD_OUT = 0.15
+"""The share of a run's errors before the test period that are of the validation period, with the usual split."""
 _SIDES = {"lower": -1, "upper": 1}
 COLUMNS = {side: side + percent(USUAL_LEVEL) for side in _SIDES}
 """The name of each side's bound."""
@@ -72,23 +74,16 @@ class Intervals:
             result.factors[COLUMNS[side]] = [ordinary, max(ordinary, high)]
         return result
 
-    def at_usual_level(self, errors: np.ndarray) -> "Intervals":
+    def with_usual_factors(self, errors: np.ndarray) -> "Intervals":
         """With factors for the 90% interval, which an older run stores only if it was asked for that one.
 
-        They are then those of its nearest level, grown as the range of its past `errors` grows from that level to 90%.
+        They are then set on the newest of its past `errors`, which are in order of time and in units of the `widths`.
         """
         if COLUMNS["lower"] in self.factors:
             return self
-        names = [column.removeprefix("lower") for column in self.factors if column.startswith("lower")]
-        nearest = min(names, key=lambda name: abs(float(name) / 100 - USUAL_LEVEL))
-        stored, usual = (
-            np.ptp(np.quantile(errors, [(1 - level) / 2, (1 + level) / 2]))
-            for level in (float(nearest) / 100, USUAL_LEVEL)
-        )
-        factors = np.mean([self.factors[side + nearest] for side in _SIDES], axis=0)
-        # A factor of 1 holds 90% of the training period, since the shapes were fitted to that.
-        factors = factors * usual / stored if stored > 0 and factors.all() else np.ones(2)
-        return replace(self, factors={column: factors.tolist() for column in COLUMNS.values()})
+        held_out = errors[-max(_LEAST_APART, round(_HELD_OUT * len(errors))) :]
+        factor = sum(_conformal(sign * held_out, _SHARE) for sign in _SIDES.values())
+        return replace(self, factors={column: [factor, factor] for column in COLUMNS.values()})
 
     def current_factors(self, cases: Cases, earlier: Cases | None = None) -> Array:
         """Each case's lower and upper factor for an ordinary forecast, as (cases, 2).

@@ -25,7 +25,7 @@ SPELLS = 8
 """For each river, each length of outage and each meaning of wettest."""
 
 
-def measure(file: Path, runs: Path | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+def measure(file: Path, runs: Path | None, spells: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The test period's bounds and chances, and the forecasts after outages."""
     record = pd.read_csv(file, parse_dates=["date"])
     high = float(record["flow"][: round(0.7 * 0.85 * len(record))].quantile(0.95))
@@ -36,7 +36,7 @@ def measure(file: Path, runs: Path | None) -> tuple[pd.DataFrame, pd.DataFrame]:
             after_outage(run, record, issue, days, Path(folder)).assign(wettest_by=column, days=days)
             for column in ("rain", "flow")
             for days in (1, 2, 3)
-            for issue in wet_spells(record, column, days, tested["issued"].min())
+            for issue in wet_spells(record, column, days, tested["issued"].min(), spells)
         ]
     return tested.assign(passed=tested["observed"] > high), pd.concat(outages).assign(river=file.stem)
 
@@ -73,12 +73,12 @@ def coverages(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(shares | {"90, top tenth": inside["90"][is_high].mean()})
 
 
-def wet_spells(record: pd.DataFrame, column: str, days: int, start: pd.Timestamp) -> np.ndarray:
+def wet_spells(record: pd.DataFrame, column: str, days: int, start: pd.Timestamp, count: int) -> np.ndarray:
     """The last rows of some of the wettest spells of so many days, in the test period and away from gaps."""
     complete = record.notna().all(axis=1).rolling(12).min().shift(-3) == 1
     wetness = record[column].rolling(days).sum()[complete & (record["date"] > start)]
     wettest = wetness.index[wetness >= wetness.quantile(WETTEST)]
-    return np.random.default_rng(days).choice(wettest, min(SPELLS, len(wettest)), replace=False)
+    return np.random.default_rng(days).choice(wettest, min(count, len(wettest)), replace=False)
 
 
 def after_outage(run: hydrorun.Run, record: pd.DataFrame, issue: int, days: int, folder: Path) -> pd.DataFrame:
@@ -100,9 +100,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--runs", type=Path, help="a folder in which the fitted runs are kept, and found again")
+    parser.add_argument("--spells", type=int, default=SPELLS, help="outages of each kind; they take most of the time")
     parser.add_argument("--jobs", type=int, default=-1, help="how many processes; by default, one for each core")
     options = parser.parse_args()
-    results = Parallel(n_jobs=options.jobs)(delayed(measure)(file, options.runs) for file in options.files)
+    results = Parallel(n_jobs=options.jobs)(
+        delayed(measure)(file, options.runs, options.spells) for file in options.files
+    )
     chances, outages = (pd.concat(tables, ignore_index=True) for tables in zip(*results, strict=True))
     by_river = chances.groupby(["river", "horizon"]).apply(coverages)
     print(by_river.round(3), by_river.agg(["mean", "min", "max"]).round(3), sep="\n", end="\n\n")

@@ -1,6 +1,6 @@
 """What the checks on a forecast's inputs do to real readings, and to spoilt ones.
 
-    python -m benchmarks.plausibility FILE... [--trials 100] [--runs FOLDER]
+    python -m benchmarks.plausibility FILE... [--trials 100] [--runs FOLDER] [--shorter]
 
 The files are daily records with the columns date and flow. Every reading is judged as it was on its own day, and on
 each of the days after. Then, in each trial, one value of one column is multiplied by a factor between 0 and 100,000,
@@ -9,6 +9,8 @@ of the run in FOLDER that has the file's name.
 """
 
 import argparse
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,7 @@ from hydrorun.operation.faults import find_faults
 from hydrorun.operation.influence import movement
 from hydrorun.spec.data import DataSpec
 from hydrorun.stations.loading import load_record
+from hydrorun.stations.record import Record
 
 DAYS_WATCHED = 3
 """A reading is judged on its own day and on so many more. After that, nothing more can count against it."""
@@ -27,16 +30,25 @@ TRIALS_A_DAY = 4
 DAYS_GIVEN = 3000
 
 
-def rejected_readings(file: Path) -> tuple[int, set[tuple[str, int]]]:
-    """How many readings a file has; and the column and step of each that is ever taken for a fault."""
-    record, rejected = load_record(DataSpec.model_validate({"path": file, "target": "flow"})), set()
+def rejected_readings(record: Record) -> set[tuple[str, pd.Timestamp]]:
+    """The column and the time of each reading that is ever taken for a fault, as a record grows day by day."""
+    rejected = set()
     for column, values in record.observed.items():
         is_new_extreme = (values == np.fmax.accumulate(values)) | (values == np.fmin.accumulate(values))
         steps = np.flatnonzero(is_new_extreme & (values != 0))
         ends = {len(record), *(step + 1 + later for step in steps for later in range(DAYS_WATCHED + 1))}
         for end in sorted(end for end in ends if 90 <= end <= len(record)):
-            rejected |= {(column, fault.start) for fault in find_faults(record.first(end), column)}
-    return sum(int(np.isfinite(values).sum()) for values in record.observed.values()), rejected
+            rejected |= {(column, record.times[fault.start]) for fault in find_faults(record.first(end), column)}
+    return rejected
+
+
+def shorter(record: Record) -> Iterator[Record]:
+    """The record as it would be if it started a year later, two years later and so on; whole, and its flow alone."""
+    for start in range(0, len(record) - 365, 365):
+        observed = {name: values[start:] for name, values in record.observed.items()}
+        later = replace(record, times=record.times[start:], issued=record.issued[start:], observed=observed, filled={})
+        yield later
+        yield replace(later, observed={record.target: observed[record.target]})
 
 
 def spoilt(frame: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, object]]:
@@ -78,16 +90,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--trials", type=int, default=100, help="for each file")
+    parser.add_argument("--shorter", action="store_true", help="also start each record in every later year")
     parser.add_argument("--runs", type=Path)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
 
     rng, readings, rejected, rows = np.random.default_rng(options.seed), 0, 0, []
     for file in options.files:
-        count, faults = rejected_readings(file)
-        readings, rejected = readings + count, rejected + len(faults)
+        record = load_record(DataSpec.model_validate({"path": file, "target": "flow"}))
+        faults = set().union(*map(rejected_readings, shorter(record) if options.shorter else [record]))
+        readings += sum(int(np.isfinite(values).sum()) for values in record.observed.values())
+        rejected += len(faults)
         if faults:
-            print(f"{file.name}: rejected {sorted(faults)}")
+            print(f"{file.name}: rejected {', '.join(f'{name} on {time:%F}' for name, time in sorted(faults))}")
         if options.trials:
             run = max(options.runs.glob(f"*{file.stem}")) if options.runs else None
             rows += trials(file, run, options.trials, rng)

@@ -147,7 +147,7 @@ def from_run(runs: GaugeRuns, asked: Asked) -> Outlook:
     run = runs.run
     files = data_files(run, asked.data)
     until = parse_time(asked.at, run.step.whole_days, run.facts.utc_offset)
-    latest = read_latest(run, files, asked.overrides, until).as_of(until)
+    latest = read_latest(run, files, asked.overrides, until, has_namesake=runs.name != run.name).as_of(until)
     weather = weather_file(run, asked.future, files) if asked.future and run.specs[0].get("future") else None
 
     from hydrorun.operation.issuing import Request, issue_forecast

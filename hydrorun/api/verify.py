@@ -14,6 +14,7 @@ from hydrorun.core.wording import counted, listed, quoted
 from hydrorun.operation.finding import GaugeRuns, data_files, find_gauges, is_one_run
 from hydrorun.operation.latest_record import read_latest
 from hydrorun.operation.log import read_log
+from hydrorun.operation.screening import Screening, kept_values
 from hydrorun.operation.verification import chance_rows, score_rows, with_outcomes
 from hydrorun.reporting.forecast.tables import verification_tables
 from hydrorun.reporting.formats.document import Document
@@ -93,8 +94,13 @@ class _Tally:
                 f"{gauge.run.folder}: no forecast has been issued from this run. Issue some with hydrorun "
                 "forecast; --at replays past ones."
             )
-        latest = read_latest(gauge.run, data_files(gauge.run, files), keys, only_target=True)
-        table = with_outcomes(log, latest.record if files else None, latest.known).assign(gauge=name)
+        latest = read_latest(
+            gauge.run, data_files(gauge.run, files), keys, only_target=True, has_namesake=name != gauge.run.name
+        )
+        kept = kept_values(latest.data)
+        newest, known = (Screening.of([each.target], each, kept) for each in (latest.record, latest.known))
+        table = with_outcomes(log, newest.believed() if files else None, known.believed()).assign(gauge=name)
+        self.warnings += [f"{name}: {caution.warning}" for caution in newest.cautions()]
         if files:
             self.warnings += latest.record.notes
         self.warnings += [caution.warning for caution in latest.cautions]

@@ -11,7 +11,7 @@ from hydrorun.core.errors import InputError
 from hydrorun.core.wording import counted, listed
 from hydrorun.operation.issued import PAST, Caution
 from hydrorun.stations.record import Record
-from hydrorun.stations.step import iso
+from hydrorun.stations.step import DAY, iso
 
 _FURTHEST_EAST = pd.Timedelta(hours=14)
 """No clock on Earth is further ahead of UTC."""
@@ -84,6 +84,17 @@ def _about_later_rows(record: Record, first: int) -> Iterator[Caution]:
         f"{listed(columns)} from {later[0]} on is not used",
         f"{found} is not used, as that time is not over yet. {remedy}",
     )
+
+
+def about_unfinished(record: Record, at: pd.Timestamp | None) -> Iterator[Caution]:
+    """A caution if the record's last step is longer than a day, and by the clock not yet over."""
+    if at is None and record.step.seconds > DAY and record.times[-1] <= now_for(record) < step_ends(record)[-1]:
+        when = iso(record.times[-1])
+        yield Caution(
+            f"the step from {when} is not over",
+            f"{record.file} has a value for the step from {when}, which is not over yet, and it is read as that of the "
+            "whole step. If it covers only a part, remove that row, and the step will be forecast.",
+        )
 
 
 def have_passed(record: Record, issue: int, horizons: Sequence[int], at: pd.Timestamp | None) -> Mask:

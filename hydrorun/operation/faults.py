@@ -22,9 +22,16 @@ _STRICT = 3
 _MIDDLING = 10
 """For any other rain, and for a flow that comes with no rain."""
 _LENIENT = 30
-"""For a flow that follows heavy rain, or might; and for several different readings in a row."""
+"""For a flow that may have followed rain, and for several different readings in a row."""
+_AFTER_RAIN = 1000
+"""For a flow that does follow heavy rain."""
 _SHORT_WEATHER, _SHORT_RIVER = 4, 30
-"""The limits are so many times as wide where the record has seen less than a year of weather, or of running water."""
+"""The limits are so many times as wide where the record has seen less than a year of weather, or of running water.
+
+A flashy river counts as such a record, since its next flood may dwarf all that it has had.
+"""
+_FLASHY = 0.01
+"""A river is flashy if it has less than this share of its `_HIGH_WATER` on a quarter of its days."""
 
 _GONE = 20
 """A reading is gone at once if it is so many times the size of the readings on both sides."""
@@ -74,9 +81,11 @@ def is_rain(record: Record, name: str) -> bool:
 def is_impossible_rain(record: Record, column: str, values: Array) -> Mask:
     """Which of some further `values` for a column of rain would be faults, if nothing bore them out."""
     past = record.observed[column]
-    limits = np.array([_rain_limit(value, record.step) for value in values.ravel()]).reshape(values.shape)
     widening = 1 if _spans_a_year(np.isfinite(past), record.step) else _SHORT_WEATHER
-    return np.asarray(values > limits * widening * np.nanmax(past))
+    limits = [
+        _OVERFLOW if _is_an_overflow(value) else _rain_limit(value, record.step) * widening for value in values.ravel()
+    ]
+    return np.asarray(values > np.reshape(limits, values.shape) * np.nanmax(past))
 
 
 def _sizes_below_a_gap(sizes: Array) -> list[float]:
@@ -97,8 +106,15 @@ def _limit(record: Record, fault: Fault, sizes: Array) -> float:
         limit = _STRICT
     else:
         limit = _river_limit(record, fault, sizes)
-        return limit if _spans_a_year(is_present & (values != 0), record.step) else limit * _SHORT_RIVER
+        is_known = _spans_a_year(is_present & (values != 0), record.step) and not _is_flashy(values)
+        return limit if is_known else limit * _SHORT_RIVER
     return limit if _spans_a_year(is_present, record.step) else limit * _SHORT_WEATHER
+
+
+def _is_flashy(values: Array) -> bool:
+    """Whether a river is often all but dry, beside its floods."""
+    low, high = np.nanquantile(np.abs(values), [0.25, _HIGH_WATER])
+    return bool(low < _FLASHY * high)
 
 
 def _is_an_overflow(value: float) -> bool:
@@ -119,7 +135,7 @@ def _river_limit(record: Record, fault: Fault, sizes: Array) -> float:
     if rain:
         fallen = record.observed[rain][max(0, fault.start + 1 - _steps_to_answer(record.step)) : fault.start + 1]
         if (fallen > np.nanquantile(record.observed[rain], _HEAVY_RAIN)).any():
-            return _LENIENT
+            return _AFTER_RAIN
     if fault.start > 0 and fault.stop < len(sizes) and record.step.seconds <= DAY:  # a week can hold a whole flood
         beside = sizes[[fault.start - 1, fault.stop]]
         if (sizes[fault.start] > _GONE * beside).all():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrorun.core.arrays import Array
+from hydrorun.core.arrays import Array, at
 from hydrorun.features.weather import Weather
 from hydrorun.operation.faults import is_rain
 from hydrorun.stations.record import Record
@@ -18,8 +18,13 @@ _MOST_TRIED = 3
 """Of each column."""
 _STORM = 8
 """The scale of rain, in wet steps' means."""
-_LOW_WATER = 0.25
-"""A flow counts as this share of the mean flow more than it is, so that a trickle that doubles is no matter."""
+_LONGEST_RUN = 3
+_ALIKE = 0.1
+"""Up to so many values in a row count as one, as from a stuck sensor, if they differ by this share of their leap."""
+_LEAP = 4
+"""A value that is so many times its scale from its stand-in is as strange as one outside the record's range."""
+_LOW_WATER = 0.1
+"""A flow counts as this share of the river's root mean square more, so that a trickle that doubles is no matter."""
 _MATTERS, _MATTERS_IF_UNSEEN = 1.0, 0.2
 """The share of its scale by which a forecast must move: for a value like others in the record, and for one unlike."""
 _MATTERS_IF_COMING = 2.0
@@ -31,15 +36,19 @@ Forecast = Callable[[Record, Weather | None], Array]
 
 @dataclass(frozen=True)
 class Standout:
-    """A value that is far from those beside it. A `step` after the record's last is one of the weather forecast."""
+    """A value, or a few like it in a row, far from those on both sides."""
 
     column: str
-    step: int
+    steps: tuple[int, ...]
+    """Those after the record's last are the weather forecast's."""
     value: float
+    """That of the first step."""
     stand_in: float
     """The nearest value that would not stand out: one between those beside it, or for rain 0."""
     is_unseen: bool
     """Whether it lies outside the range of all the column's other values."""
+    is_leap: bool
+    """Whether it is several times as high or as low as those beside it. Never for rain."""
 
 
 @dataclass(frozen=True)
@@ -71,13 +80,14 @@ class Inputs:
         observed, filled = _copied(record.observed), _copied(record.filled)
         weather = None if self.weather is None else _copied(self.weather)
         for each in standouts:
-            if each.step >= len(record):
-                assert weather
-                weather[each.column][0, each.step - len(record)] = each.stand_in
-                continue
-            observed[each.column][each.step] = each.stand_in
-            if each.column in filled:
-                filled[each.column][each.step] = each.stand_in
+            for step in each.steps:
+                if step >= len(record):
+                    assert weather
+                    weather[each.column][0, step - len(record)] = each.stand_in
+                    continue
+                observed[each.column][step] = each.stand_in
+                if each.column in filled:
+                    filled[each.column][step] = each.stand_in
         return Inputs(replace(record, observed=observed, filled=filled), weather)
 
 
@@ -86,24 +96,24 @@ def _copied(columns: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def influences(
-    forecast: Forecast, inputs: Inputs, columns: Iterable[str], issued: Array, foreseen: float
+    forecast: Forecast, inputs: Inputs, columns: Iterable[str], issued: Array, foreseen: Array
 ) -> Iterator[Influence]:
     """The values of these `columns` without which the forecasts `issued` would be far higher or lower.
 
-    `foreseen` is what was forecast for the record's last step, or NaN. A rise that was foreseen does not stand out.
+    `foreseen` has what was forecast for each step of the record, or NaN. A rise that was foreseen does not stand out.
     """
     record = inputs.record
     standouts = [
         standout
         for column in columns
-        for standout in find_standouts(inputs, column, foreseen if column == record.target else np.nan)
+        for standout in find_standouts(inputs, column, foreseen if column == record.target else None)
     ]
 
     def forecast_without(some: list[Standout]) -> Array:
         changed = inputs.without(some)
         return forecast(changed.record, changed.weather)
 
-    if len(standouts) > 1 and not _any_side_by_side(standouts):
+    if len(standouts) > 1:
         moved = movement(record, issued, forecast_without(standouts))
         if moved.max() < min(_least_that_matters(each, record) for each in standouts) / 2:
             return  # as on most days, so that one more forecast settles it
@@ -115,17 +125,11 @@ def influences(
             yield Influence(standout, place, float(issued[place]), float(without[place]))
 
 
-def _any_side_by_side(standouts: list[Standout]) -> bool:
-    """Whether two are neighbours in one column. Each may then stand in for the other, so both must be tried alone."""
-    places = {(each.column, each.step) for each in standouts}
-    return any((column, step + 1) in places for column, step in places)
-
-
 def _least_that_matters(standout: Standout, record: Record) -> float:
     """The `movement` of the forecast from which a value of this record, or of the weather after it, is named."""
-    if standout.is_unseen:
+    if standout.is_unseen or standout.is_leap:
         return _MATTERS_IF_UNSEEN
-    return _MATTERS if standout.step < len(record) else _MATTERS_IF_COMING
+    return _MATTERS if standout.steps[0] < len(record) else _MATTERS_IF_COMING
 
 
 def movement(record: Record, first: Array, second: Array) -> Array:
@@ -137,33 +141,61 @@ def _scale_of_river(record: Record, column: str, near: Array) -> Array:
     """What a change counts against, in a column that is no rain, when it stands at the values `near`."""
     values = record.observed[column]
     if record.kind_of(column).is_flow:
-        scale = np.abs(near) + _LOW_WATER * np.nanmean(np.abs(values))
+        scale = np.abs(near) + _LOW_WATER * np.sqrt(np.nanmean(values**2))
     else:
         scale = np.full_like(near, np.nanstd(values))
     return np.asarray(np.maximum(scale, 1e-12))
 
 
-def find_standouts(inputs: Inputs, column: str, foreseen: float = np.nan) -> list[Standout]:
-    """The few values of a column that stand out most for their age. `foreseen` stands beside the record's last."""
+def find_standouts(inputs: Inputs, column: str, foreseen: Array | None = None) -> list[Standout]:
+    """The few values of a column that stand out most for their age.
+
+    `foreseen` has what was forecast for each step of the record, or NaN. A value that was foreseen does not stand out.
+    """
     record, series = inputs.record, inputs.series(column)
     steps = np.flatnonzero(np.isfinite(series))
     values = series[steps]
-    if len(values) < 3 or not values.any():
+    if len(values) <= _LONGEST_RUN + 1 or not values.any():
         return []
-    if is_rain(record, column):
-        stand_ins, scale = np.zeros(len(values)), np.array(_STORM * np.abs(values[values != 0]).mean())
-    else:
-        after_last = foreseen if steps[-1] == len(record) - 1 else np.nan
-        before, after = np.append(np.nan, values[:-1]), np.append(values[1:], after_last)
-        stand_ins = values.clip(np.fmin(before, after), np.fmax(before, after))
-        scale = _scale_of_river(record, column, np.minimum(values[-1:], stand_ins[-1:]))
     ages = (min(steps[-1], len(record) - 1) - steps).clip(min=0)
-    prominence = np.abs(values - stand_ins) / (scale * (1 + ages / _STEPS_TO_DOUBLE))
+    comes_in_bursts = is_rain(record, column)
+    if comes_in_bursts:
+        runs = [(1, np.zeros(len(values)))]
+        scale = np.array(_STORM * np.abs(values[values != 0]).mean())
+    else:
+        expected = np.full(len(values), np.nan) if foreseen is None else at(foreseen, steps)
+        runs = [(length, _stand_ins(values, expected, length)) for length in range(1, _LONGEST_RUN + 1)]
+        scale = _scale_of_river(record, column, values[-_LONGEST_RUN - 1 :].min(keepdims=True))
 
-    standouts = []
-    for i in np.argsort(-prominence, kind="stable")[:_MOST_TRIED]:
-        if prominence[i] > _STANDS_OUT:
-            others = np.delete(values, i)
-            is_unseen = not others.min() <= values[i] <= others.max()
-            standouts.append(Standout(column, int(steps[i]), float(values[i]), float(stand_ins[i]), is_unseen))
-    return standouts
+    candidates = []
+    for length, stand_ins in runs:
+        newest_age = (ages - length + 1).clip(min=0)
+        prominence = np.nan_to_num(np.abs(values - stand_ins) / (scale * (1 + newest_age / _STEPS_TO_DOUBLE)))
+        for start in np.argsort(-prominence, kind="stable")[:_MOST_TRIED]:
+            candidates.append((prominence[start], slice(start, start + length), float(stand_ins[start])))
+
+    standouts: list[Standout] = []
+    for prominence, run, stand_in in sorted(candidates, key=lambda each: -each[0]):
+        own, value = tuple(steps[run].tolist()), float(values[run.start])
+        if prominence <= _STANDS_OUT or any(set(own) & set(each.steps) for each in standouts):
+            continue
+        others, near = np.delete(values, run), np.array(min(value, stand_in))
+        is_unseen = not others.min() <= value <= others.max()
+        is_leap = not comes_in_bursts and abs(value - stand_in) > _LEAP * _scale_of_river(record, column, near)
+        standouts.append(Standout(column, own, value, stand_in, is_unseen, bool(is_leap)))
+    return standouts[:_MOST_TRIED]
+
+
+def _stand_ins(values: Array, expected: Array, length: int) -> Array:
+    """For the run of this `length` from each value, the nearest level among those beside it, or that was `expected`.
+
+    NaN where the run's values are not alike, or it would pass the end. The last run has nothing after it, so two
+    values before it count: the return from a spike is no second one.
+    """
+    places = np.arange(len(values))
+    after = at(values, places + length)
+    after[-length] = values[-length - 2]
+    beside = np.array([at(values, places - 1), after, expected])
+    stand_ins = values.clip(np.fmin.reduce(beside), np.fmax.reduce(beside))
+    spread = np.ptp(at(values, places[:, None] + np.arange(length)), axis=1)
+    return np.where(spread <= _ALIKE * np.abs(values - stand_ins), stand_ins, np.nan)

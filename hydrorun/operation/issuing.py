@@ -29,12 +29,13 @@ from hydrorun.operation.latest_weather import coming_weather, read_forecasts, we
 from hydrorun.operation.outage_uncertainty import OutageUncertainty
 from hydrorun.operation.outages import Outage, bridge, find_outage
 from hydrorun.operation.plausibility import (
-    Screening,
     about_influence,
+    about_training,
     about_values,
-    kept_values,
+    columns_read,
     require_plausible_weather,
 )
+from hydrorun.operation.screening import Screening, kept_values
 from hydrorun.operation.stored_errors import stored_errors
 from hydrorun.operation.timing import require_fresh, require_real_replay
 from hydrorun.spec.operation import Threshold
@@ -64,7 +65,7 @@ class Request:
 def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Request) -> IssuedForecast:
     """Forecast from the last step of the latest record that has, or can be given, all its inputs."""
     forecaster, spec, horizons = model.forecaster, model.forecaster.spec, model.forecaster.horizons
-    screening = Screening.of(forecaster, latest.record, kept_values(latest.data))
+    screening = Screening.of(columns_read(forecaster), latest.record, kept_values(latest.data))
     whole, issue, outage = _record_to_issue_from(forecaster, screening)
     require_fresh(whole, issue, request.max_age, request.at)
     if request.at is not None:
@@ -86,7 +87,7 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
             distribution = wider.no_narrower_than(distribution)
 
         values, again = forecasts.values[0], partial(_forecast_again, forecaster, outage)
-        foreseen = float(at(track_record.hindcasts.values[:, 0], np.array([issue - horizons[0]]))[0])
+        foreseen = at(track_record.hindcasts.values[:, 0], np.arange(len(record)) - horizons[0])
         rests_on = list(about_influence(forecaster, again, Inputs(record, weather), values, foreseen))
         as_written = _as_written(forecaster, screening, issue, weather)
 
@@ -96,9 +97,11 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
     passed = clock.have_passed(whole, issue, horizons, request.at)
     seen = _seen_so_far(record, gauge.known)
     cautions = [
+        *about_training(gauge, forecaster, record.times[issue], screening.kept),
         *screening.cautions(as_written),
         *about.about_time(forecaster, whole, issue, is_stale),
         *([] if is_stale else clock.about_passed(whole, issue, horizons, passed)),
+        *clock.about_unfinished(record, request.at),
         *latest.cautions,
         *(about.about_period(gauge, whole, issue) if request.at is None else about.about_replay(whole, request.at)),
         *weather_cautions(forecaster, record, forecasts, was_given=request.future is not None),

@@ -62,10 +62,12 @@ def read_latest(
     overrides: dict[str, Any],
     until: pd.Timestamp | None = None,
     only_target: bool = False,
+    has_namesake: bool = False,
 ) -> Latest:
     """Read the `files` under the run's names and on its clock, up to `until`. Without any, the run's own record.
 
     `overrides` replaces keys of the run's `data` section. With `only_target`, no other column is needed.
+    With `has_namesake`, the files may be another gauge's of the same name, so their values must show whose they are.
     """
     specs = run_specs(run)
     require_copies_unchanged(run.folder, run.facts)
@@ -97,6 +99,11 @@ def read_latest(
                 raise
             raise InputError(f"{error} If it has no dates, and starts after {data.start}, set data.start.") from None
         cautions = list(disagreements(record, known))
+        if has_namesake and (cautions or not (known.rows_at(record) >= 0).any()):
+            raise InputError(
+                f"Two gauges are named {run.name}, and nothing in {latest.file} shows it to be that of {run.folder}. "
+                "Name that run alone, with its own --data; or give each spec and each file a name of its own."
+            )
         if not only_target:
             cautions += _odd_units(specs[0], record)
         notes = [*record.notes, *_clock_notes(record, known)]

@@ -1,26 +1,27 @@
 """Whether the values that a forecast is made from can be believed. Every input of every forecaster is checked here.
 
-A reading that no river or sky could give is left out (`faults`). Any other is used as written, since it may be a real
-record, and is named if it is unlike those of training or if the forecast rests on it (`influence`).
+A reading that no river or sky could give is left out (`screening`). Any other is used as written, since it may be a
+real record, and is named if it is unlike those of training or if the forecast rests on it (`influence`).
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from hydrorun.core.arrays import Array, Mask
+from hydrorun.core.arrays import Array
 from hydrorun.core.errors import InputError
-from hydrorun.core.wording import listed
 from hydrorun.features.inputs import columns_of
 from hydrorun.features.weather import Weather
 from hydrorun.forecasting.forecaster import Forecaster
-from hydrorun.operation.faults import Fault, find_faults, is_impossible_rain, is_rain
-from hydrorun.operation.influence import Forecast, Influence, Inputs, influences, movement
+from hydrorun.operation.faults import is_impossible_rain, is_rain
+from hydrorun.operation.gauge import Gauge
+from hydrorun.operation.influence import Forecast, Influence, Inputs, influences
 from hydrorun.operation.inputs import steps_needed
 from hydrorun.operation.issued import Caution
-from hydrorun.spec.data import DataSpec
-from hydrorun.stations.processing.gaps import fill
+from hydrorun.operation.screening import Screening, is_kept, keep_option
+from hydrorun.spec.models import PretrainedSpec
 from hydrorun.stations.processing.suspects import newest_value_warnings
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso
@@ -29,8 +30,6 @@ _LOW_MARGIN = 0.02
 """A value this share of the training range below the lowest known is only a recession, and gets no warning."""
 _BEYOND = 2
 """A forecast of anything but rain is no weather if it lies so many times the record's range outside that range."""
-_UNSETTLED = 3
-"""For so many steps, the river may still show that a reading which was left out was real."""
 
 
 def columns_read(forecaster: Forecaster) -> list[str]:
@@ -38,96 +37,45 @@ def columns_read(forecaster: Forecaster) -> list[str]:
     return list(dict.fromkeys(column for part in forecaster.parts for column in columns_of(part.spec)))
 
 
-def kept_values(data: DataSpec) -> list[float]:
-    """The numbers that the user has declared real, in `keep` of the station's file or of any joined to it."""
-    return [value for section in (data, *data.join) for value in section.keep]
-
-
-def _is_kept(values: Array, kept: Sequence[float]) -> Mask:
-    """Which values are among the `kept`, to the ten figures that a message shows."""
-    return np.asarray(np.isclose(values[..., None], np.array(kept), rtol=1e-9, atol=0).any(axis=-1))
-
-
-def _keep_option(kept: Sequence[float], values: Sequence[float]) -> str:
-    """The option that declares these `values` real, beside those that are `kept` already."""
-    numbers = ",".join(f"{value:.10g}" for value in dict.fromkeys([*kept, *values]))
-    return f'--set "data.keep=[{numbers}]"'
-
-
-@dataclass(frozen=True, eq=False)
-class Screening:
-    """A record as it is written, and the readings in it that are not believed."""
-
-    written: Record
-    faults: list[Fault]
-    kept: list[float]
-
-    @classmethod
-    def of(cls, forecaster: Forecaster, record: Record, kept: list[float]) -> "Screening":
-        """Look through every column that the forecaster reads. Values that are `kept` are believed."""
-        faults = [fault for column in columns_read(forecaster) for fault in find_faults(record, column)]
-        doubted = [each for each in faults if not _is_kept(record.observed[each.column][[each.start]], kept).any()]
-        return cls(record, doubted, kept)
-
-    def believed(self) -> Record:
-        """The record with a gap for each fault. A gap in the target is left to be bridged, and any other is filled."""
-        record = self.written
-        observed, filled = dict(record.observed), dict(record.filled)
-        for column, steps in self._steps_by_column().items():
-            observed[column] = observed[column].copy()
-            observed[column][steps] = np.nan
-            carried = fill(observed[column], len(record), is_rain(record, column))
-            filled[column] = np.where(np.isfinite(record.inputs(column)), carried, np.nan)
-            if column == record.target:
-                filled[column][steps] = np.nan
-        return replace(record, observed=observed, filled=filled)
-
-    def _steps_by_column(self) -> dict[str, list[int]]:
-        steps: dict[str, list[int]] = {}
-        for fault in self.faults:
-            steps.setdefault(fault.column, []).extend(range(fault.start, fault.stop))
-        return steps
-
-    def may_hide_a_flood(self, issued: Array, as_written: Array | None) -> bool:
-        """Whether a reading that has just been left out would have made the forecasts `issued` far higher."""
-        if as_written is None or all(len(self.written) - fault.stop >= _UNSETTLED for fault in self.faults):
-            return False
-        return bool(((movement(self.believed(), issued, as_written) > 1) & (as_written > issued)).any())
-
-    def cautions(self, as_written: Array | None = None) -> Iterator[Caution]:
-        """A caution for each column with faults. `as_written` has the forecasts that leave nothing out, if known."""
-        record, believed = self.written, self.believed()
-        effect = ""
-        if as_written is not None:
-            highest = believed.kind_of(record.target).text(float(as_written.max()))
-            effect = f" With nothing left out, the forecast would reach {highest}."
-        for column, steps in self._steps_by_column().items():
-            values, text = record.observed[column], believed.kind_of(column).text
-            readings = listed((f"{values[i]:.10g} on {iso(record.times[i])}" for i in steps[::-1]), most=3)
-            low, high = np.nanmin(believed.observed[column]), np.nanmax(believed.observed[column])
-            yield Caution(
-                f"doubted and left out: {column} {readings}",
-                f"{column} is {readings}, and has otherwise lain between {text(low)} and {text(high)}. That is taken "
-                f"for a fault, and left out.{effect} Check the gauge. If it is real, add "
-                f"{_keep_option(self.kept, values[steps].tolist())}.",
-            )
-
-
 def require_plausible_weather(weather: Weather, file: str, known: Record, kept: list[float]) -> None:
     """Raise `InputError` if the `weather` that a `file` forecasts lies too far outside the `known` record's."""
     for column, values in weather.items():
         low, high = np.nanmin(known.observed[column]), np.nanmax(known.observed[column])
         is_too_high = values > high + _BEYOND * (high - low)
-        if is_rain(known, column):
-            is_too_high &= is_impossible_rain(known, column, values)
-        beyond = values[(is_too_high | (values < low - _BEYOND * (high - low))) & ~_is_kept(values, kept)]
+        if is_rain(known, column) and high > 0:
+            is_too_high = is_impossible_rain(known, column, values)
+        beyond = values[(is_too_high | (values < low - _BEYOND * (high - low))) & ~is_kept(values, kept)]
         if len(beyond):
             unit = known.columns[column].unit or f"the unit of {known.file}"
             raise InputError(
                 f"{file}: {column} is forecast at {beyond[0]:g}, but has lain between {low:.4g} and {high:.4g}, so it "
                 f"seems to be in another unit, or a fault. Convert it to {unit}, or correct it. If it is real, add "
-                f"{_keep_option(kept, beyond.tolist())}."
+                f"{keep_option(kept, beyond.tolist())}."
             )
+
+
+def about_training(
+    gauge: Gauge, forecaster: Forecaster, issue_time: pd.Timestamp, kept: list[float]
+) -> Iterator[Caution]:
+    """A caution for each column in which the model that serves at `issue_time` has learnt from a fault."""
+    model = forecaster.spec.model
+    if gauge.fitted_until is None or (isinstance(model, PretrainedSpec) and not model.tune):  # nothing was learnt
+        return
+    until = gauge.fitted_until
+    if forecaster.refitted_at is not None and forecaster.refitted_at <= issue_time:
+        until = forecaster.refitted_at
+    learnt_from = gauge.known.first(int((gauge.known.times <= max(until, issue_time)).sum()))
+    screening = Screening.of(columns_read(forecaster), learnt_from, kept)
+    screening = replace(screening, faults=[each for each in screening.faults if learnt_from.times[each.start] <= until])
+    for column, steps in screening.steps_by_column().items():
+        readings = screening.readings_text(column)
+        numbers = ", ".join(dict.fromkeys(f"{value:.10g}" for value in learnt_from.observed[column][steps]))
+        yield Caution(
+            f"do not rely on it: fitted on a doubted {column}, {readings}",
+            f"The model was fitted on a record in which {column} is {readings}, which seems to be a fault. It has "
+            f"learnt from that, so do not rely on this forecast. Add data.missing: [{numbers}] to the spec, and fit it "
+            "again; or data.keep, if it is real.",
+        )
 
 
 def about_values(forecaster: Forecaster, record: Record) -> Iterator[Caution]:
@@ -157,7 +105,7 @@ def _about_range(record: Record, column: str, steps: list[int], low: float, high
 
 
 def about_influence(
-    forecaster: Forecaster, forecast: Forecast, inputs: Inputs, issued: Array, foreseen: float
+    forecaster: Forecaster, forecast: Forecast, inputs: Inputs, issued: Array, foreseen: Array
 ) -> Iterator[Caution]:
     """A caution for each single value on which the forecasts `issued` rest. See `influences` for the arguments."""
     for influence in influences(forecast, inputs, columns_read(forecaster), issued, foreseen):
@@ -167,9 +115,12 @@ def about_influence(
 def _rests_on(influence: Influence, record: Record, horizons: list[int]) -> Caution:
     """The caution that names one value, and says what the forecast would be without it."""
     standout, text = influence.standout, record.kind_of(record.target).text
-    column, when = standout.column, iso(record.calendar(max(horizons))[standout.step])
+    column, times = standout.column, record.calendar(max(horizons))
+    when = iso(times[standout.steps[0]])
+    if len(standout.steps) > 1:
+        when += f" and much the same until {iso(times[standout.steps[-1]])}"
     value, stand_in = f"{standout.value:.10g}", record.kind_of(column).text(standout.stand_in)
-    verb = "is forecast at" if standout.step >= len(record) else "is"
+    verb = "is forecast at" if standout.steps[0] >= len(record) else "is"
     unseen = ", outside the range of all its other values" if standout.is_unseen else ""
     return Caution(
         f"rests on one value: {column} {value} on {when}",

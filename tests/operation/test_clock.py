@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from hydrorun.core.errors import InputError
-from hydrorun.operation.clock import have_passed, up_to_now
+from hydrorun.operation.clock import about_unfinished, have_passed, up_to_now
 from hydrorun.operation.latest_record import Latest
 from hydrorun.spec.data import DataSpec
 from hydrorun.stations.record import Source
-from tests.operation.helpers import RAMP, issue_from, ramp_forecaster, said, without
+from tests.operation.helpers import RAMP, issue_from, notes, ramp_forecaster, said, without
 from tests.records import made_record
 
 JANUARY = RAMP.first(31)
@@ -110,3 +110,11 @@ def test_joined_rain_that_runs_on_too_far_to_bridge_makes_no_forecast_stale(fore
     joined = replace(without(JANUARY, flow=range(24, 31)), sources=(Source("a.csv", b""), Source("b.csv", b"")))
     forecast = issue_from(forecaster, joined)
     assert (forecast.issue, notes_of(forecast), forecast.is_stale) == (23, ["", ""], False)
+
+
+@pytest.mark.parametrize(("now", "count"), [("2001-03-31T23:00+00:00", 1), ("2001-04-01T00:00+00:00", 0)])
+def test_a_month_that_is_not_over_is_pointed_out(clock, now, count):
+    clock(now)
+    assert (
+        notes(about_unfinished(made_record([1, 2, 3], "1MS"), None)) == ["the step from 2001-03-01 is not over"] * count
+    )

@@ -39,14 +39,16 @@ IN_FLOOD = with_value(calm(), "flow", 201, 21)
         (calm(rain=None), "flow", 204, 10 + 30),
         (calm(rain=None), "flow", 399, 10 + 300),
         (calm(step="7D", rain=None), "flow", 204, 10 + 300),
-        (AFTER_A_STORM, "flow", 399, 10 + 300),
-        (AFTER_A_STORM, "flow", 200, 10 + 300),
+        (AFTER_A_STORM, "flow", 399, 10 + 10_000),
+        (AFTER_A_STORM, "flow", 200, 10 + 10_000),
+        (with_value(calm(), "flow", slice(250, 390), 0.1), "flow", 399, 10 + 3000),
         (calm(364), "flow", 363, 10 + 3000),
     ],
     ids=[
         *("a cloudburst", "an old one", "less than a cloudburst", "in a dry place", "that the river bears out"),
         *("rain in a short record", "heat", "a flow without rain", "one that is gone at once", "with rain unknown"),
-        *("a new one with rain unknown", "a week's", "after a storm", "an old flash flood", "in a short record"),
+        *("a new one with rain unknown", "a week's", "after a storm", "an old flash flood", "a flashy river's"),
+        "in a short record",
     ],
 )
 def test_a_reading_is_believed_up_to_its_limit(record, column, step, limit):
@@ -83,7 +85,7 @@ def test_a_dry_rivers_first_flood_and_a_handful_of_values_are_believed():
 
 def test_forecast_rain_has_the_limits_of_rain_that_fell():
     assert is_impossible_rain(calm(), "rain", np.array([[299, 301]])).tolist() == [[False, True]]
-    assert is_impossible_rain(calm(364), "rain", np.array([1199, 1201])).tolist() == [False, True]
+    assert is_impossible_rain(calm(364), "rain", np.array([1199, 1201, 327.67])).tolist() == [False, True, True]
     assert [is_rain(calm(), name) for name in ("flow", "rain", "temp")] == [False, True, False]
 
 

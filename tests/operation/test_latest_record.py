@@ -158,3 +158,9 @@ def test_a_run_that_reads_a_misread_heading_must_be_fitted_again():
         latest_record._require_columns(
             RUN, [resolved(made_record(range(60), Tot=range(60)), lags={"Tot": 1})[0]], made_record([1], rain=[0])
         )
+
+
+def test_a_file_must_show_which_of_two_gauges_of_one_name_it_is(station):
+    assert len(read_latest(RUN, [station(OWN[-5:])], {}, has_namesake=True).record) == 240
+    with pytest.raises(InputError, match=r"Two gauges are named operation, and nothing in river\.csv shows"):
+        read_latest(RUN, [station(NEXT)], {}, has_namesake=True)

@@ -130,3 +130,11 @@ def test_verify_reads_what_the_first_release_wrote(tmp_path):
 def test_bad_options(fit, options, expected):
     result = cli("forecast", fit().folder, *options)
     assert (result.exit_code, expected in result.stderr) == (2, True)
+
+
+def test_verify_scores_nothing_against_a_reading_that_a_forecast_would_leave_out(fit, station):
+    run = fit()
+    hydrorun.forecast(run).log()
+    result = hydrorun.verify(run, station(FRAME[:1203].assign(flow=FRAME["flow"].mask(FRAME.index == 1201, 65535))))
+    assert result.table["n"].tolist() == [1, 0, 1]
+    assert "fitted: flow is 65535 on 2004-04-16, and has otherwise" in result.warnings[0]

@@ -8,12 +8,13 @@ import pytest
 from hydrorun.core.errors import InputError
 from hydrorun.network.units import unit_fault
 from hydrorun.operation import plausibility
-from hydrorun.operation.influence import Inputs, Standout, find_standouts, movement
-from hydrorun.operation.plausibility import Screening, kept_values, require_plausible_weather
+from hydrorun.operation.influence import Inputs, find_standouts, movement
+from hydrorun.operation.plausibility import require_plausible_weather
+from hydrorun.operation.screening import Screening, kept_values
 from hydrorun.spec.data import DataSpec
 from hydrorun.stations.loading import with_fill
 from tests.forecasting.helpers import forecaster_of
-from tests.operation.helpers import issue_from, notes, ramp_forecaster, said, with_value, without
+from tests.operation.helpers import gauge_of, issue_from, notes, ramp_forecaster, said, with_value, without
 from tests.records import made_record, made_river
 
 RIVER = made_river(420, temp=10 - 8 * np.cos(np.arange(420) / 58) + np.random.default_rng(0).normal(size=420))
@@ -77,9 +78,9 @@ def test_a_forecast_that_the_faults_rule_out_is_refused_with_their_reason():
         issue_from(forecaster, spoilt)
 
 
-def test_a_fault_is_not_carried_into_the_gap_after_it(linear):
+def test_a_fault_is_not_carried_into_the_gap_after_it():
     spoilt = with_fill(without(with_value(RIVER, "temp", 417, 900), temp=[418, 419]), 1)
-    temp = Screening.of(linear, spoilt, []).believed().inputs("temp")
+    temp = Screening.of(["temp"], spoilt, []).believed().inputs("temp")
     np.testing.assert_array_equal(temp[417:], [RIVER.observed["temp"][416]] * 2 + [np.nan])
 
 
@@ -107,21 +108,48 @@ def test_a_forecast_that_rests_on_one_day_of_the_weather_forecast_says_so(statio
 FLAT = made_record([8.0] * 40, rain=[0, 1] * 20)
 
 
-@pytest.mark.parametrize(("step", "least"), [(39, 8 + 2.5), (36, 8 + 5), (9, 8 + 27.5)])
+def standouts(steps, value, foreseen=None):
+    found = find_standouts(Inputs(with_value(FLAT, "flow", steps, value), None), "flow", foreseen)
+    return [(each.steps, each.stand_in) for each in found]
+
+
+@pytest.mark.parametrize(("step", "least"), [(39, 8 + 2.2), (36, 8 + 4.4), (9, 8 + 24.5)])
 def test_an_older_value_must_stand_out_further(step, least):
-    found = [find_standouts(Inputs(with_value(FLAT, "flow", step, least * k), None), "flow") for k in (0.98, 1.03)]
-    assert found == [[], [Standout("flow", step, least * 1.03, 8, is_unseen=True)]]
+    assert [standouts(step, least * share) for share in (0.98, 1.02)] == [[], [((step,), 8)]]
 
 
 def test_a_rise_that_was_foreseen_does_not_stand_out():
-    inputs = Inputs(with_value(FLAT, "flow", 39, 30), None)
-    assert [[each.stand_in for each in find_standouts(inputs, "flow", seen)] for seen in (12, 40)] == [[12], []]
+    assert [standouts(39, 30, np.full(40, seen)) for seen in (12.0, 40.0)] == [[((39,), 12)], []]
+
+
+def test_the_return_from_a_spike_does_not_stand_out():
+    assert standouts(38, 60) == [((38,), 8)]
+
+
+def test_a_sensor_that_sticks_stands_out_as_one_value_and_a_flood_that_moves_on_only_by_its_last_step():
+    assert standouts([37, 38, 39], [100, 95, 100]) == [((37, 38, 39), 8)]
+    assert standouts([30, 31], 100) == [((30, 31), 8)]
+    assert standouts([37, 38, 39], [60, 100, 140]) == [((39,), 100)]
 
 
 def test_a_flows_forecast_moves_by_its_ratio_and_a_levels_by_its_spread():
-    assert movement(FLAT, np.array([4.0, 0.0]), np.array([10.0, 1.0])).tolist() == [1, 0.5]
+    assert movement(FLAT, np.array([4.0, 0.0]), np.array([8.8, 0.4])).tolist() == pytest.approx([1, 0.5])
     level = replace(made_record([100, 104] * 5), given_kind="level")
     assert movement(level, np.array([101.0]), np.array([104.0])).tolist() == [1.5]
+
+
+@pytest.mark.parametrize(
+    ("fitted_until", "kept", "count"), [("2001-07-20", [], 1), ("2001-07-19", [], 0), ("2001-07-20", [65535], 0)]
+)
+def test_a_model_that_has_learnt_from_a_fault_must_be_fitted_again(linear, fitted_until, kept, count):
+    gauge = gauge_of(with_value(RIVER, "flow", 200, 65535), fitted_until)
+    caution = (
+        "do not rely on it: fitted on a doubted flow, 65535 on 2001-07-20",
+        "The model was fitted on a record in which flow is 65535 on 2001-07-20, which seems to be a fault. It has "
+        "learnt from that, so do not rely on this forecast. Add data.missing: [65535] to the spec, and fit it again; "
+        "or data.keep, if it is real.",
+    )
+    assert said(plausibility.about_training(gauge, linear, RIVER.times[-1], kept)) == [caution] * count
 
 
 @pytest.mark.parametrize(("kind", "trials"), [("linear", 30), ("wavelet", 30), ("network", 30)])

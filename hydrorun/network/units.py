@@ -1,11 +1,14 @@
 """Whether a column of weather is in the unit that a pretrained network reads: rain in mm, and temperature in °C."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from hydrorun.core.arrays import Array
+from hydrorun.stations.columns import is_plainly_named
 from hydrorun.stations.processing.suspects import outliers
 from hydrorun.stations.record import Record
-from hydrorun.stations.roles import RAIN
+from hydrorun.stations.roles import RAIN, column_for
 
 _OTHER_UNITS = ("in", "°F", "cm", "m", "mm/h", "mm/month", "0.1 mm", "mm/s", "in/h", "K")
 _WET_DAY = (0.9, 40.0)
@@ -14,6 +17,19 @@ _WETTEST_CLIMATE = 20.0
 """mm a day, over a year or more."""
 _MEAN_TEMP = (-25.0, 35.0)
 """°C: the mean of any record lies between these."""
+
+
+def default_column(
+    record: Record, role: str, steps: int, among: Collection[str] | None = None
+) -> tuple[str | None, list[str]]:
+    """The column that a network reads for a role unless the user names one, and any note on the choice.
+
+    One that is known only by a service's code, as ERA5's tp is, is passed over if it is in another unit.
+    """
+    name = column_for(role, record, among)
+    if name and not is_plainly_named(record.columns[name]) and (fault := unit_fault(record, role, name, steps)):
+        return None, [f"{name} is not used as the {role}: {fault} To use it, convert it."]
+    return name, []
 
 
 def unit_fault(record: Record, role: str, name: str, steps: int) -> str | None:

@@ -6,9 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from hydrorun.core.wording import did_you_mean, listed
-from hydrorun.stations.vocabulary import DEGREES, FURTHER_UNITS, RARE_UNITS, UNITS, WORDS
+from hydrorun.stations.vocabulary import DEGREES, FURTHER_UNITS, RARE_UNITS, STEMS, UNITS, WORDS
 
 DIMENSIONLESS = "dimensionless units"
+DEPTHS = ("mm", "in")
+"""The units of an amount of water that falls, evaporates or runs off."""
+ERA5_RAIN = "tp"
+"""Also total phosphorus, so it is rain only with a unit of depth, or beside ERA5's other columns."""
 
 _SPELLINGS = {each: unit for units in UNITS.values() for unit, spellings in units.items() for each in spellings.split()}
 _RARE_SPELLINGS = {each: unit for unit, spellings in RARE_UNITS.items() for each in spellings.split()}
@@ -22,10 +26,14 @@ _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _NAME_AND_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 """A name, and the text in the round or square brackets that end the heading."""
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
-_SERVICES_RAIN = re.compile(r"(?i:.*(prectot|chirps|imerg|tprate).*|pcp|apcp|mtpr|prate|rainf)|tp")
-"""Weather services' names for rain, such as NASA POWER's PRECTOTCORR and ERA5's tp. TP is phosphorus."""
-_SERVICES_TEMP = re.compile(r"(?i)(t2m|2t|tas)(_?(mean|max|min))?|airtc?(_avg)?")
-"""Services' and loggers' names for the air's temperature. They give a column that role only in °C."""
+_SERVICES_RAIN = re.compile(r"(?i).*(prectot|chirps|imerg|tprate).*|pcp|apcp|mtpr|prate|rainf")
+"""Weather services' names for rain, such as NASA POWER's PRECTOTCORR."""
+_SERVICES_TEMP = re.compile(r"(?i)(t2m|2t|(?-i:tas))(_?(mean|max|min))?|airtc?(_avg)?")
+"""Services' and loggers' names for the air's temperature. They give a column that role only in °C. Tas is a river."""
+_STEMS = {quantity: re.compile("|".join(stems.split()), re.IGNORECASE) for quantity, stems in STEMS.items()}
+_RAIN_IF_A_DEPTH = re.compile(r"(?i)(rr|rf|pp|regen|sade)(?![a-z]).*|(.*_)?tot")
+"""Headings that are rain only in mm or inches, as a logger's TE525_Tot is. The Regen is also a river."""
+_TEMP_HEADING = re.compile(r"(?i)([wap]|water|air)temp(?![a-z]).*|.*(?<![a-z])t(min|max)(?![a-z]).*")
 _ABOUT_A_FLOW = re.compile(
     r"\b(?:(?:in|stream)?flow|discharge) (temp|temperature|level|stage|height|velocity|speed|conductivity|salinity)$"
     r"|\bflow (depth)$|\b(sediment) (?:flow|discharge)\b"
@@ -33,14 +41,15 @@ _ABOUT_A_FLOW = re.compile(
 """Words with flow or discharge among them, in which the group names the quantity that is meant."""
 _ENDING = r"(_(mean|avg|max|min|obs|mm))?( ?[(\[].*| \d+)?"
 """What may follow a short heading: a statistic, a unit, or the number of a repeated column."""
-_LEVEL_HEADING = re.compile(
-    rf"(?i)(h|w|gh|stg|lvl|wse){_ENDING}|.*(elev|pegel|depth|waterstand|vannstand|profondeur|水位|уровень).*"
-)
+_LEVEL_HEADING = re.compile(rf"(?i)(h|w|gh|stg|lvl|wse){_ENDING}|.*elev(?!en).*")
 """Headings of a level that are not whole Latin words: H, W 2, PoolElev."""
-_OTHER_HEADING = re.compile(rf"(?i)(ec|ph|rh|pet|et[0op]?|wind|snow|battery|battv|srad|(rh|qv|ws|wd)\d+m){_ENDING}")
-"""Short headings of other quantities, which count only alone."""
-_WATERCOURSES = {"outflow", "release", "releases", "spill", "river", "creek", "brook", "beck"}
-"""Last words that make a flow of a heading such as Storage release or Speed River."""
+_OTHER_HEADING = re.compile(
+    rf"(?i)(ec|ph|rh|pet|et[0op]?|wind|snow|sunshine|pres|battery|battv|srad|(rh|qv|ws|wd)\d+m){_ENDING}"
+    r"|.*((wind|gust|flow|discharge|water|current).?speed|sunshine.?(hours|hrs|duration)|(air|atm|baro).?pres).*"
+)
+"""Headings of other quantities whose words count only alone or in these pairs, since rivers and places bear them."""
+_WATERCOURSE = re.compile(r"(?i)[^\W_]+[ _](river|creek|brook|beck)(?![a-z])|.*(outflow|releases?|spill)[\W\d]*$")
+"""Words that name a flow, whatever else they suggest: Salinity Creek, Storage release."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,8 @@ def is_label(heading: str) -> bool:
 
 def known_unit(text: str) -> str | None:
     """The usual spelling of a unit; None for text that is not a known unit."""
-    return _SPELLINGS.get(_spelling(text)) or _RARE_SPELLINGS.get(_spelling(text))
+    spelling = _spelling(text).replace("**", "")  # as in m**3 s**-1
+    return _SPELLINGS.get(spelling) or _RARE_SPELLINGS.get(spelling)
 
 
 def _spelling(text: str) -> str:
@@ -143,7 +153,16 @@ def _unit_within(heading: str) -> str | None:
 def describe(name: str, unit: str | None) -> Column:
     """The column with this name and unit, of the kind that they show. Rain is a total."""
     kind = _kind_of_column(name, unit)
-    return Column(name, kind, unit, total=kind == "rain")
+    return Column(name, kind, unit, total=kind == "rain" or (not kind and _is_other_rain(name, unit)))
+
+
+def _is_other_rain(name: str, unit: str | None) -> bool:
+    """Whether a heading such as Neerslag or RR (mm) shows rain. That is summed, but gives the column no role."""
+    bare = _BRACKETS.sub("", name).strip()
+    by_unit = _QUANTITY_OF_UNIT.get(unit or "")
+    if suggests(name, "flag") or by_unit not in ("rain", None):
+        return False
+    return bool(_STEMS["rain"].search(bare) or (by_unit and _RAIN_IF_A_DEPTH.fullmatch(bare)))
 
 
 def _kind_of_column(name: str, unit: str | None) -> str | None:
@@ -160,7 +179,14 @@ def _kind_of_column(name: str, unit: str | None) -> str | None:
         return "temp"
     if by_unit == "flow":
         return "flow"
-    return "rain" if _SERVICES_RAIN.fullmatch(_BRACKETS.sub("", name).strip()) else None
+    bare = _BRACKETS.sub("", name).strip()
+    is_era5s = bare == ERA5_RAIN and (by_unit == "rain" or unit == "m")
+    return "rain" if is_era5s or _SERVICES_RAIN.fullmatch(bare) else None
+
+
+def is_plainly_named(column: Column) -> bool:
+    """Whether a column of rain or temperature has a word for that, and not only a service's code such as tp."""
+    return column.kind not in ("rain", "temp") or suggests(column.name, column.kind)
 
 
 def _what_is_meant(name: str) -> str:
@@ -178,13 +204,15 @@ def quantity_of(column: Column) -> str | None:
         return column.quantity
     if by_unit in ("temp", "other"):
         return by_unit
-    if _SERVICES_TEMP.fullmatch(name) or {"tmin", "tmax"} & set(words(name)):
+    if _is_other_rain(name, column.unit):
+        return "rain"
+    if _SERVICES_TEMP.fullmatch(name) or _TEMP_HEADING.fullmatch(name) or _STEMS["temp"].search(name):
         return "temp"
     if suggests(name, "level"):
         return "level"
-    if _OTHER_HEADING.fullmatch(name) or (suggests(name, "other") and _WATERCOURSES.isdisjoint(words(name)[-1:])):
+    if _OTHER_HEADING.fullmatch(name) or suggests(_WATERCOURSE.sub("", name), "other"):
         return "other"
-    return "level" if by_unit == "level" or _LEVEL_HEADING.fullmatch(name) else None
+    return "level" if by_unit == "level" or _LEVEL_HEADING.fullmatch(name) or _STEMS["level"].search(name) else None
 
 
 def may_be_flow_or_level(column: Column) -> bool:
@@ -195,11 +223,15 @@ def may_be_flow_or_level(column: Column) -> bool:
 def match(name: str, columns: Iterable[Column]) -> list[str]:
     """The columns that a name in a spec may mean: by spelling, in another letter case, by kind, or by how they begin.
 
-    Of several of a kind, a plain one outranks a minimum, a maximum or a simulation.
+    Of several of a kind, a plain one outranks a minimum, a maximum, a simulation or a service's code. Where no
+    column is a flow, "flow" may mean its level, such as Flow depth.
     """
     columns = list(columns)
     bare = split_heading(name)[0].casefold()
-    alike = [column.name for column in columns if column.kind == bare]
+    of_the_kind = [column for column in columns if column.kind == bare]
+    if bare == "flow" and not of_the_kind:
+        of_the_kind = [each for each in columns if _is_level_of_a_flow(each)]
+    alike = [column.name for column in list(filter(is_plainly_named, of_the_kind)) or of_the_kind]
     return (
         [column.name for column in columns if column.name == name]
         or [column.name for column in columns if column.name.casefold() == bare]
@@ -207,6 +239,11 @@ def match(name: str, columns: Iterable[Column]) -> list[str]:
         or alike
         or [column.name for column in columns if _opening(column.name).casefold() == name.casefold()]
     )
+
+
+def _is_level_of_a_flow(column: Column) -> bool:
+    """Whether a column is headed as Flow depth is."""
+    return suggests(column.name, "flow") and not suggests(column.name, "flag") and quantity_of(column) == "level"
 
 
 def _opening(name: str) -> str:

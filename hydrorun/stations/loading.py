@@ -10,7 +10,7 @@ from hydrorun.spec.experiment import Spec
 from hydrorun.stations.columns import known_unit, same_unit, with_totals
 from hydrorun.stations.processing.gaps import fill
 from hydrorun.stations.processing.join import extended_to, join, on_clock, select
-from hydrorun.stations.processing.resample import rates_as_amounts, resample, summed
+from hydrorun.stations.processing.resample import doubts_on_averaging, rates_as_amounts, resample, summed
 from hydrorun.stations.reading.reader import read_station
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import Step
@@ -88,7 +88,10 @@ def _resampled(station: Record, spec: DataSpec) -> Record:
         station = replace(station, columns={column.name: column for column in columns})
     if not spec.resample or (step := Step.parse(spec.resample)) == station.step:
         return station
-    return resample(rates_as_amounts(station) if spec.totals is None else station, step, spec.coverage)
+    if spec.totals is not None:
+        return resample(station, step, spec.coverage)
+    record = resample(rates_as_amounts(station), step, spec.coverage)
+    return replace(record, notes=(*record.notes, *doubts_on_averaging(record.columns.values(), record.file)))
 
 
 def in_season(record: Record, months: list[int] | None) -> Record:

@@ -78,7 +78,8 @@ def _own_flows(columns: list[Column]) -> list[str]:
 
 def _of_unknown_kind(columns: list[Column]) -> list[str]:
     """The names of the series whose headings say neither flow, rain nor temperature."""
-    return [column.name for column in columns if column.kind is None and not is_label(column.name)]
+    unheaded = [column for column in columns if column.kind is None or (column.quantity and column.kind != "flow")]
+    return [column.name for column in unheaded if not is_label(column.name)]
 
 
 def _varies(values: Array) -> bool:
@@ -102,7 +103,8 @@ def _choose_target(main: Record) -> tuple[str, bool]:
     of_the_river = [name for name in varying if may_be_flow_or_level(main.columns[name])]
     series = [column.name for column in columns if not is_label(column.name)]
     lone = series if len(series) == 1 and not suggests(series[0], "elsewhere") else []
-    candidates = not_empty or flows or like_flows or of_the_river or varying or readable or unknown or lone
+    mixed = [name for name in unknown if name in main.faults and "data.where" in (main.faults[name].settings or {})]
+    candidates = not_empty or flows or like_flows or of_the_river or varying or mixed[:1] or readable or unknown or lone
     if len(candidates) != 1:
         raise _no_one_target(main, candidates)
     target = candidates[0]

@@ -21,13 +21,24 @@ WORDS = {
     "dewpoint dew soil apparent hours probability cnt",
     "other": "evaporation evap evapotranspiration evapotranspiracion evaporacion evaporacao verdunstung storage "
     "contents almacenamiento conductivity conductance conductivite conductividad leitfahigkeit salinity turbidity "
-    "sediment oxygen nitrate phosphorus chlorophyll humidity moisture pressure pres baro radiation irradiance "
-    "sunshine snowfall snowmelt swe windspeed speed velocity batt voltage volt volts",
+    "sediment oxygen nitrate phosphorus chlorophyll humidity moisture pressure barometer barometric radiation "
+    "irradiance snowfall snowmelt swe windspeed velocity batt voltage volt volts",
+    "parameter": "parameter param parametre parametro variable quantity measure measurement type element property "
+    "characteristic grandeur grootheid messgrosse",
+    "instrument": "transducer sensor logger probe",
     "simulated": "sim simulated qsim forecast predicted modelled modeled",
     "station": "station site gauge gage estacion estacao messstelle stn",
     "index": "id index no nr num number row unnamed lat lon latitude longitude doy hour week type",
 }
 """The words by which a heading `suggests` each kind of thing, in lower case and without accents."""
+STEMS = {
+    "rain": r"niederschlag regenmenge regenhöhe neerslag \bopad nedbør nederbörd srážky csapadék yağış hujan "
+    "осадк опади 降水 降雨 雨量 강수 강우",
+    "temp": "temperatu température lämpötila температур 水温 气温 気温 수온",
+    "level": "pegel depth waterstand vannstand vandstand vattenstånd vedenkorkeus profondeur stan.wody vodní.stav "
+    "vodostaj vízállás seviye muka.air mực.nước уровень рівень 水位 수위 ระดับน้ำ",
+}
+"""Parts of headings that show a quantity, even within a longer word. Each is a regular expression."""
 UNITS = {
     "flow": {
         "m³/s": "m3/s m3s m3s-1 m3.s-1 m3·s-1 m3/sec m3/seg m**3/s cms cumec cumecs cbm/s cubicmeterpersecond "
@@ -82,7 +93,13 @@ FURTHER_UNITS = {
         "t/day": "t/d t/day tons/day",
     },
     "temp": {"K": "kelvin degk"},
-    "volume": {"ML": "ml megalitres", "GL": "gl", "m³": "m3", "hm³": "hm3 mcm", "acre-ft": "acre-ft acre-feet ac-ft"},
+    "volume": {
+        "ML": "ml megalitres",
+        "GL": "gl",
+        "m³": "m3",
+        "hm³": "hm3 mcm",
+        "acre-ft": "acre-ft acre-feet ac-ft af",
+    },
 }
 """Units that count only where a unit is expected: in brackets, after a comma, or in a row of units."""
 DEGREES = {"c": "°C", "f": "°F", "k": "K"}

@@ -33,6 +33,9 @@ def _unconverted(section: Mapping[str, Any]) -> dict[str, bool]:
 
 def _may_differ(column: Mapping[str, Any], data: Mapping[str, Any]) -> bool:
     """Whether a column that an earlier release stored may now be resampled or filled in another way."""
-    if column["total"] != describe(column["name"], column["unit"]).total:
+    described = describe(column["name"], column["unit"])
+    if column["total"] != described.total:
+        return True
+    if not described.kind and (data.get("resample") or data.get("fill")):  # the rest of its file may show it to be rain
         return True
     return bool(column["total"] and data.get("resample") and not column["unit"])  # a summed rate lost its unit

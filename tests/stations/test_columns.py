@@ -64,6 +64,7 @@ def test_the_units_in_a_text_are_those_of_one_kind_each_once():
         ("Q (daily)", "Q (daily)", None),
         ("flow_cfs", "flow_cfs", "ft³/s"),
         ("cfs", "cfs", None),
+        ("Q (m**3 s**-1)", "Q (m**3 s**-1)", "m³/s"),
         ("rain_in", "rain_in", "in"),
         ("Q_in", "Q_in", None),
         ("H (m) 2", "H (m) 2", "m"),
@@ -90,6 +91,7 @@ def test_a_heading_splits_into_a_name_and_a_unit(heading, name, unit):
         ("IMERG_PRECTOT", None, "rain"),
         ("tp", "m", "rain"),
         ("TP", None, None),
+        ("tp", None, None),
         ("chirps", None, "rain"),
         ("Q_chirps", None, "flow"),
         ("P", "hPa", None),
@@ -115,6 +117,8 @@ def test_a_name_matches_by_spelling_then_letter_case_then_kind():
     assert match("flow", columns("Q max", "Q", "rain", "discharge")) == ["Q", "discharge"]
     assert match("flow", columns("Q max", "rain")) == ["Q max"]
     assert match("flow", columns("rain")) == []
+    assert match("flow", columns("Flow depth", "Release")) == ["Flow depth"]
+    assert match("rain", columns("PRECTOTCORR", "precip")) == ["precip"]
     assert match("rain", columns("precipitation_hours", "precipitation_sum")) == ["precipitation_sum"]
     assert match("depth", columns("Depth, feet (logger 1)", "Depth to bed")) == ["Depth, feet (logger 1)"]
 

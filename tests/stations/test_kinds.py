@@ -42,6 +42,15 @@ def kind(heading, values, given=None):
         ("PoolElev", None, "level"),
         ("upstream", None, "flow"),
         ("Highmoor", None, None),
+        *[(river, None, None) for river in ("Baro", "Speed", "Tas", "Regen", "Vodopad", "Eleven Point")],
+        ("Salinity Creek at Mill", None, None),
+        ("Baro", "hPa", "amount"),
+        ("Wind speed", None, "amount"),
+        ("Regen", "mm", "amount"),
+        ("Wassertemperatur", None, "signed"),
+        ("WTemp", None, "signed"),
+        ("Stan wody", None, "level"),
+        ("Vattenstånd", None, "level"),
     ],
 )
 def test_the_kind_that_a_heading_shows(name, unit, expected):

@@ -12,6 +12,8 @@ from hydrorun.store.earlier_readings import specs_as_fitted
         ({"name": "rain", "total": True, "quantity": None}, {"resample": "daily"}, None),
         ({"name": "rain", "total": True, "unit": "mm"}, {"resample": "daily"}, None),
         ({"name": "rain", "total": True}, {}, None),
+        ({"name": "RR", "total": False, "unit": "mm"}, {}, []),
+        ({"name": "tp", "total": False}, {"resample": "daily"}, []),
     ],
 )
 def test_an_earlier_run_keeps_the_totals_that_it_learnt_from(column, data, totals):

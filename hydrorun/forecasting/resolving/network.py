@@ -9,7 +9,7 @@ from hydrorun.core.errors import SpecError
 from hydrorun.core.wording import listed
 from hydrorun.forecasting.splits import Split, split_record
 from hydrorun.network.registry import find_design
-from hydrorun.network.units import unit_fault
+from hydrorun.network.units import default_column, unit_fault
 from hydrorun.network.weights import weights_of
 from hydrorun.spec.decomposition import DECOMPOSITIONS
 from hydrorun.spec.experiment import Spec
@@ -17,7 +17,6 @@ from hydrorun.spec.features import AUTO
 from hydrorun.spec.models import PretrainedSpec
 from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.record import Record
-from hydrorun.stations.roles import column_for
 
 _NO_INPUTS: dict[str, Any] = {
     "means": {},
@@ -48,8 +47,11 @@ def resolve_network(spec: Spec, record: Record, split: Split, among: Collection[
     columns: dict[str, str | None] = {}
     for role, given in network.columns.items():
         key, name = f"{section}.{role}", None
-        if given and role in design.roles:
-            name = column_for(role, record, among) if given == AUTO else record.find(given, key)
+        if given == AUTO and role in design.roles:
+            name, remarks = default_column(record, role, steps, among)
+            notes += remarks
+        elif given and role in design.roles:
+            name = record.find(given, key)
         if name and name not in among:
             raise SpecError(key, f"{name} is not among the committee's inputs. Give it lags.")
         if name and (fault := unit_fault(record, role, name, steps)):

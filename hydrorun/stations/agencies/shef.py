@@ -17,6 +17,8 @@ _VALUE = re.compile(r"(\w+) +([^\s/]+)")
 _GAPS = ("M", "MM", "+", "-9999")
 _QUANTITIES = {"QR": "flow", "HG": "stage (ft)", "PP": "rain (in)", "TA": "temp (°F)"}
 """Our heading for the first two letters of a code. A flow is in thousands of ft³/s by the standard, but not at CDEC."""
+_BY_FIRST_LETTERS = {"Q": "flow", "H": "level", "T": "temp", **dict.fromkeys(("QB", "QE", "QF", "QZ"), "other")}
+"""What other codes measure. The rest are storage, weather and the like, as QF, a velocity, is."""
 _SEASONAL_ZONE = re.compile(r"[AECMP][SD]")
 """The standard or daylight time of one of North America's zones: PS is PST."""
 
@@ -50,6 +52,9 @@ def shef(sheet: Sheet) -> bool:
     for line, station, time, zone, values in messages:
         stamp = time if len(zones) == 1 else f"{time} {zone}T"
         sheet.rows.append((line, [stamp, station, *(values.get(code, "") for code in codes)]))
+    sheet.quantities = {
+        code: _BY_FIRST_LETTERS.get(code[:2]) or _BY_FIRST_LETTERS.get(code[0], "other") for code in codes
+    }
     sheet.decimal = "."
     return True
 

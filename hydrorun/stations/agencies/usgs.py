@@ -5,6 +5,7 @@ from collections import Counter
 
 from hydrorun.core.wording import counted, listed
 from hydrorun.stations.cells.numbers import is_number
+from hydrorun.stations.columns import describe, quantity_of, split_heading
 from hydrorun.stations.parsing.rows import FLAGS, Row, Sheet, is_comment
 
 _PARAMETERS = {
@@ -17,6 +18,14 @@ _PARAMETERS = {
     "00020": "temp (°C)",
 }
 """Our heading for each parameter code."""
+_QUANTITIES = {
+    "flow": "00061 30209",
+    "level": "00062 00072 30207 30210 62610 62611 62614 62615 62616 62617 62619 62620 63158 63160 72019 72020",
+    "temp": "00011 00021",
+    "other": "00025 00035 00036 00052 00054 00055 00076 00095 00300 00301 00400 00480 63680 72036 72254 72255 80154 "
+    "80155 99133",
+}
+"""Common codes that keep their number as a heading, by what they measure. Others are storage, quality and the like."""
 _STATISTICS = {"00001": "max_", "00002": "min_", "00008": "median_"}
 """What each statistic code puts before the heading. Any other, such as the mean's, puts nothing."""
 USGS_LEGEND = {
@@ -61,9 +70,19 @@ def usgs(sheet: Sheet) -> bool:
     sheet.rows.append((heading_line, [FLAGS if name.startswith(FLAGS) else name for name in columns]))
     for line, row in rows:
         sheet.rows.append((line, [row.get(name, "") for name in columns]))
+    for name in columns:
+        if (code := re.search(r"parameter_(\d{5})", name)) and (quantity := usgs_quantity(code[1])):
+            sheet.quantities[name] = quantity
     sheet.legend = USGS_LEGEND
     sheet.decimal = "." if sheet.separator == "\t" else None
     return True
+
+
+def usgs_quantity(code: str) -> str | None:
+    """What a parameter's code stands for: a flow, a level, rain, temp or other. None for a code that is not known."""
+    if code in _PARAMETERS:
+        return quantity_of(describe(*split_heading(_PARAMETERS[code])))
+    return next((quantity for quantity, codes in _QUANTITIES.items() if code in codes.split()), None)
 
 
 def usgs_flags(cell: str) -> str:

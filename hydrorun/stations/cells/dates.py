@@ -96,6 +96,12 @@ def _read_days_and_clocks(
     cells: Sequence[str], date_format: str | None, key: str, zone: str | None, calendar: str | None
 ) -> tuple[Dates, str]:
     """The times in cells whose days are read apart from their clocks, and the calendar in which they are written."""
+    if not date_format and _end_in_hours(cells):
+        problem = (
+            f"'{cells[0]}' seems to end in an hour, for no date ends in 25 to 31. Set {key}.date_format to "
+            "'%y%m%d%H' (year-month-day-hour), or to '%Y%m%d' if these are days."
+        )
+        raise BadCell(0, problem, {f"{key}.date_format": "%y%m%d%H"})
     day_cells, time_of_day, offsets = _days_and_clocks(cells)
     day_of_row, distinct_days = pd.factorize(np.array(day_cells, dtype=object))
     days = list(distinct_days)
@@ -122,6 +128,13 @@ def _read_days_and_clocks(
     elif (mended := with_midnights_last(times)) is not None:
         times, note = mended, "00:00 follows the other hours of its date, and is read as the end of that day."
     return _on_one_clock(times, offsets, note, zone, key), calendar
+
+
+def _end_in_hours(cells: Sequence[str]) -> bool:
+    """Whether cells of eight digits end in each of the 24 hours, in nothing else, and do so on more than one day."""
+    if not all(len(cell) == 8 and cell.isdecimal() for cell in cells):
+        return False
+    return {int(cell[6:]) for cell in cells} in (set(range(24)), set(range(1, 25))) and len(set(cells)) > 24
 
 
 def _days_and_clocks(cells: Sequence[str]) -> tuple[Sequence[str], pd.TimedeltaIndex, np.ndarray]:

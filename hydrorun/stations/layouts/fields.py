@@ -62,10 +62,31 @@ def join_date_fields(sheet: Sheet) -> bool:
     """Rewrite dates that stand in several columns as one, in the first. Returns whether the sheet had its dates so."""
     sample = {i: cells for i, (_, cells) in enumerate(sheet.rows[:SAMPLE_ROWS]) if len(cells) > 1}
     numeric = {i: cells for i, cells in sample.items() if not is_comment(cells) and sum(map(is_number, cells)) > 1}
+    _refuse_early_years(sheet, sample, numeric)
     with_year = {i: cells for i, cells in numeric.items() if any(map(any_year_of, cells[:8]))}
     if len(with_year) < 2:
         return False
     return _join_by_headings(sheet, sample, with_year) or _join_by_values(sheet, list(numeric.values()), with_year)
+
+
+def _refuse_early_years(sheet: Sheet, sample: dict[int, list[str]], numeric: dict[int, list[str]]) -> None:
+    """Refuse a column headed as years that counts through some before 1700 which are of no other calendar.
+
+    `numeric` are the rows of numbers in the `sample`. Both are keyed by their place in the sheet.
+    """
+    headings = (cells for i, cells in sample.items() if i not in numeric)
+    column = next((i for cells in headings for i, cell in enumerate(cells) if part_named(cell) == "year"), None)
+    if column is None:
+        return
+    years = {whole(cell_at(cells, column)) or 0: sheet.rows[i][0] for i, cells in reversed(numeric.items())}
+    early = [year for year in years if 1000 <= year < 1700 and not any_year_of(str(year))]
+    if any(year + 1 in early for year in early):  # one alone is a slip
+        first = min(year for year in years if year >= 1000)
+        raise sheet.error(
+            years[first],
+            f"Gregorian years before 1700 are read only in whole dates. Write them as {first}-01-01, in one column, "
+            f"and set {sheet.key}.calendar to gregorian. Convert Hijri dates first.",
+        )
 
 
 def _join_by_headings(sheet: Sheet, sample: dict[int, list[str]], with_year: dict[int, list[str]]) -> bool:

@@ -17,7 +17,7 @@ from hydrorun.core.wording import did_you_mean, listed
 from hydrorun.spec.data import FileSpec
 from hydrorun.stations.cells.calendars import GREGORIAN
 from hydrorun.stations.cells.dates import looks_like_date
-from hydrorun.stations.columns import known_unit, suggests
+from hydrorun.stations.columns import describe, known_unit, quantity_of, suggests
 from hydrorun.stations.parsing.cf import decoded, in_usual_unit, time_axis, without_unwritten
 from hydrorun.stations.parsing.rows import MAX_COLUMNS, Sheet
 from hydrorun.stations.parsing.workbook import number_text
@@ -70,7 +70,8 @@ def read_netcdf(content: bytes, spec: FileSpec, key: str) -> Sheet:
         engine = "scipy" if content.startswith(b"CDF") else "h5netcdf"
         with xarray.open_dataset(io.BytesIO(content), engine=engine, decode_cf=False) as data:
             frame = _series_along_time(decoded(data), spec, file, key, notes)
-        return replace(_sheet(frame, file, key, "netCDF"), notes=notes, calendar=GREGORIAN)
+            quantities = {str(name): found for name, each in data.items() if (found := _stated_quantity(each.attrs))}
+        return replace(_sheet(frame, file, key, "netCDF"), notes=notes, calendar=GREGORIAN, quantities=quantities)
 
 
 def read_matlab(content: bytes, spec: FileSpec, key: str) -> Sheet:
@@ -175,6 +176,12 @@ def _stated_unit(variable: Any, file_attributes: dict[Any, Any]) -> str:
     listed_units = _LISTED_UNIT.findall(str(file_attributes.get("Units", "")))
     from_list = next((unit for name, unit in listed_units if variable.name.startswith(name)), "")
     return str(variable.attrs.get("units", from_list))
+
+
+def _stated_quantity(attributes: dict[Any, Any]) -> str | None:
+    """What a netCDF variable measures, by the names among its `attributes`; None if they do not tell."""
+    names = (str(attributes.get(key, "")) for key in ("standard_name", "long_name"))
+    return next(filter(None, (quantity_of(describe(name, None)) for name in names)), None)
 
 
 def _place(labels: np.ndarray, dimension: str, where: dict[str, str], file: str, key: str) -> int:

@@ -69,6 +69,8 @@ class Sheet:
     """The calendar of the dates, where the format settles it."""
     target: str | None = None
     """The column to forecast unless the user names another, in a format that has no flow."""
+    quantities: dict[str, str] = field(default_factory=dict)
+    """What the format says that its columns measure, such as a level, by their names."""
 
     def note(self, text: str, line: int | None = None) -> None:
         """Adds a note for the user, after the file's name and any `line`."""

@@ -1,5 +1,6 @@
 """A record at a coarser step: totals are summed and everything else is averaged."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from hydrorun.core.errors import SpecError
 from hydrorun.core.wording import listed
-from hydrorun.stations.columns import Column
+from hydrorun.stations.columns import DEPTHS, ERA5_RAIN, Column, quantity_of
 from hydrorun.stations.record import Array, Record
 from hydrorun.stations.step import DAY, HOUR, Step
 
@@ -116,6 +117,20 @@ def resample(record: Record, step: Step, coverage: float) -> Record:
         observed=observed,
         notes=tuple(notes),
     )
+
+
+def doubts_on_averaging(columns: Iterable[Column], file: str) -> list[str]:
+    """A note on the columns of a `file` that are averaged, though they may be what fell in each step."""
+    names = [
+        f"{column.name} ({column.unit})" if column.unit else column.name
+        for column in columns
+        if not column.total
+        and quantity_of(column) not in ("level", "temp")
+        and (column.unit in DEPTHS or column.name == ERA5_RAIN or quantity_of(column) == "rain")
+    ]
+    if not names:
+        return []
+    return [f"{file}: {listed(names)} may need summing, not averaging. If so, list every column to sum in data.totals."]
 
 
 def rates_as_amounts(record: Record) -> Record:

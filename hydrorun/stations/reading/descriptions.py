@@ -1,9 +1,10 @@
-"""What the lines above a table say that its columns measure."""
+"""What the lines above a table, or its columns of labels, say that its values measure."""
 
 import re
 from dataclasses import replace
 
-from hydrorun.stations.columns import Column, describe, quantity_of, split_heading, stated_unit
+from hydrorun.stations.agencies.usgs import usgs_quantity
+from hydrorun.stations.columns import Column, describe, quantity_of, split_heading, stated_unit, suggests, words
 from hydrorun.stations.parsing.table import Table
 
 _PARAMETER = re.compile(
@@ -26,6 +27,30 @@ def stated_series(preamble: str) -> Column | None:
     units = {stated_unit(text.strip(), name) for text in _UNIT.findall(preamble)} - {None}
     unit = unit or (units.pop() if len(units) == 1 else None)
     return describe(name, unit) if name or unit else None
+
+
+def labelled_series(table: Table) -> Column | None:
+    """The only series of a table, as columns such as parameter and unit name it in every row. None without those."""
+    texts, units = [], []
+    for heading, cells in zip(table.headings, table.columns, strict=True):
+        is_unit = suggests(heading, "unit")
+        is_parameter = suggests(heading, "parameter") and not suggests(heading, "station")
+        if (is_unit or is_parameter) and len(labels := set(cells) - {""}) == 1:
+            (label,) = labels
+            if is_unit:
+                units.append(label)
+            elif len(label) > 2 or "type" not in words(heading):  # the type P may be provisional, and H hourly
+                texts.append(label)
+    for text in texts:
+        if quantity := usgs_quantity(text):
+            return Column(text, quantity=quantity)
+        name, unit = split_heading(text.rpartition("/")[2] if "://" in text else text)
+        series = describe(name, unit or (stated_unit(units[0], name) if len(units) == 1 else None))
+        if quantity_of(series) and not suggests(name, "instrument"):
+            return replace(series, kind=None, quantity=quantity_of(series))
+    unit = stated_unit(units[0]) if len(units) == 1 else None
+    series = describe("", unit)
+    return series if quantity_of(series) else None
 
 
 def with_true_quantity(table: Table) -> Table:

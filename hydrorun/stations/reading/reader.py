@@ -19,6 +19,7 @@ from hydrorun.stations.parsing.rows import Sheet
 from hydrorun.stations.parsing.table import Table, read_table
 from hydrorun.stations.parsing.text import read_bytes
 from hydrorun.stations.processing.counters import is_running_total
+from hydrorun.stations.processing.resample import doubts_on_averaging
 from hydrorun.stations.reading.absurd import blank_absurd
 from hydrorun.stations.reading.codes import blank_codes
 from hydrorun.stations.reading.descriptions import with_true_quantity
@@ -57,6 +58,8 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
     columns = value_columns(table, timeline.columns, sheet)
     if data.totals is not None and timeline.places is None:  # irregular readings are summed or averaged here
         columns = dict(zip(columns, with_totals(columns.values(), data.totals), strict=True))
+    elif timeline.places is None:
+        sheet.notes += doubts_on_averaging(columns.values(), sheet.file)
     if len(timeline.grid) * len(columns) > MAX_VALUES:
         raise InputError(f"{sheet.file}: more than {MAX_VALUES:,} values. Keep fewer columns, or set data.start.")
     values = _read_columns(table, timeline, columns, sheet, spec, data)

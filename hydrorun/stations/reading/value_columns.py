@@ -7,6 +7,7 @@ from dataclasses import replace
 from hydrorun.core.wording import listed
 from hydrorun.stations.cells.numbers import is_number
 from hydrorun.stations.columns import (
+    ERA5_RAIN,
     Column,
     describe,
     is_label,
@@ -19,7 +20,7 @@ from hydrorun.stations.columns import (
 )
 from hydrorun.stations.parsing.rows import FLAGS, Sheet
 from hydrorun.stations.parsing.table import Table
-from hydrorun.stations.reading.descriptions import stated_series, with_description
+from hydrorun.stations.reading.descriptions import labelled_series, stated_series, with_description
 
 _UNNAMED = re.compile(r"column\d+")
 """The heading that a table gives to a column without one."""
@@ -27,6 +28,8 @@ _MOST_IN_A_REMARK = 12
 """The most cells that a column of remarks may fill."""
 _SENTENCE = 5
 """A heading of so many words may be a sentence."""
+_ERA5_HEADINGS = {"valid_time", "expver", "t2m", "d2m", "u10", "v10", "ssrd", "skt", "swvl1", "pev", "sro", "msl"}
+_GHCN_STATION = re.compile(r"(GHCND:)?[A-Z]{2}[01CEMNRSW][0-9A-Z]{4}\d{4}")
 
 
 def value_columns(table: Table, dated: list[int], sheet: Sheet) -> dict[int, Column]:
@@ -38,7 +41,8 @@ def value_columns(table: Table, dated: list[int], sheet: Sheet) -> dict[int, Col
     columns = _described(headings, table.units)
     columns |= _unit_from_a_column(columns, table) or _unit_from_above(columns, table, sheet)
     columns = {i: with_description(column, table.preamble) for i, column in columns.items()}
-    return columns | _as_stated_above(columns, table) | _in_tenths(columns, table, sheet)
+    columns |= _as_the_format_says(columns, sheet) | _era5s_rain(columns, table)
+    return columns | _as_stated(columns, table) | _in_tenths(columns, table, sheet)
 
 
 def under_former_headings(table: Table, wanted: list[str], sheet: Sheet) -> Table:
@@ -142,9 +146,25 @@ def _unit_from_above(columns: dict[int, Column], table: Table, sheet: Sheet) -> 
     return {flows[0]: describe(column.name, units[0])}
 
 
-def _as_stated_above(columns: dict[int, Column], table: Table) -> dict[int, Column]:
+def _as_the_format_says(columns: dict[int, Column], sheet: Sheet) -> dict[int, Column]:
+    """The columns, by their place, whose headings show no quantity but whose format does."""
+    return {
+        i: replace(column, quantity=sheet.quantities[column.name])
+        for i, column in columns.items()
+        if column.name in sheet.quantities and not quantity_of(column)
+    }
+
+
+def _era5s_rain(columns: dict[int, Column], table: Table) -> dict[int, Column]:
+    """A column tp without a unit, by its place, as rain if other headings are ERA5's too; else empty."""
+    if _ERA5_HEADINGS.isdisjoint(split_heading(heading)[0] for heading in table.headings):
+        return {}
+    return {i: Column(ERA5_RAIN, "rain", total=True) for i, column in columns.items() if column == Column(ERA5_RAIN)}
+
+
+def _as_stated(columns: dict[int, Column], table: Table) -> dict[int, Column]:
     """A lone series, by its place, with what its heading leaves to facts such as "Parameter: Stage"; else empty."""
-    stated = stated_series(table.preamble)
+    stated = stated_series(table.preamble) or labelled_series(table)
     numeric = _numeric(columns, table) if stated else []
     if len(numeric) > 1:  # the others may be codes
         numeric = [i for i in numeric if len(set(table.columns[i])) > 1]
@@ -159,7 +179,8 @@ def _as_stated_above(columns: dict[int, Column], table: Table) -> dict[int, Colu
 
 def _in_tenths(columns: dict[int, Column], table: Table, sheet: Sheet) -> dict[int, Column]:
     """GHCN's rain, by its place, with its unit if it is in whole numbers, which are tenths of a mm; else empty."""
-    if "PRCP_ATTRIBUTES" not in table.headings:
+    names_station = any(_GHCN_STATION.fullmatch(cell) for cells in table.columns for cell in cells[:1])
+    if not names_station and "PRCP_ATTRIBUTES" not in table.headings:
         return {}
     for i, column in columns.items():
         if column.name == "PRCP" and not column.unit and "".join(table.columns[i]).isdigit():

@@ -207,3 +207,11 @@ def test_kelvins_become_celsius_and_a_flux_becomes_the_rain_of_each_step(step, u
 def test_units_can_be_left_as_they_are():
     sheet = netcdf({"temp": ("time", [278.0, 279.0], {"units": "K"})}, convert=False)
     assert (lines_of(sheet)[:2], sheet.notes) == (["date,temp", "2001-01-01T00:00:00,278"], [])
+
+
+def test_a_netcdf_variables_standard_or_long_name_says_what_it_measures():
+    variables = {
+        "a": ("time", [1.0, 2.0], {"standard_name": "water_surface_height_above_reference_datum"}),
+        "b": ("time", [1.0, 2.0], {"long_name": "Reservoir storage"}),
+    }
+    assert netcdf(variables).quantities == {"a": "level", "b": "other"}

@@ -17,7 +17,7 @@ FIGURES = {
     "audit": "hydrorun-examples/audit/*/plots/audit.png",
 }
 PAGES = {
-    "run-page": ("forecast-example/gauges/*/report.html", 960, 650),
+    "run-page": ("forecast-example/gauges/*/report.html", 960, 690),
     "bulletin": ("forecast-example/bulletin.html", 620, 1025),
 }
 """Each with the width and height of the window."""

@@ -163,7 +163,7 @@ def read_station_file(file: Path, overrides: dict[str, Any], at: str | datetime 
         raise InputError(f"{file}: this is a spec. Run hydrorun fit on it first, and name the run's folder here.")
     with with_set_hints(file):
         data = data_section({"path": file}, overrides)
-        record = load_record(data)
+        record = _load_as_written(data)
     until = parse_time(at, record.step.whole_days, record.utc_offset)
     latest = Latest(cut_at(record, until), record, data).as_of(until)
     return replace(latest, known=latest.record)
@@ -228,14 +228,24 @@ def _load_bare(data: DataSpec, utc_offset: int | None, is_target_given: bool) ->
     """
     bare = data.model_copy(update={"units": {}, "fill": 0, "months": None})
     try:
-        return load_record(bare, utc_offset, to_last_file=True)
+        return _load_as_written(bare, utc_offset, to_last_file=True)
     except SpecError as error:
         if error.key == "data.target" and not is_target_given:
             with suppress(InputError):
-                record = load_record(bare.model_copy(update={"target": None}), utc_offset, to_last_file=True)
+                record = _load_as_written(bare.model_copy(update={"target": None}), utc_offset, to_last_file=True)
                 if record.columns[record.target].kind == "flow" and _may_be_flow(str(data.target)):
                     return record
         raise
+
+
+def _load_as_written(data: DataSpec, utc_offset: int | None = None, to_last_file: bool = False) -> Record:
+    """`load_record`, but with any rain that the reader would blank as impossible. A forecast doubts that itself."""
+    record = load_record(data, utc_offset, to_last_file)
+    if not record.impossible:
+        return record
+    join = [each.model_copy(update={"keep": [*each.keep, *record.impossible]}) for each in data.join]
+    keeping = data.model_copy(update={"keep": [*data.keep, *record.impossible], "join": join})
+    return load_record(keeping, utc_offset, to_last_file)
 
 
 def _may_be_flow(heading: str) -> bool:

@@ -21,8 +21,8 @@ from hydrorun.forecasting.storing import Restored
 from hydrorun.forecasting.uncertainty.base import TrackRecord
 from hydrorun.forecasting.uncertainty.network import own_uncertainty
 from hydrorun.network.design import Design
-from hydrorun.network.registry import RECOMMENDED
-from hydrorun.network.units import unit_fault
+from hydrorun.network.registry import RECOMMENDED, find_design
+from hydrorun.network.units import default_column, unit_fault
 from hydrorun.network.weights import read_weights, weights_of
 from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.issued import Caution, IssuedForecast
@@ -34,7 +34,7 @@ from hydrorun.spec.models import PretrainedSpec
 from hydrorun.spec.operation import FutureSpec
 from hydrorun.stations.columns import may_be_flow_or_level, quantity_of
 from hydrorun.stations.record import Record
-from hydrorun.stations.roles import WEATHER_ROLES, column_for
+from hydrorun.stations.roles import RAIN, WEATHER_ROLES
 
 _YEAR = 365
 
@@ -76,7 +76,7 @@ def _design_of(weights: Path | None) -> Design:
 
 def _weather_column(record: Record, role: str) -> str | None:
     """The record's column with this role, if it has any value. Raises `InputError` if that is in another unit."""
-    name = column_for(role, record)
+    name, _ = default_column(record, role, len(record))
     if name is None or not np.isfinite(record.observed[name]).any():
         return None
     if fault := unit_fault(record, role, name, len(record)):
@@ -163,7 +163,9 @@ def _cautions(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[Caut
             f"{listed(f't+{horizon}' for horizon in lost)}. Do not rely on it there: try hydrorun init and fit.",
             tuple(lost),
         )
-    if not spec.network.rain:
+    for role in find_design(spec.network.design).roles:
+        yield from (Caution("", note) for note in default_column(record, role, len(record))[1])
+    if not spec.network.rain and not default_column(record, RAIN, len(record))[1]:
         others = [name for name in record.observed if name != record.target]
         advice = (
             f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."

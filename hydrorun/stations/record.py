@@ -91,6 +91,8 @@ class Record:
     """By column, counted in the file's own rows."""
     given_kind: str | None = None
     """The target's kind of series, where the spec states it."""
+    impossible: tuple[float, ...] = ()
+    """The numbers in its files that were taken as missing, as no gauge can have measured them."""
 
     def __len__(self) -> int:
         return len(self.times)

@@ -164,3 +164,8 @@ def test_a_file_must_show_which_of_two_gauges_of_one_name_it_is(station):
     assert len(read_latest(RUN, [station(OWN[-5:])], {}, has_namesake=True).record) == 240
     with pytest.raises(InputError, match=r"Two gauges are named operation, and nothing in river\.csv shows"):
         read_latest(RUN, [station(NEXT)], {}, has_namesake=True)
+
+
+def test_rain_beyond_the_worlds_record_is_left_for_the_forecast_to_doubt(station):
+    latest = read_latest(RUN, [station(pd.concat([OWN[-40:], NEXT.fillna(54321)]))], {})
+    assert (latest.record.observed["rain"][-2], latest.data.keep) == (54321, [])

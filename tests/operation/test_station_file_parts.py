@@ -102,3 +102,9 @@ def test_a_storage_is_forecast_with_a_caution():
     record = replace(made_record(FLOW, rain=RAIN, storage=FLOW), target="storage")
     cautions = station_file._cautions(spec_for(record), record, pd.DataFrame({"horizon": [1], "Gbench": [0.5]}))
     assert [each.note for each in cautions] == ["not a flow or a level"]
+
+
+def test_a_services_rain_in_another_unit_is_passed_over_with_the_reason():
+    record = made_record(FLOW, units={"tp": "m"}, tp=RAIN)
+    (caution,) = station_file._cautions(spec_for(record), record, pd.DataFrame({"horizon": [1], "Gbench": [0.5]}))
+    assert caution.warning.startswith("tp is not used as the rain: the pretrained network reads rain in mm")

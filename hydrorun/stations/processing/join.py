@@ -71,6 +71,7 @@ def join(record: Record, station: Record, key: str) -> Record:
         flags={**record.flags, **station.flags},
         sources=record.sources + station.sources,
         notes=record.notes + station.notes,
+        impossible=record.impossible + station.impossible,
     )
 
 

@@ -77,6 +77,7 @@ def read_station(spec: FileSpec, key: str = "data", data: DataSpec | None = None
         sources=(Source(sheet.file, content),),
         notes=tuple(dict.fromkeys(sheet.notes)),
         flags=values.flags,
+        impossible=tuple(values.impossible),
     )
 
 
@@ -102,6 +103,7 @@ class _Values:
     observed: dict[str, Array] = field(default_factory=dict)
     faults: dict[str, Fault] = field(default_factory=dict)
     flags: dict[str, list[Flag]] = field(default_factory=dict)
+    impossible: list[float] = field(default_factory=list)
 
 
 def _read_columns(
@@ -125,7 +127,9 @@ def _read_columns(
                     count = int(np.isfinite(values).sum())
                     result.flags[name] = apply_flags(values, marks[i], sheet.legend, spec.exclude)
                     remarks += flag_notes(name, result.flags[name], count, key)
+                written = values.copy()
                 remarks += blank_absurd(column, values, timeline.times, timeline.step, spec.keep, key)
+                result.impossible += written[np.isfinite(written) & np.isnan(values)].tolist()
                 remarks += _doubts_on_a_total(column, values, timeline) if column.total else []
                 for remark in remarks:
                     sheet.note(remark)

@@ -23,6 +23,7 @@ from hydrorun.operation import cautions as about
 from hydrorun.operation import clock
 from hydrorun.operation.gauge import Gauge
 from hydrorun.operation.influence import Inputs
+from hydrorun.operation.issue_time import as_read_by, record_to_issue_from
 from hydrorun.operation.issued import IssuedForecast
 from hydrorun.operation.latest_record import Latest
 from hydrorun.operation.latest_weather import coming_weather, read_forecasts, weather_cautions
@@ -42,8 +43,6 @@ from hydrorun.spec.operation import Threshold
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import iso, offset_text
 
-_MOST_FILLED = 1000
-"""An issue time is looked for at most so many steps after the newest observation."""
 _LEAST_HINDCASTS = 40
 """The latest forecasts are made again for at least so many steps, so that a chart can show them."""
 _HIGH_FLOW = 0.95
@@ -66,7 +65,7 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
     """Forecast from the last step of the latest record that has, or can be given, all its inputs."""
     forecaster, spec, horizons = model.forecaster, model.forecaster.spec, model.forecaster.horizons
     screening = Screening.of(columns_read(forecaster), latest.record, kept_values(latest.data))
-    whole, issue, outage = _record_to_issue_from(forecaster, screening)
+    whole, issue, outage = record_to_issue_from(forecaster, screening)
     require_fresh(whole, issue, request.max_age, request.at)
     if request.at is not None:
         require_real_replay(gauge, whole, issue)
@@ -139,53 +138,6 @@ def issue_forecast(gauge: Gauge, model: Restored, latest: Latest, request: Reque
     ).with_cautions(cautions)
 
 
-def _record_to_issue_from(forecaster: Forecaster, screening: Screening) -> tuple[Record, int, Outage]:
-    """The record as the forecaster is to read it, the step to issue at, and what that step lacks.
-
-    A joined file may run on beyond the gauge's newest value. Those steps are dropped if none can be issued from.
-    """
-    record = _as_read_by(forecaster, screening.believed())
-    try:
-        issue, outage = _issue_time(forecaster, record)
-    except InputError as error:
-        raise InputError(" ".join([str(error), *(each.warning for each in screening.cautions())])) from None
-    if len(record.sources) > 1:
-        record = record.first(max(issue, _newest(record)) + 1)
-    return record, issue, outage
-
-
-def _newest(record: Record) -> int:
-    """The step of the target's newest observation."""
-    return int(np.flatnonzero(np.isfinite(record.observed[record.target]))[-1])
-
-
-def _as_read_by(forecaster: Forecaster, record: Record) -> Record:
-    """The record, without any filled values if the forecaster copes with gaps itself."""
-    return replace(record, filled={}) if forecaster.bridges_gaps else record
-
-
-def _issue_time(forecaster: Forecaster, record: Record) -> tuple[int, Outage]:
-    """The last step from which a forecast can be issued, and what it lacks. Raises `InputError` if there is none.
-
-    At least one of the forecast's horizons must lie after the newest observation.
-    """
-    newest = _newest(record)
-    if newest + 1 < forecaster.steps_read:
-        raise InputError(
-            f"{record.file}: the model reads the last {record.step.span(forecaster.steps_read)}, but the record has "
-            f"only {newest + 1:,} up to {iso(record.times[newest])}. Give a file that goes further back."
-        )
-    first = max(0, newest + 1 - max(forecaster.horizons))
-    last = min(len(record) - 1, newest + _MOST_FILLED)
-    for issue in reversed(range(first, last + 1)):
-        if (outage := find_outage(forecaster, record, issue)) is not None:
-            return issue, outage
-    raise InputError(
-        f"{record.file}: no forecast can be issued at {iso(record.times[last])}, because "
-        f"{about.why_not(forecaster, record, last)}"
-    )
-
-
 def _weather(
     gauge: Gauge, forecaster: Forecaster, record: Record, request: Request, kept: list[float]
 ) -> Weather | None:
@@ -209,7 +161,7 @@ def _as_written(forecaster: Forecaster, screening: Screening, issue: int, weathe
     """The forecasts from the step `issue` with no reading left out. None if none up to then was, or they fail."""
     if not any(fault.start <= issue for fault in screening.faults):
         return None
-    record = _as_read_by(forecaster, screening.written).first(issue + 1)
+    record = as_read_by(forecaster, screening.written).first(issue + 1)
     outage = find_outage(forecaster, record, issue)
     values = None if outage is None else _forecast_again(forecaster, outage, record, weather)
     return values if values is not None and np.isfinite(values).all() else None

@@ -20,6 +20,7 @@ def stack_trained_for(epochs):
 
 
 QUICK_MODELS = {
+    "elm": {"hidden": 20},
     "stack": stack_trained_for(3),
     "pretrained": {"tune": True},
     "boosting": {"trees": 8},

@@ -83,7 +83,8 @@ def test_published_figures_are_consistent_with_one_another():
             assert figures[key] == pytest.approx(np.sqrt(1 - figures[*key[:-1], "NSE"]), abs=0.002)
 
 
-def test_zhou_mackey_glass_rebuilds_table_1(tmp_path):
+def test_zhou_mackey_glass_rebuilds_table_1(tmp_path, monkeypatch):
+    monkeypatch.setattr("hydrorun.studies.page.figures._PLOTS", {"formats": ["png"], "dpi": 50})
     result = hydrorun.reproduce("zhou-mackey-glass", out=tmp_path, quick=True, check=True, jobs=1)["zhou-mackey-glass"]
     table = result.document.details[0]
     assert table.headings == ["Period", "Model", "Indicator", "Figures", *(f"t+{h}" for h in range(1, 9))]

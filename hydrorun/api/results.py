@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from hydrorun.operation.gauge import Gauge
-from hydrorun.stations.kinds import SeriesKind
-from hydrorun.stations.step import Step
+from hydrorun.store.facts import RunFacts
 from hydrorun.store.run import StoredRun, open_run
 from hydrorun.store.sweep import StoredSweep, open_sweep
 
@@ -70,21 +69,11 @@ class UnstoredRun(Run):
     def _repr_html_(self) -> None:
         return None
 
-    @property
-    def name(self) -> str:
-        return self.gauge.name
-
-    @property
-    def look_ahead(self) -> bool:
-        return False
-
-    @property
-    def step(self) -> Step:
-        return self.gauge.step
-
     @cached_property
-    def kind(self) -> SeriesKind:
-        return self.gauge.kind
+    def facts(self) -> RunFacts:
+        """Only those that a gauge has: enough for `name`, `look_ahead`, `step` and `kind`."""
+        known: dict[str, Any] = {key: getattr(self.gauge, key) for key in ("name", "step", "target", "kind", "rain")}
+        return RunFacts.model_construct(look_ahead=False, **known)
 
     @cached_property
     def series(self) -> pd.DataFrame:

@@ -163,9 +163,12 @@ def _cautions(spec: Spec, record: Record, scores: pd.DataFrame) -> Iterator[Caut
             f"{listed(f't+{horizon}' for horizon in lost)}. Do not rely on it there: try hydrorun init and fit.",
             tuple(lost),
         )
-    for role in find_design(spec.network.design).roles:
-        yield from (Caution("", note) for note in default_column(record, role, len(record))[1])
-    if not spec.network.rain and not default_column(record, RAIN, len(record))[1]:
+    passed_over = {
+        role: default_column(record, role, len(record))[1] for role in find_design(spec.network.design).roles
+    }
+    for notes in passed_over.values():
+        yield from (Caution("", note) for note in notes)
+    if not spec.network.rain and not passed_over.get(RAIN):
         others = [name for name in record.observed if name != record.target]
         advice = (
             f"If {listed(others, 'or')} is rain in mm, rename it rain." if others else "With rain it does far better."

@@ -18,7 +18,7 @@ from hydrorun.stations.parsing.rows import SAMPLE_ROWS
 from hydrorun.stations.parsing.table import Table
 from hydrorun.stations.step import iso
 
-_EARLIEST_MIDNIGHT = 10
+EARLIEST_MIDNIGHT = 10
 """The hour in UTC of the first midnight of the next day."""
 _SPREADSHEET_24 = "1900-01-01T00:00:00"
 """What a workbook's cell holds that shows the time 24:00."""
@@ -166,7 +166,7 @@ def on_local_days(dates: Dates, heading: str, zone: str | None, key: str) -> Dat
 
 def _could_be_eastern_midnights(times: pd.DatetimeIndex) -> bool:
     """Whether times in UTC are one to a day, at hours when the next day begins somewhere."""
-    return len(times) > 1 and times.hour.min() >= _EARLIEST_MIDNIGHT and times.normalize().is_unique
+    return len(times) > 1 and times.hour.min() >= EARLIEST_MIDNIGHT and times.normalize().is_unique
 
 
 def _local_times(times: pd.DatetimeIndex, heading: str, zone: str | None, key: str) -> pd.DatetimeIndex | None:

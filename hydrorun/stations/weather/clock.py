@@ -4,12 +4,11 @@ import pandas as pd
 
 from hydrorun.stations.cells.clocks import is_all_midnight, offsets_in
 from hydrorun.stations.cells.dates import Dates
+from hydrorun.stations.reading.stamps import EARLIEST_MIDNIGHT
 from hydrorun.stations.record import Record
 from hydrorun.stations.step import offset_text
 
 _HOUR = pd.Timedelta(hours=1)
-_EARLIEST_MIDNIGHT = 10
-"""The hour in UTC of the first midnight of the next day."""
 _LATE = 20
 """On any other clock, a day that is stamped from this hour on may be the next day's midnight."""
 
@@ -38,7 +37,7 @@ def _as_days(record: Record, dates: Dates, zone: str | None) -> Dates:
         local = _local_times(record, times - pd.Timedelta(seconds=dates.utc_offset), zone)
         if local is not None:
             times, is_in_utc = local, False
-    is_late = (times.hour >= (_EARLIEST_MIDNIGHT if is_in_utc else _LATE)) & (times.minute % 15 == 0)
+    is_late = (times.hour >= (EARLIEST_MIDNIGHT if is_in_utc else _LATE)) & (times.minute % 15 == 0)
     is_unlike_the_record = ~times.hour.isin(_hours_near(record))
     doubtful = times[is_late & is_unlike_the_record]
     if not len(doubtful):
